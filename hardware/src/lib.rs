@@ -1,0 +1,3 @@
+//! The outside world: radios, behind one trait.
+
+pub mod radio;
