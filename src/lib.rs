@@ -1,1 +1,3 @@
-//! The orchestrator.
+//! The orchestrator: it reads profiles, wires up a lab, takes a scenario's steps and judges the trace.
+
+pub mod lab;

@@ -6,6 +6,7 @@
 
 pub mod lte;
 
+pub mod carrier;
 pub mod units;
 
 pub use units::{Cf32, Db, SampleTime};

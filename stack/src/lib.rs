@@ -1,1 +1,11 @@
-//! Stack.
+//! Bytes to behaviour: the link layers and procedures of the UE, the RAN and the core.
+//!
+//! Procedures are `async fn`s on one thread (`tokio::task::spawn_local`). Their timers are
+//! `tokio::time` timers on a paused clock, which only the radio advances: see [`runtime`].
+
+pub mod backhaul;
+pub mod runtime;
+pub mod sap;
+pub mod trace;
+
+pub mod ue;

@@ -1,0 +1,3 @@
+//! The lab: nodes and radios, wired together and driven by one clock.
+
+pub mod station;

@@ -1,0 +1,15 @@
+//! Stations: each joins a radio, a PHY and a link layer, and does their slot work.
+
+use std::time::Duration;
+
+/// The longest that the air runs between two turns of a station.
+///
+/// An LTE receiver has three subframes to answer. The default transmit lead takes two of them, so
+/// the wait for a turn and the timing advance must share the third.
+pub const TURN: Duration = Duration::from_micros(500);
+
+/// A radio with its PHY and link layer.
+pub trait Station {
+    /// Consumes what the radio has received, and transmits what must be sent before the next turn.
+    fn take_turn(&mut self);
+}

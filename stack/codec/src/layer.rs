@@ -1,0 +1,158 @@
+//! The protocols that Mayday decodes, by Wireshark's names.
+
+use crate::{DecodeError, Description, Dissector};
+
+/// A protocol, or one channel of it where the channel decides the syntax.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Layer {
+    /// An LTE random access response (TS 36.321).
+    MacLte,
+    /// LTE RRC: the MIB.
+    LteRrcBcchBch,
+    /// LTE RRC: system information.
+    LteRrcBcchDlSch,
+    /// LTE RRC: paging.
+    LteRrcPcch,
+    /// LTE RRC: downlink common control.
+    LteRrcDlCcch,
+    /// LTE RRC: uplink common control.
+    LteRrcUlCcch,
+    /// LTE RRC: downlink dedicated control.
+    LteRrcDlDcch,
+    /// LTE RRC: uplink dedicated control.
+    LteRrcUlDcch,
+    /// LTE RRC: a UE's capabilities, as S1AP carries them.
+    LteRrcCapabilityInfo,
+    /// EMM and ESM, with any security header (TS 24.301).
+    NasEps,
+    /// S1-MME (TS 36.413).
+    S1ap,
+    /// S6a (TS 29.272).
+    Diameter,
+    /// S11 and S5 control (TS 29.274).
+    Gtpv2,
+    /// GTP-U (TS 29.281).
+    Gtp,
+    /// An IPv4 packet on SGi.
+    Ip,
+    /// SGs (TS 29.118).
+    Sgsap,
+    /// MAP in TCAP in SCCP (TS 29.002).
+    Map,
+    /// A GSM Channel Request (TS 44.018).
+    GsmRach,
+    /// A GSM BCCH or CCCH block, from its L2 pseudo length.
+    GsmCcch,
+    /// A GSM SACCH message, from its protocol discriminator.
+    GsmSacch,
+    /// RR, MM and CC on a dedicated channel (TS 44.018, 24.008).
+    GsmDtap,
+    /// BSSMAP and DTAP in SCCP on the A interface (TS 48.008).
+    Bssap,
+    /// The trunk to the PSAP, from the circuit code (ITU-T Q.763).
+    Isup,
+    /// Speech (RFC 3550).
+    Rtp,
+}
+
+impl Layer {
+    /// Every layer.
+    pub const ALL: &[Self] = &[
+        Self::MacLte,
+        Self::LteRrcBcchBch,
+        Self::LteRrcBcchDlSch,
+        Self::LteRrcPcch,
+        Self::LteRrcDlCcch,
+        Self::LteRrcUlCcch,
+        Self::LteRrcDlDcch,
+        Self::LteRrcUlDcch,
+        Self::LteRrcCapabilityInfo,
+        Self::NasEps,
+        Self::S1ap,
+        Self::Diameter,
+        Self::Gtpv2,
+        Self::Gtp,
+        Self::Ip,
+        Self::Sgsap,
+        Self::Map,
+        Self::GsmRach,
+        Self::GsmCcch,
+        Self::GsmSacch,
+        Self::GsmDtap,
+        Self::Bssap,
+        Self::Isup,
+        Self::Rtp,
+    ];
+
+    /// Wireshark's name for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MacLte => "mac-lte",
+            Self::LteRrcBcchBch => "lte-rrc.bcch.bch",
+            Self::LteRrcBcchDlSch => "lte-rrc.bcch.dl.sch",
+            Self::LteRrcPcch => "lte-rrc.pcch",
+            Self::LteRrcDlCcch => "lte-rrc.dl.ccch",
+            Self::LteRrcUlCcch => "lte-rrc.ul.ccch",
+            Self::LteRrcDlDcch => "lte-rrc.dl.dcch",
+            Self::LteRrcUlDcch => "lte-rrc.ul.dcch",
+            Self::LteRrcCapabilityInfo => "lte-rrc.ue_radio_access_cap_info",
+            Self::NasEps => "nas-eps",
+            Self::S1ap => "s1ap",
+            Self::Diameter => "diameter",
+            Self::Gtpv2 => "gtpv2",
+            Self::Gtp => "gtp",
+            Self::Ip => "ip",
+            Self::Sgsap => "sgsap",
+            Self::Map => "gsm_map",
+            Self::GsmRach => "gsm_a_rach",
+            Self::GsmCcch => "gsm_a_ccch",
+            Self::GsmSacch => "gsm_a_sacch",
+            Self::GsmDtap => "gsm_a_dtap",
+            Self::Bssap => "bssap",
+            Self::Isup => "isup",
+            Self::Rtp => "rtp",
+        }
+    }
+
+    /// Its decoder and its list of messages.
+    pub fn dissector(self) -> Dissector {
+        match self {
+            Self::MacLte => OPAQUE,
+            Self::LteRrcBcchBch => OPAQUE,
+            Self::LteRrcBcchDlSch => OPAQUE,
+            Self::LteRrcPcch => OPAQUE,
+            Self::LteRrcDlCcch => OPAQUE,
+            Self::LteRrcUlCcch => OPAQUE,
+            Self::LteRrcDlDcch => OPAQUE,
+            Self::LteRrcUlDcch => OPAQUE,
+            Self::LteRrcCapabilityInfo => OPAQUE,
+
+            Self::NasEps => OPAQUE,
+            Self::S1ap => OPAQUE,
+            Self::Diameter => OPAQUE,
+            Self::Gtpv2 => OPAQUE,
+            Self::Gtp => OPAQUE,
+            Self::Ip => OPAQUE,
+            Self::Sgsap => OPAQUE,
+            Self::Map => OPAQUE,
+
+            Self::GsmRach => OPAQUE,
+            Self::GsmCcch => OPAQUE,
+            Self::GsmSacch => OPAQUE,
+            Self::GsmDtap => OPAQUE,
+            Self::Bssap => OPAQUE,
+            Self::Isup => OPAQUE,
+            Self::Rtp => OPAQUE,
+        }
+    }
+
+    /// Decodes one message.
+    pub fn describe(self, bytes: &[u8]) -> Result<Description, DecodeError> {
+        (self.dissector().describe)(bytes)
+    }
+}
+
+const OPAQUE: Dissector = Dissector {
+    describe: |_| Err(DecodeError::Unsupported("this layer".to_owned())),
+    messages: &[],
+};

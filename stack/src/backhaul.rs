@@ -1,0 +1,146 @@
+//! The wires between network nodes: ordered, lossless datagrams in memory, each one traced.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
+use std::rc::Rc;
+
+use mayday_codec::Layer;
+use tokio::sync::mpsc;
+
+use crate::trace::{Medium, Node, Trace};
+
+/// The port of each service: the registered one, where there is one.
+pub mod port {
+    /// S1-MME.
+    pub const S1AP: u16 = 36412;
+    /// S6a.
+    pub const DIAMETER: u16 = 3868;
+    /// S11 and S5 control.
+    pub const GTP_C: u16 = 2123;
+    /// S1-U and S5 user plane.
+    pub const GTP_U: u16 = 2152;
+    /// SGs.
+    pub const SGSAP: u16 = 29118;
+    /// The A interface.
+    pub const BSSAP: u16 = 2905;
+    /// The D interface.
+    pub const MAP: u16 = 2906;
+    /// The trunk to the PSAP.
+    pub const ISUP: u16 = 2907;
+}
+
+/// Bytes from another node.
+#[derive(Debug, Clone)]
+pub struct Datagram {
+    /// The socket that sent them.
+    pub from: SocketAddrV4,
+    /// One encoded message.
+    pub bytes: Vec<u8>,
+}
+
+/// The network that joins the nodes.
+#[derive(Debug, Clone)]
+pub struct Backhaul {
+    trace: Trace,
+    sockets: Rc<RefCell<BTreeMap<SocketAddrV4, mpsc::UnboundedSender<Datagram>>>>,
+}
+
+impl Backhaul {
+    /// An empty network.
+    pub fn new(trace: Trace) -> Self {
+        Self {
+            trace,
+            sockets: Rc::default(),
+        }
+    }
+
+    /// The trace that it is tapped into.
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// Opens a socket that speaks `layer`, in place of any earlier one on that port.
+    pub fn bind(&self, node: Node, port: u16, layer: Layer) -> Socket {
+        let (sender, inbox) = mpsc::unbounded_channel();
+        let mut sockets = self.sockets.borrow_mut();
+        sockets.retain(|_, socket| !socket.is_closed());
+        sockets.insert(SocketAddrV4::new(node.address(), port), sender);
+        let backhaul = self.clone();
+        Socket {
+            sender: Sender {
+                backhaul,
+                node,
+                port,
+                layer,
+            },
+            inbox,
+        }
+    }
+}
+
+/// A node's end of one interface.
+#[derive(Debug)]
+pub struct Socket {
+    sender: Sender,
+    inbox: mpsc::UnboundedReceiver<Datagram>,
+}
+
+impl Socket {
+    /// As [`Sender::send`].
+    pub fn send(&self, to: SocketAddrV4, bytes: Vec<u8>) {
+        self.sender.send(to, bytes);
+    }
+
+    /// Waits for the next datagram: for ever, if the port was taken over. Cancel safe.
+    pub async fn recv(&mut self) -> Datagram {
+        match self.inbox.recv().await {
+            Some(datagram) => datagram,
+            None => std::future::pending().await,
+        }
+    }
+
+    /// A sending half for another task.
+    pub fn sender(&self) -> Sender {
+        self.sender.clone()
+    }
+}
+
+/// The sending half of a [`Socket`].
+#[derive(Debug, Clone)]
+pub struct Sender {
+    backhaul: Backhaul,
+    node: Node,
+    port: u16,
+    layer: Layer,
+}
+
+impl Sender {
+    /// The address that it sends from.
+    pub fn address(&self) -> SocketAddrV4 {
+        SocketAddrV4::new(self.node.address(), self.port)
+    }
+
+    /// Traces and delivers one message. It is lost if nobody listens there.
+    pub fn send(&self, to: SocketAddrV4, bytes: Vec<u8>) {
+        let Some(receiver) = Node::at(*to.ip()) else {
+            return self
+                .backhaul
+                .trace
+                .remark(self.node, format!("no route to {to}"));
+        };
+        let medium = Medium::Backhaul {
+            from_port: self.port,
+            to_port: to.port(),
+        };
+        self.backhaul
+            .trace
+            .message(self.node, receiver, self.layer, &bytes, medium);
+        if let Some(socket) = self.backhaul.sockets.borrow().get(&to) {
+            let _ = socket.send(Datagram {
+                from: self.address(),
+                bytes,
+            });
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! What the GSM side of the UE (RR, MM and CC) offers its top level.
+
+use mayday_codec::identity::{Guti, Imei, Imsi, Lai, PhoneNumber, Tmsi};
+use mayday_phy::carrier::{Arfcn, Earfcn};
+
+/// The top level's end.
+pub type Geran = crate::sap::Sap<Request, Indication>;
+
+/// From the top level.
+#[derive(Debug, Clone)]
+pub enum Request {
+    /// Finds a cell, places a call and stays until it is over. Always answered by `Finished`,
+    /// with the GSM receiver off again.
+    Call(Box<Call>),
+    /// Clears the call.
+    HangUp,
+    /// Switches the GSM radio off at once, without signalling.
+    Deactivate,
+}
+
+/// A call to place.
+#[derive(Debug, Clone)]
+pub struct Call {
+    /// Carriers to try before the UE's own list.
+    pub carriers: Vec<Arfcn>,
+    /// Whom to call.
+    pub destination: Destination,
+    /// The subscriber.
+    pub imsi: Imsi,
+    /// The equipment.
+    pub imei: Imei,
+    /// Where the CS domain knows the subscriber.
+    pub registration: Option<CsRegistration>,
+    /// The EPS registration to suspend during the call (TS 23.272 §6.3).
+    pub suspend: Option<Guti>,
+}
+
+/// Whom to call.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Destination {
+    /// The emergency services.
+    Emergency {
+        /// The service category of TS 24.008 §10.5.4.33, where the number has one.
+        category: Option<u8>,
+    },
+    /// Anyone else.
+    Number(PhoneNumber),
+}
+
+/// A registration in the CS domain, by a combined procedure or a location update.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct CsRegistration {
+    /// The location area.
+    pub lai: Lai,
+    /// The identity given there, if any.
+    pub tmsi: Option<Tmsi>,
+}
+
+/// To the top level.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Indication {
+    /// The other party answered.
+    Answered,
+    /// The call is over, or has failed.
+    Finished {
+        /// The registration now.
+        registration: Option<CsRegistration>,
+        /// LTE carriers that the Channel Release or the cell's broadcast named.
+        return_to: Vec<Earfcn>,
+    },
+}

@@ -1,0 +1,3 @@
+//! The emulated UE.
+
+pub mod access;
