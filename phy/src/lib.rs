@@ -4,6 +4,7 @@
 //! energy (the sum of |x|² over their samples). Noise of variance σ² per sample is then a
 //! signal-to-noise ratio of 1/σ² on either. Receivers assume no level.
 
+pub mod dsp;
 pub mod lte;
 
 pub mod carrier;

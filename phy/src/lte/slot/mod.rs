@@ -4,9 +4,14 @@
 mod cell;
 mod dci;
 mod enb;
+mod search_space;
+mod sizes;
 mod ue;
+mod uplink;
 
 pub use cell::*;
 pub use dci::*;
 pub use enb::*;
+pub use sizes::*;
 pub use ue::*;
+pub use uplink::*;
