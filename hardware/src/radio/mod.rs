@@ -1,5 +1,7 @@
 //! A radio is a timestamped stream of samples each way, at a fixed rate.
 
+pub mod air;
+
 use num_complex::Complex32;
 
 /// A sample rate as an exact fraction, so that sample counts never drift against lab time.

@@ -1,0 +1,224 @@
+//! The virtual air: radios that hear each other by frequency, through delay and noise.
+//!
+//! Cells stand together, with perfect oscillators. A handset stands at a distance from them, with
+//! an oscillator of its own. Nothing crosses but samples.
+
+mod noise;
+mod propagation;
+#[cfg(test)]
+mod tests;
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::time::Duration;
+
+use num_complex::Complex32;
+
+use super::{Block, Radio, SampleRate, Tuning};
+use noise::Noise;
+use propagation::{Burst, Listener};
+
+/// A burst is kept this long after its end, for the most distant listener.
+const BURST_AFTERLIFE: Duration = Duration::from_millis(1);
+
+/// What is the same for every radio.
+#[derive(Debug, Clone, Copy)]
+pub struct AirConfig {
+    /// Noise has a variance per sample this far below 1, the energy of a symbol.
+    pub snr_db: f64,
+    /// How far ahead of their time a radio needs its samples.
+    pub transmit_lead: Duration,
+    /// Seeds the noise.
+    pub seed: u64,
+}
+
+/// Where a radio stands, and how true its oscillator is.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Site {
+    /// The one-way delay to the cells, which is applied to the nearest sample. Under 1 ms.
+    pub delay: Duration,
+    /// The offset at which it hears a true carrier. Its transmitter is off by the same fraction.
+    pub cfo_hz: f64,
+}
+
+impl Site {
+    /// Where the cells stand.
+    pub const CELLS: Self = Self {
+        delay: Duration::ZERO,
+        cfo_hz: 0.0,
+    };
+}
+
+/// The medium, and the clock of all its radios.
+#[derive(Debug)]
+pub struct Air(Rc<RefCell<Medium>>);
+
+#[derive(Debug)]
+struct Medium {
+    config: AirConfig,
+    now: Duration,
+    /// What each radio has on the air or queued for it.
+    bursts: Vec<VecDeque<Burst>>,
+    spare_buffers: Vec<Vec<Complex32>>,
+    late_bursts: u64,
+}
+
+impl Air {
+    /// An empty air at lab time 0.
+    pub fn new(config: AirConfig) -> Self {
+        Self(Rc::new(RefCell::new(Medium {
+            config,
+            now: Duration::ZERO,
+            bursts: Vec::new(),
+            spare_buffers: Vec::new(),
+            late_bursts: 0,
+        })))
+    }
+
+    /// Adds a radio, switched off.
+    pub fn radio(&self, rate: SampleRate, site: Site) -> AirRadio {
+        let mut medium = self.0.borrow_mut();
+        let index = medium.bursts.len();
+        medium.bursts.push(VecDeque::new());
+        let AirConfig { seed, snr_db, .. } = medium.config;
+        AirRadio {
+            medium: Rc::clone(&self.0),
+            index,
+            rate,
+            site,
+            tuning: None,
+            noise: Some(Noise::new(seed, index as u64, 10f64.powf(-snr_db / 10.0))),
+            next_sample: 0,
+            received: Vec::new(),
+        }
+    }
+
+    /// Adds a receiver with no noise beside the cells, to record one carrier as it is transmitted.
+    pub fn probe(&self, rate: SampleRate, carrier_hz: f64) -> AirRadio {
+        let mut probe = self.radio(rate, Site::CELLS);
+        probe.noise = None;
+        probe.tune(Some(Tuning {
+            rx_hz: carrier_hz,
+            tx_hz: carrier_hz,
+        }));
+        probe
+    }
+
+    /// Lets time pass. Every tuned radio must have received since the last call.
+    pub fn advance(&self, time: Duration) {
+        let medium = &mut *self.0.borrow_mut();
+        let forgotten = medium.now.saturating_sub(BURST_AFTERLIFE);
+        for queue in &mut medium.bursts {
+            while queue.front().is_some_and(|burst| burst.ends_by(forgotten)) {
+                medium
+                    .spare_buffers
+                    .extend(queue.pop_front().map(|burst| burst.samples));
+            }
+        }
+        medium.now += time;
+    }
+
+    /// How many bursts were dropped because they missed the transmit lead.
+    pub fn late_bursts(&self) -> u64 {
+        self.0.borrow().late_bursts
+    }
+}
+
+/// One radio on the virtual air.
+#[derive(Debug)]
+pub struct AirRadio {
+    medium: Rc<RefCell<Medium>>,
+    index: usize,
+    rate: SampleRate,
+    site: Site,
+    tuning: Option<Tuning>,
+    noise: Option<Noise>,
+    next_sample: u64,
+    received: Vec<Complex32>,
+}
+
+impl AirRadio {
+    fn now(&self) -> u64 {
+        self.rate.samples_in(self.medium.borrow().now)
+    }
+}
+
+impl Radio for AirRadio {
+    fn sample_rate(&self) -> SampleRate {
+        self.rate
+    }
+
+    fn tune(&mut self, tuning: Option<Tuning>) {
+        self.tuning = tuning.map(|asked| {
+            let oscillator = 1.0 - self.site.cfo_hz / asked.rx_hz;
+            Tuning {
+                rx_hz: asked.rx_hz * oscillator,
+                tx_hz: asked.tx_hz * oscillator,
+            }
+        });
+        self.next_sample = self.now();
+    }
+
+    fn receive(&mut self) -> Block<'_> {
+        let now = self.now();
+        let start = std::mem::replace(&mut self.next_sample, now);
+        let Some(tuning) = self.tuning else {
+            return Block {
+                start: now,
+                samples: &[],
+            };
+        };
+        self.received
+            .resize((now - start) as usize, Complex32::ZERO);
+        match &mut self.noise {
+            Some(noise) => noise.fill(&mut self.received),
+            None => self.received.fill(Complex32::ZERO),
+        }
+        let listener = Listener {
+            rate: self.rate,
+            carrier_hz: tuning.rx_hz,
+            delay: self.site.delay,
+            start,
+        };
+        let medium = self.medium.borrow();
+        let others = medium
+            .bursts
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index != self.index);
+        for burst in others.flat_map(|(_, queue)| queue) {
+            listener.hear(burst, &mut self.received);
+        }
+        Block {
+            start,
+            samples: &self.received,
+        }
+    }
+
+    fn transmit_horizon(&self) -> u64 {
+        let medium = self.medium.borrow();
+        self.rate
+            .samples_in(medium.now + medium.config.transmit_lead)
+    }
+
+    fn transmit(&mut self, start: u64, samples: &[Complex32]) {
+        let Some(tuning) = self.tuning else { return };
+        let late = start < self.transmit_horizon();
+        let mut medium = self.medium.borrow_mut();
+        if late {
+            medium.late_bursts += 1;
+            return;
+        }
+        let mut buffer = medium.spare_buffers.pop().unwrap_or_default();
+        buffer.clear();
+        buffer.extend_from_slice(samples);
+        medium.bursts[self.index].push_back(Burst {
+            rate: self.rate,
+            carrier_hz: tuning.tx_hz,
+            delay: self.site.delay,
+            start,
+            samples: buffer,
+        });
+    }
+}
