@@ -3,6 +3,7 @@
 //! Each protocol is a module of typed messages with `encode` and `decode`, for the nodes. Each is
 //! also a [`Layer`], which describes any message as a named tree, for checks and for people.
 
+pub mod gsm;
 pub mod identity;
 
 pub mod octets;
