@@ -117,15 +117,15 @@ impl Layer {
     /// Its decoder and its list of messages.
     pub fn dissector(self) -> Dissector {
         match self {
-            Self::MacLte => OPAQUE,
-            Self::LteRrcBcchBch => OPAQUE,
-            Self::LteRrcBcchDlSch => OPAQUE,
-            Self::LteRrcPcch => OPAQUE,
-            Self::LteRrcDlCcch => OPAQUE,
-            Self::LteRrcUlCcch => OPAQUE,
-            Self::LteRrcDlDcch => OPAQUE,
-            Self::LteRrcUlDcch => OPAQUE,
-            Self::LteRrcCapabilityInfo => OPAQUE,
+            Self::MacLte => crate::mac_lte::DISSECTOR,
+            Self::LteRrcBcchBch => crate::lte_rrc::BCCH_BCH,
+            Self::LteRrcBcchDlSch => crate::lte_rrc::BCCH_DL_SCH,
+            Self::LteRrcPcch => crate::lte_rrc::PCCH,
+            Self::LteRrcDlCcch => crate::lte_rrc::DL_CCCH,
+            Self::LteRrcUlCcch => crate::lte_rrc::UL_CCCH,
+            Self::LteRrcDlDcch => crate::lte_rrc::DL_DCCH,
+            Self::LteRrcUlDcch => crate::lte_rrc::UL_DCCH,
+            Self::LteRrcCapabilityInfo => crate::lte_rrc::CAPABILITY_INFO,
 
             Self::NasEps => OPAQUE,
             Self::S1ap => OPAQUE,

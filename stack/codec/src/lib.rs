@@ -5,12 +5,15 @@
 
 pub mod gsm;
 pub mod identity;
+pub mod lte_rrc;
+pub mod mac_lte;
 
 pub mod octets;
 
 mod description;
 mod error;
 mod layer;
+mod per;
 
 pub use description::{Description, Dissector, FieldKind, MessageKind, Values};
 pub use error::DecodeError;

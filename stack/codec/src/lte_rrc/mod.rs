@@ -1,0 +1,27 @@
+//! LTE RRC messages (TS 36.331 §6): the Release 8 contents that Mayday uses. What later releases
+//! add to them is skipped.
+//!
+//! Types and fields bear the specification's names, and its field descriptions explain them.
+#![allow(missing_docs)]
+
+mod broadcast;
+mod capability;
+mod catalogue;
+mod channels;
+mod common_config;
+mod connection;
+mod dedicated_config;
+mod identity;
+mod reselection;
+
+pub use broadcast::*;
+pub use capability::*;
+pub(crate) use catalogue::*;
+pub use channels::*;
+pub use common_config::*;
+pub use connection::*;
+pub use dedicated_config::*;
+pub use identity::*;
+pub use reselection::*;
+
+pub use crate::per::{Extensible, INFINITY, Octets, OrDefault, Present, SetupRelease};
