@@ -4,8 +4,10 @@
 //! `tokio::time` timers on a paused clock, which only the radio advances: see [`runtime`].
 
 pub mod backhaul;
+pub mod core;
 pub mod runtime;
 pub mod sap;
+pub mod security;
 pub mod trace;
 
 pub mod ue;

@@ -205,6 +205,19 @@ pub struct Tai {
     pub tac: u16,
 }
 
+impl Tai {
+    /// The five octets of TS 24.301 §9.9.3.32.
+    pub fn to_octets(self) -> [u8; 5] {
+        let Self { plmn, tac: lac } = self;
+        Lai { plmn, lac }.to_octets()
+    }
+
+    /// The inverse of [`Self::to_octets`].
+    pub fn from_octets(octets: [u8; 5]) -> Result<Self, DecodeError> {
+        Lai::from_octets(octets).map(|Lai { plmn, lac: tac }| Self { plmn, tac })
+    }
+}
+
 /// E-UTRAN cell global identifier (§19.6).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Ecgi {
@@ -212,6 +225,22 @@ pub struct Ecgi {
     pub plmn: Plmn,
     /// 28 bits: a 20-bit eNB identity, then the cell.
     pub cell_id: u32,
+}
+
+impl Ecgi {
+    /// The seven octets of TS 29.274 §8.21.5.
+    pub fn to_octets(self) -> [u8; 7] {
+        let ([a, b, c], [d, e, f, g]) = (self.plmn.to_octets(), self.cell_id.to_be_bytes());
+        [a, b, c, d, e, f, g]
+    }
+
+    /// The inverse of [`Self::to_octets`].
+    pub fn from_octets([a, b, c, d, e, f, g]: [u8; 7]) -> Result<Self, DecodeError> {
+        Ok(Self {
+            plmn: Plmn::from_octets([a, b, c])?,
+            cell_id: u32::from_be_bytes([d & 0x0f, e, f, g]),
+        })
+    }
 }
 
 /// Globally unique MME identifier (§2.8.1).

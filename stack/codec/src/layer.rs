@@ -128,13 +128,13 @@ impl Layer {
             Self::LteRrcCapabilityInfo => crate::lte_rrc::CAPABILITY_INFO,
 
             Self::NasEps => OPAQUE,
-            Self::S1ap => OPAQUE,
+            Self::S1ap => crate::s1ap::DISSECTOR,
             Self::Diameter => OPAQUE,
             Self::Gtpv2 => OPAQUE,
-            Self::Gtp => OPAQUE,
+            Self::Gtp => crate::gtpu::DISSECTOR,
             Self::Ip => OPAQUE,
-            Self::Sgsap => OPAQUE,
-            Self::Map => OPAQUE,
+            Self::Sgsap => crate::sgsap::DISSECTOR,
+            Self::Map => crate::map::DISSECTOR,
 
             Self::GsmRach => OPAQUE,
             Self::GsmCcch => OPAQUE,

@@ -3,17 +3,29 @@
 //! Each protocol is a module of typed messages with `encode` and `decode`, for the nodes. Each is
 //! also a [`Layer`], which describes any message as a named tree, for checks and for people.
 
+#[macro_use]
+mod coded;
+
 pub mod gsm;
 pub mod identity;
 pub mod lte_rrc;
 pub mod mac_lte;
 
+pub mod algorithm;
+pub mod gtpu;
+pub mod key;
+pub mod map;
+pub mod s1ap;
+pub mod sgsap;
+
 pub mod octets;
 
 mod description;
 mod error;
+mod labels;
 mod layer;
 mod per;
+mod naming;
 
 pub use description::{Description, Dissector, FieldKind, MessageKind, Values};
 pub use error::DecodeError;

@@ -1,0 +1,134 @@
+//! Any S1AP message as a named tree, with every element that the ASN.1 module knows.
+
+use oxirush_s1ap::s1ap::S1AP_PDU;
+use serde_json::{Map, Value};
+
+use crate::naming::{kebab_case, snake_case, title_case};
+use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values, key};
+
+const CAUSE: FieldKind = FieldKind("cause", Values::Text);
+const FALLBACK: &[FieldKind] = &[
+    FieldKind(
+        "cs_fallback_indicator",
+        Values::OneOf(&["cs-fallback-required", "cs-fallback-high-priority"]),
+    ),
+    FieldKind(
+        "additional_cs_fallback_indicator",
+        Values::OneOf(&["no-restriction", "restriction"]),
+    ),
+    FieldKind("registered_lai", Values::Presence),
+];
+const ESTABLISHMENT_CAUSES: &[&str] = &[
+    "emergency",
+    "high-priority-access",
+    "mt-access",
+    "mo-signalling",
+    "mo-data",
+    "delay-tolerant-access",
+    "mo-voice-call",
+    "mo-exception-data",
+];
+
+pub(crate) const DISSECTOR: Dissector = Dissector {
+    describe,
+    messages: &[
+        MessageKind::new("S1 Setup Request", "TS 36.413 §9.1.8.4", &[]),
+        MessageKind::new("S1 Setup Response", "TS 36.413 §9.1.8.5", &[]),
+        MessageKind::new("S1 Setup Failure", "TS 36.413 §9.1.8.6", &[CAUSE]),
+        MessageKind::new(
+            "Initial UE Message",
+            "TS 36.413 §9.1.7.1",
+            &[
+                FieldKind(
+                    "rrc_establishment_cause",
+                    Values::OneOf(ESTABLISHMENT_CAUSES),
+                ),
+                FieldKind("s_tmsi", Values::Presence),
+            ],
+        ),
+        MessageKind::new("Downlink NAS Transport", "TS 36.413 §9.1.7.2", &[]),
+        MessageKind::new("Uplink NAS Transport", "TS 36.413 §9.1.7.3", &[]),
+        MessageKind::new(
+            "Initial Context Setup Request",
+            "TS 36.413 §9.1.4.1",
+            FALLBACK,
+        ),
+        MessageKind::new("Initial Context Setup Response", "TS 36.413 §9.1.4.3", &[]),
+        MessageKind::new(
+            "Initial Context Setup Failure",
+            "TS 36.413 §9.1.4.4",
+            &[CAUSE],
+        ),
+        MessageKind::new(
+            "UE Context Modification Request",
+            "TS 36.413 §9.1.4.8",
+            FALLBACK,
+        ),
+        MessageKind::new(
+            "UE Context Modification Response",
+            "TS 36.413 §9.1.4.9",
+            &[],
+        ),
+        MessageKind::new(
+            "UE Context Modification Failure",
+            "TS 36.413 §9.1.4.10",
+            &[CAUSE],
+        ),
+        MessageKind::new("UE Capability Info Indication", "TS 36.413 §9.1.10", &[]),
+        MessageKind::new("UE Context Release Request", "TS 36.413 §9.1.4.5", &[CAUSE]),
+        MessageKind::new("UE Context Release Command", "TS 36.413 §9.1.4.6", &[CAUSE]),
+        MessageKind::new("UE Context Release Complete", "TS 36.413 §9.1.4.7", &[]),
+        MessageKind::new(
+            "Paging",
+            "TS 36.413 §9.1.6",
+            &[FieldKind("cn_domain", Values::OneOf(&["ps", "cs"]))],
+        ),
+        MessageKind::new("Error Indication", "TS 36.413 §9.1.8.3", &[CAUSE]),
+    ],
+};
+
+fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
+    let pdu = S1AP_PDU::decode(bytes)?;
+    pdu.protocol_ies()?;
+    let tree: Value = pdu.to_tree().to_string().parse().unwrap_or_default();
+    let unknown = || DecodeError::Unsupported(format!("S1AP procedure {}", pdu.procedure_code()));
+    let name = tree["message"].as_str().ok_or_else(unknown)?;
+    let elements = tree["ies"].as_array().into_iter().flatten();
+    let members = elements.filter_map(Value::as_object).flatten();
+    Ok(Description {
+        name: title_case(name),
+        fields: respell_members(members.filter(|(key, _)| *key != "criticality")),
+    })
+}
+
+fn respell_members<'a>(members: impl Iterator<Item = (&'a String, &'a Value)>) -> Value {
+    let mut fields = Map::new();
+    for (name, value) in members {
+        let name = snake_case(name);
+        let choice = value.as_object().and_then(|choice| choice.iter().next());
+        let value = match (name.as_str(), choice) {
+            ("cause", Some((group, cause))) => {
+                fields.insert("cause_group".to_owned(), kebab_case(group).into());
+                respell(cause)
+            }
+            ("security_key" | "next_hop_parameter", _) => key::MASK.into(),
+            (name, _) if name.ends_with("name") => value.clone(),
+            _ => respell(value),
+        };
+        fields.insert(name, value);
+    }
+    fields.into()
+}
+
+fn respell(value: &Value) -> Value {
+    match value {
+        Value::Object(members) => respell_members(members.iter()),
+        Value::Array(items) => items.iter().map(respell).collect(),
+        Value::String(text) if text.contains(char::is_uppercase) => kebab_case(text).into(),
+        Value::String(text) if text.chars().nth(3) == Some('-') => {
+            let plmn = text.parse::<crate::identity::Plmn>();
+            plmn.map_or_else(|_| value.clone(), |plmn| plmn.to_string().into())
+        }
+        _ => value.clone(),
+    }
+}

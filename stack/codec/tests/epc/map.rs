@@ -1,0 +1,111 @@
+use mayday_codec::map::{MapError, Message, Operation, Teleservice, Transaction};
+
+use super::*;
+
+fn case(
+    transaction: Transaction,
+    operation: Operation,
+    name: &'static str,
+    wireshark: &'static [&'static str],
+) -> Case {
+    let message = Message {
+        transaction,
+        invoke_id: 1,
+        operation,
+    };
+    let bytes = message.encode();
+    assert_eq!(Message::decode(&bytes), Ok(message));
+    Case {
+        bytes,
+        name,
+        wireshark,
+    }
+}
+
+#[test]
+fn wireshark_reads_every_message() {
+    use Operation::*;
+    let number = |digits: &str| digits.parse().unwrap();
+    let begin = |origin| Transaction::Begin { origin };
+    let next = |origin, destination| Transaction::Continue {
+        origin,
+        destination,
+    };
+    let end = |destination| Transaction::End { destination };
+    let update = UpdateLocation {
+        imsi: imsi(),
+        msc_number: number("15550100"),
+        vlr_number: number("15550101"),
+    };
+    let data = InsertSubscriberData {
+        msisdn: Some(number("15550123")),
+        teleservices: vec![Teleservice::Telephony, Teleservice::EmergencyCalls],
+    };
+    let cases = [
+        case(
+            begin(1),
+            update,
+            "Update Location",
+            &[
+                "networkLocUpContext-v3",
+                "updateLocation (2)",
+                "IMSI: 001010123456789",
+                "15550100",
+                "15550101",
+            ],
+        ),
+        case(
+            next(2, 1),
+            data,
+            "Insert Subscriber Data",
+            &[
+                "accepted",
+                "insertSubscriberData (7)",
+                "15550123",
+                "emergencyCalls",
+                "serviceGranted",
+            ],
+        ),
+        case(
+            next(1, 2),
+            InsertSubscriberDataResult {},
+            "Insert Subscriber Data Result",
+            &["returnResultLast", "insertSubscriberData (7)"],
+        ),
+        case(
+            end(1),
+            UpdateLocationResult {
+                hlr_number: number("15550102"),
+            },
+            "Update Location Result",
+            &["hlr-Number", "15550102"],
+        ),
+        case(
+            begin(3),
+            CancelLocation { imsi: imsi() },
+            "Cancel Location",
+            &[
+                "locationCancellationContext-v3",
+                "updateProcedure",
+                "001010123456789",
+            ],
+        ),
+        case(
+            end(3),
+            CancelLocationResult {},
+            "Cancel Location Result",
+            &["returnResultLast", "cancelLocation (3)"],
+        ),
+        case(
+            end(4),
+            Error {
+                error: MapError::UnknownSubscriber,
+            },
+            "Return Error",
+            &["unknownSubscriber"],
+        ),
+    ];
+    judge(Layer::Map, "sccp", &cases, |bytes| {
+        drop(Message::decode(bytes))
+    });
+}

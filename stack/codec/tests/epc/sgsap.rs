@@ -1,0 +1,86 @@
+use mayday_codec::gsm::MobileIdentity;
+use mayday_codec::identity::Tmsi;
+use mayday_codec::sgsap::{Body, Message, UpdateType};
+
+use super::*;
+
+fn case(body: Body, name: &'static str, wireshark: &'static [&'static str]) -> Case {
+    let message = Message { imsi: imsi(), body };
+    let bytes = message.encode();
+    assert_eq!(Message::decode(&bytes), Ok(message));
+    Case {
+        bytes,
+        name,
+        wireshark,
+    }
+}
+
+#[test]
+fn wireshark_reads_every_message() {
+    let name = || "mmec01.mmegi0002.mme.epc.mnc001.mcc001.3gppnetwork.org".to_owned();
+    let request = Body::LocationUpdateRequest {
+        mme_name: name(),
+        update_type: UpdateType::ImsiAttach,
+        lai: LAI,
+        tai: Some(TAI),
+        ecgi: Some(ECGI),
+    };
+    let new_identity = Some(MobileIdentity::Tmsi(Tmsi(0x1234_5678)));
+    let cases = [
+        case(
+            request,
+            "Location Update Request",
+            &[
+                "UPDATE-REQUEST",
+                "IMSI: 001010123456789",
+                "mmec01.mmegi0002",
+                "IMSI attach",
+                "(TAC): 7",
+                "105217",
+            ],
+        ),
+        case(
+            Body::LocationUpdateAccept {
+                lai: LAI,
+                new_identity,
+            },
+            "Location Update Accept",
+            &["UPDATE-ACCEPT", "0x0017", "0x12345678"],
+        ),
+        case(
+            Body::LocationUpdateReject { cause: 2 },
+            "Location Update Reject",
+            &["UPDATE-REJECT", "IMSI unknown in HLR"],
+        ),
+        case(
+            Body::TmsiReallocationComplete {},
+            "TMSI Reallocation Complete",
+            &["REALLOCATION-COMPLETE"],
+        ),
+        case(
+            Body::EpsDetachIndication {
+                mme_name: name(),
+                detach_type: 2,
+            },
+            "EPS Detach Indication",
+            &["EPS-DETACH-INDICATION", "UE initiated"],
+        ),
+        case(Body::EpsDetachAck {}, "EPS Detach Ack", &["EPS-DETACH-ACK"]),
+        case(
+            Body::ImsiDetachIndication {
+                mme_name: name(),
+                detach_type: 2,
+            },
+            "IMSI Detach Indication",
+            &["IMSI-DETACH-INDICATION", "Combined UE initiated"],
+        ),
+        case(
+            Body::ImsiDetachAck {},
+            "IMSI Detach Ack",
+            &["IMSI-DETACH-ACK"],
+        ),
+    ];
+    judge(Layer::Sgsap, "sgsap", &cases, |bytes| {
+        drop(Message::decode(bytes))
+    });
+}

@@ -1,0 +1,143 @@
+//! The home location register: which VLR serves each subscriber (TS 29.002 §19.1).
+
+use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
+
+use mayday_codec::Layer;
+use mayday_codec::identity::{Imsi, PhoneNumber};
+use mayday_codec::map::{MapError, Message, Operation, Teleservice, Transaction};
+
+use crate::backhaul::{Backhaul, Socket, port};
+use crate::trace::Node;
+
+/// Each of our dialogues has one invocation of ours. It differs from the VLR's for a reader's sake.
+const INVOKE_ID: u8 = 2;
+
+/// What an HLR is given.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Which node it is.
+    pub node: Node,
+    /// Its E.164 number.
+    pub number: PhoneNumber,
+    /// Its subscribers, each with an MSISDN.
+    pub subscribers: BTreeMap<Imsi, PhoneNumber>,
+}
+
+/// Starts an HLR on [`port::MAP`].
+pub fn spawn(config: Config, backhaul: &Backhaul) {
+    let mut hlr = Hlr {
+        socket: backhaul.bind(config.node, port::MAP, Layer::Map),
+        config,
+        locations: BTreeMap::new(),
+        updates: BTreeMap::new(),
+        last_transaction: 0,
+    };
+    let trace = backhaul.trace().clone();
+    tokio::task::spawn_local(async move {
+        loop {
+            let datagram = hlr.socket.recv().await;
+            match Message::decode(&datagram.bytes) {
+                Ok(message) => hlr.handle(datagram.from, message),
+                Err(error) => trace.remark(hlr.config.node, format!("dropped MAP: {error}")),
+            }
+        }
+    });
+}
+
+struct Hlr {
+    config: Config,
+    socket: Socket,
+    locations: BTreeMap<Imsi, SocketAddrV4>,
+    /// The invocation of each Update Location that waits for its subscriber data to be taken.
+    updates: BTreeMap<u32, u8>,
+    last_transaction: u32,
+}
+
+impl Hlr {
+    fn handle(&mut self, vlr: SocketAddrV4, message: Message) {
+        match (message.transaction, message.operation) {
+            (Transaction::Begin { origin }, Operation::UpdateLocation { imsi, .. }) => {
+                self.update_location(vlr, origin, message.invoke_id, imsi);
+            }
+            (
+                Transaction::Continue {
+                    origin,
+                    destination,
+                },
+                Operation::InsertSubscriberDataResult {},
+            ) => {
+                if let Some(invoke_id) = self.updates.remove(&destination) {
+                    let hlr_number = self.config.number.clone();
+                    let end = Transaction::End {
+                        destination: origin,
+                    };
+                    self.send(
+                        vlr,
+                        end,
+                        invoke_id,
+                        Operation::UpdateLocationResult { hlr_number },
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn update_location(&mut self, vlr: SocketAddrV4, destination: u32, invoke_id: u8, imsi: Imsi) {
+        let Some(msisdn) = self.config.subscribers.get(&imsi).cloned() else {
+            let error = MapError::UnknownSubscriber;
+            return self.send(
+                vlr,
+                Transaction::End { destination },
+                invoke_id,
+                Operation::Error { error },
+            );
+        };
+        let previous = self.locations.insert(imsi.clone(), vlr);
+        if let Some(previous) = previous.filter(|previous| *previous != vlr) {
+            let origin = self.open_transaction();
+            self.send(
+                previous,
+                Transaction::Begin { origin },
+                INVOKE_ID,
+                Operation::CancelLocation { imsi },
+            );
+        }
+        let origin = self.open_transaction();
+        self.updates.insert(origin, invoke_id);
+        let data = Operation::InsertSubscriberData {
+            msisdn: Some(msisdn),
+            teleservices: vec![Teleservice::Telephony, Teleservice::EmergencyCalls],
+        };
+        self.send(
+            vlr,
+            Transaction::Continue {
+                origin,
+                destination,
+            },
+            INVOKE_ID,
+            data,
+        );
+    }
+
+    fn open_transaction(&mut self) -> u32 {
+        self.last_transaction = self.last_transaction.wrapping_add(1);
+        self.last_transaction
+    }
+
+    fn send(
+        &self,
+        to: SocketAddrV4,
+        transaction: Transaction,
+        invoke_id: u8,
+        operation: Operation,
+    ) {
+        let message = Message {
+            transaction,
+            invoke_id,
+            operation,
+        };
+        self.socket.send(to, message.encode());
+    }
+}

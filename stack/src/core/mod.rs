@@ -1,0 +1,3 @@
+//! The core networks: the EPC, and the circuit-switched domain beside it.
+
+pub mod hlr;

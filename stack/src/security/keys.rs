@@ -1,0 +1,123 @@
+//! The EPS key hierarchy (TS 33.401 §6.2 and annex A).
+
+use mayday_codec::identity::Plmn;
+
+use super::{Cipher, Ciphering, Integrity, Key, Signer};
+
+/// The function codes of §A.2, §A.3 and §A.7.
+const FC_KASME: u8 = 0x10;
+const FC_KENB: u8 = 0x11;
+const FC_ALGORITHM_KEY: u8 = 0x15;
+
+/// The algorithm type distinguishers of table A.7-1.
+#[derive(Clone, Copy)]
+enum Usage {
+    NasCiphering = 1,
+    NasIntegrity = 2,
+    RrcCiphering = 3,
+    RrcIntegrity = 4,
+    UserCiphering = 5,
+}
+
+/// The key that an authentication leaves with the UE and the MME.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Kasme(pub Key<32>);
+
+impl Kasme {
+    /// Binds CK and IK to the serving network (§A.2).
+    pub(super) fn derive(
+        ck: &[u8; 16],
+        ik: &[u8; 16],
+        serving: Plmn,
+        sqn_xor_ak: &[u8; 6],
+    ) -> Self {
+        let key = [*ck, *ik];
+        Self(kdf(
+            key.as_flattened(),
+            FC_KASME,
+            &[&serving.to_octets(), sqn_xor_ak],
+        ))
+    }
+
+    /// K_eNB for the connection that the uplink NAS message with this COUNT started (§A.3).
+    pub fn kenb(&self, uplink_nas_count: u32) -> Kenb {
+        Kenb(kdf(&self.0.0, FC_KENB, &[&uplink_nas_count.to_be_bytes()]))
+    }
+
+    /// The algorithm with K_NASenc.
+    pub fn nas_cipher(&self, algorithm: Ciphering) -> Cipher {
+        cipher(&self.0, Usage::NasCiphering, algorithm)
+    }
+
+    /// The algorithm with K_NASint.
+    pub fn nas_signer(&self, algorithm: Integrity) -> Signer {
+        signer(&self.0, Usage::NasIntegrity, algorithm)
+    }
+}
+
+/// The root of the access stratum's keys.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Kenb(pub Key<32>);
+
+impl Kenb {
+    /// The algorithm with K_RRCenc.
+    pub fn rrc_cipher(&self, algorithm: Ciphering) -> Cipher {
+        cipher(&self.0, Usage::RrcCiphering, algorithm)
+    }
+
+    /// The algorithm with K_RRCint.
+    pub fn rrc_signer(&self, algorithm: Integrity) -> Signer {
+        signer(&self.0, Usage::RrcIntegrity, algorithm)
+    }
+
+    /// The algorithm with K_UPenc.
+    pub fn user_cipher(&self, algorithm: Ciphering) -> Cipher {
+        cipher(&self.0, Usage::UserCiphering, algorithm)
+    }
+}
+
+fn cipher(parent: &Key<32>, usage: Usage, algorithm: Ciphering) -> Cipher {
+    let key = algorithm_key(parent, usage, algorithm as u8);
+    Cipher { algorithm, key }
+}
+
+fn signer(parent: &Key<32>, usage: Usage, algorithm: Integrity) -> Signer {
+    let key = algorithm_key(parent, usage, algorithm as u8);
+    Signer { algorithm, key }
+}
+
+/// The 128 least significant bits of the output (§A.7).
+fn algorithm_key(parent: &Key<32>, usage: Usage, identity: u8) -> Key<16> {
+    let Key(output) = kdf(&parent.0, FC_ALGORITHM_KEY, &[&[usage as u8], &[identity]]);
+    Key(std::array::from_fn(|index| output[16 + index]))
+}
+
+/// TS 33.220 §B.2.
+fn kdf(key: &[u8], function: u8, parameters: &[&[u8]]) -> Key<32> {
+    let input = oxirush_security::kdf::build_s(function, parameters).expect("parameters are short");
+    Key(*oxirush_security::kdf::kdf(key, &input))
+}
+
+#[cfg(test)]
+mod tests {
+    use oxirush_security::CipheringAlgorithm;
+    use oxirush_security::nas_eps::{self as other, KAsme};
+
+    use super::*;
+
+    /// The recorded links prove the integrity keys, but they are not ciphered.
+    #[test]
+    fn ciphering_keys_agree_with_another_implementation() {
+        let (ours, theirs) = (Kasme(Key([7; 32])), KAsme::new(&[7; 32]));
+        let (zuc, their_zuc) = (Ciphering::Zuc, CipheringAlgorithm::Zuc);
+        let nas = other::derive_knas_enc(&theirs, their_zuc);
+        assert_eq!(&ours.nas_cipher(zuc).key.0, nas.as_octets());
+
+        let count = oxirush_security::NasCount::new(0x0102).unwrap();
+        let (ours, theirs) = (ours.kenb(0x0102), other::derive_kenb(&theirs, count));
+        let rrc = other::derive_krrc_enc(&theirs, their_zuc);
+        assert_eq!(&ours.rrc_cipher(zuc).key.0, rrc.as_octets());
+        let user = other::derive_kup_enc(&theirs, their_zuc);
+        assert_eq!(&ours.user_cipher(zuc).key.0, user.as_octets());
+    }
+}

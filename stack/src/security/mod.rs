@@ -1,0 +1,13 @@
+//! Authentication, the key hierarchy and the protection of messages (TS 33.401).
+//!
+//! The primitives are those of `oxirush-security`, held here to the published test sets.
+
+mod algorithms;
+mod keys;
+mod milenage;
+
+pub use algorithms::{Cipher, Direction, Signer};
+pub use keys::{Kasme, Kenb};
+pub use mayday_codec::algorithm::{Ciphering, Integrity};
+pub use mayday_codec::key::Key;
+pub use milenage::{Challenge, Credentials, Response, Sqn, Vector};
