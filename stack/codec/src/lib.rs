@@ -24,8 +24,8 @@ mod description;
 mod error;
 mod labels;
 mod layer;
-mod per;
 mod naming;
+mod per;
 
 pub use description::{Description, Dissector, FieldKind, MessageKind, Values};
 pub use error::DecodeError;
