@@ -7,3 +7,4 @@ mod vector;
 pub use resampler::Resampler;
 pub use rotator::Rotator;
 pub use vector::{correlate, energy, phasor};
+pub(crate) use vector::{vectorised, weighted_sum};
