@@ -6,6 +6,7 @@
 
 pub mod dsp;
 pub mod gsm;
+pub mod fec;
 pub mod lte;
 
 pub mod carrier;

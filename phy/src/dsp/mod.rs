@@ -1,10 +1,24 @@
 //! Signal processing that belongs to no one technology.
 
+mod channel_fit;
+mod ofdm;
+mod qam;
 mod resampler;
 mod rotator;
 mod vector;
 
+pub(crate) use channel_fit::{ChannelFit, Comb};
+pub use ofdm::{Centre, OfdmDemodulator, OfdmModulator};
+pub(crate) use ofdm::{Transform, multiply};
+pub use qam::{Modulation, SoftSymbol};
 pub use resampler::Resampler;
 pub use rotator::Rotator;
 pub use vector::{correlate, energy, phasor};
 pub(crate) use vector::{vectorised, weighted_sum};
+
+/// Complex Gaussian noise of unit variance.
+#[cfg(test)]
+pub(crate) fn gaussian(rng: &mut impl rand::Rng) -> crate::Cf32 {
+    use rand::RngExt;
+    phasor(rng.random()) * (-(1.0 - rng.random::<f32>()).ln()).sqrt()
+}

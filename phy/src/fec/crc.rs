@@ -1,0 +1,76 @@
+//! Cyclic redundancy checks (TS 36.212 §5.1.1).
+
+/// A CRC of up to 32 bits whose register starts at zero, fed most significant bit first.
+#[derive(Debug)]
+pub struct Crc {
+    width: u32,
+    /// The generator without its leading term, and the remainder of each byte, at the top of a word.
+    generator: u32,
+    table: [u32; 256],
+}
+
+/// Protects a transport block.
+pub static CRC24A: Crc = Crc::new(24, 0x86_4cfb);
+/// Protects each code block of a segmented transport block.
+pub static CRC24B: Crc = Crc::new(24, 0x80_0063);
+/// Protects the MIB and downlink control information.
+pub static CRC16: Crc = Crc::new(16, 0x1021);
+
+const fn shift(register: u32, generator: u32) -> u32 {
+    (register << 1) ^ (generator * (register >> 31))
+}
+
+impl Crc {
+    const fn new(width: u32, generator: u32) -> Self {
+        let generator = generator << (32 - width);
+        let mut table = [0; 256];
+        let mut byte = 0;
+        while byte < 256 {
+            let mut register = (byte as u32) << 24;
+            let mut bit = 0;
+            while bit < 8 {
+                register = shift(register, generator);
+                bit += 1;
+            }
+            table[byte] = register;
+            byte += 1;
+        }
+        Self {
+            width,
+            generator,
+            table,
+        }
+    }
+
+    /// The parity of whole bytes. It is zero for bytes that end in their own parity.
+    pub fn of_bytes(&self, bytes: &[u8]) -> u32 {
+        let register = bytes.iter().fold(0u32, |register, &byte| {
+            register << 8 ^ self.table[usize::from((register >> 24) as u8 ^ byte)]
+        });
+        register >> (32 - self.width)
+    }
+
+    /// The parity of any number of bits.
+    pub fn of_bits(&self, bits: impl IntoIterator<Item = u8>) -> u32 {
+        let register = bits.into_iter().fold(0, |register, bit| {
+            shift(register ^ u32::from(bit) << 31, self.generator)
+        });
+        register >> (32 - self.width)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fec::bits_of;
+
+    /// The check values of CRC-24/LTE-A, CRC-24/LTE-B and CRC-16/XMODEM.
+    #[test]
+    fn the_customary_check_values_hold() {
+        for (crc, check) in [(&CRC24A, 0xcd_e703), (&CRC24B, 0x23_ef52), (&CRC16, 0x31c3)] {
+            let bits = b"123456789".iter().flat_map(|&b| bits_of(b.into(), 8));
+            assert_eq!(crc.of_bytes(b"123456789"), check);
+            assert_eq!(crc.of_bits(bits), check);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! The LTE PHY through its public interface: against itself, and against other people's signals.
+
+mod link;
+mod loopback;
