@@ -5,8 +5,8 @@
 //! signal-to-noise ratio of 1/σ² on either. Receivers assume no level.
 
 pub mod dsp;
-pub mod gsm;
 pub mod fec;
+pub mod gsm;
 pub mod lte;
 
 pub mod carrier;
