@@ -5,6 +5,8 @@
 
 pub mod backhaul;
 pub mod core;
+pub mod link;
+pub mod ran;
 pub mod runtime;
 pub mod sap;
 pub mod security;

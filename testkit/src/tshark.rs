@@ -10,8 +10,20 @@ const TAG_DISSECTOR_NAME: u16 = 12;
 ///
 /// Panics if Wireshark finds a message malformed or warns about it.
 pub fn dissect(messages: &[(&str, Vec<u8>)]) -> Option<Vec<String>> {
+    let trees = dissect_leniently(&[], messages)?;
+    for tree in &trees {
+        let complaints = ["Expert Info (Error", "Expert Info (Warn"];
+        let complains = complaints.iter().any(|word| tree.contains(word));
+        assert!(!complains, "tshark complains of frame {tree}");
+    }
+    Some(trees)
+}
+
+/// As [`dissect`], with more options for `tshark`, and minding only malformed messages.
+pub fn dissect_leniently(options: &[&str], messages: &[(&str, Vec<u8>)]) -> Option<Vec<String>> {
     let mut child = Command::new(crate::program("tshark")?)
         .args(["-n", "-V", "-r", "-"])
+        .args(options)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
@@ -27,9 +39,7 @@ pub fn dissect(messages: &[(&str, Vec<u8>)]) -> Option<Vec<String>> {
     let trees: Vec<String> = text.split("\nFrame ").skip(1).map(String::from).collect();
     assert_eq!(trees.len(), messages.len(), "tshark printed:{text}");
     for tree in &trees {
-        let complaints = ["Malformed", "Expert Info (Error", "Expert Info (Warn"];
-        let complains = complaints.iter().any(|word| tree.contains(word));
-        assert!(!complains, "tshark complains of frame {tree}");
+        assert!(!tree.contains("Malformed"), "malformed frame {tree}");
     }
     Some(trees)
 }

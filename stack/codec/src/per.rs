@@ -237,9 +237,11 @@ pub fn encode<T: Encode>(value: &T) -> Vec<u8> {
     rasn::uper::encode(value).expect("every field is within its range")
 }
 
-/// Decodes a value from the start of `bytes`.
+/// Decodes a value from the start of `bytes`. What follows is padding, or a later release's.
 pub fn decode<T: Decode>(bytes: &[u8]) -> Result<T, DecodeError> {
-    rasn::uper::decode(bytes).map_err(|error| explain(&error, "message"))
+    rasn::uper::decode_with_remainder(bytes)
+        .map(|(value, _)| value)
+        .map_err(|error| explain(&error, "message"))
 }
 
 /// Reduces a chain of errors to its cause and the innermost field.

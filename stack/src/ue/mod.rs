@@ -1,3 +1,4 @@
 //! The emulated UE.
 
 pub mod access;
+pub mod rrc;

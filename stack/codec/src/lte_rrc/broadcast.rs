@@ -4,7 +4,7 @@ use rasn::{AsnType, Decoder};
 
 use super::*;
 use crate::DecodeError;
-use crate::identity::Plmn;
+use crate::identity::{Imsi, Plmn};
 use crate::per::{self, Unsupported, choices, enumerations, quantities, sequences};
 
 quantities! {
@@ -174,5 +174,16 @@ impl Sib1 {
             *previous
         });
         resolved.collect()
+    }
+}
+
+impl From<&Imsi> for PagingIdentity {
+    fn from(imsi: &Imsi) -> Self {
+        Self::Imsi(
+            imsi.digits()
+                .bytes()
+                .map(|digit| Digit(digit - b'0'))
+                .collect(),
+        )
     }
 }

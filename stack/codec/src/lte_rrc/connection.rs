@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::*;
 use crate::Layer;
+use crate::algorithm::{Ciphering, Integrity};
 use crate::per::{Unsupported, choices, enumerations, sequences};
 
 enumerations! {
@@ -144,5 +145,35 @@ impl InformationTransfer {
             dedicated_info_type: DedicatedInfo::DedicatedInfoNas(bytes.into()),
             non_critical_extension: None,
         }
+    }
+
+    /// The NAS message that it carries.
+    pub fn into_nas(self) -> Option<Vec<u8>> {
+        match self.dedicated_info_type {
+            DedicatedInfo::DedicatedInfoNas(nas) => Some(nas.0.to_vec()),
+            _ => None,
+        }
+    }
+}
+
+impl SecurityModeCommand {
+    pub fn new(ciphering: Ciphering, integrity: Integrity) -> Self {
+        use CipheringAlgorithm::*;
+        use IntegrityAlgorithm::*;
+        let algorithms = SecurityAlgorithmConfig {
+            ciphering_algorithm: [Eea0, Eea1, Eea2, Eea3][ciphering as usize],
+            integrity_algorithm: [Eia0, Eia1, Eia2, Eia3][integrity as usize],
+        };
+        Self {
+            security_config_smc: algorithms.into(),
+            non_critical_extension: None,
+        }
+    }
+
+    /// The algorithms, unless one is spare.
+    pub fn algorithms(&self) -> Option<(Ciphering, Integrity)> {
+        let config = &self.security_config_smc;
+        let ciphering = Ciphering::from_identity(config.ciphering_algorithm as u8).ok();
+        ciphering.zip(Integrity::from_identity(config.integrity_algorithm as u8).ok())
     }
 }

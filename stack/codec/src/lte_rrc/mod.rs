@@ -13,6 +13,8 @@ mod connection;
 mod dedicated_config;
 mod identity;
 mod reselection;
+#[cfg(test)]
+mod tests;
 
 pub use broadcast::*;
 pub use capability::*;

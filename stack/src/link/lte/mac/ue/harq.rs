@@ -1,0 +1,80 @@
+//! The UE's synchronous uplink HARQ (TS 36.321 §5.4.2).
+
+use mayday_phy::lte::slot::*;
+
+use crate::link::lte::mac::{HARQ_PROCESSES, next_version, process_of};
+
+/// The I_MCS before those that ask for redundancy versions 1 to 3.
+const LAST_MCS: u8 = 28;
+
+struct Buffer {
+    block: Vec<u8>,
+    format: PuschFormat,
+    /// None for message 3, which no PDCCH granted.
+    ndi: Option<bool>,
+    retransmissions_left: i32,
+    /// An acknowledged block is kept, in case a grant asks for it after all.
+    acknowledged: bool,
+}
+
+#[derive(Default)]
+pub struct Harq([Option<Buffer>; HARQ_PROCESSES]);
+
+impl Harq {
+    /// The indicator that decides on a retransmission in `due`.
+    pub fn phich(&self, due: Tti) -> Option<PhichIndex> {
+        let buffer = self.0[process_of(due)].as_ref()?;
+        (!buffer.acknowledged).then_some(PhichIndex {
+            lowest_prb: buffer.format.prbs.first,
+            dmrs_shift: buffer.format.dmrs_shift,
+        })
+    }
+
+    /// Whether a grant to the C-RNTI asks for a new block.
+    pub fn is_new(&self, due: Tti, grant: &UplinkGrant) -> bool {
+        let buffer = self.0[process_of(due)].as_ref();
+        buffer.is_none_or(|buffer| buffer.ndi != Some(grant.ndi))
+    }
+
+    /// Keeps a block that is sent for the first time.
+    pub fn start(
+        &mut self,
+        due: Tti,
+        (format, block): (PuschFormat, Vec<u8>),
+        ndi: Option<bool>,
+        transmissions: i32,
+    ) {
+        self.0[process_of(due)] = (transmissions > 1).then_some(Buffer {
+            block,
+            format,
+            ndi,
+            retransmissions_left: transmissions - 1,
+            acknowledged: false,
+        });
+    }
+
+    /// The retransmission that a grant, or else the indicator, asks for.
+    pub fn repeat(
+        &mut self,
+        due: Tti,
+        grant: Option<&UplinkGrant>,
+        indicator: Option<bool>,
+    ) -> Option<(PuschFormat, Vec<u8>)> {
+        let process = &mut self.0[process_of(due)];
+        let buffer = process.as_mut()?;
+        buffer.acknowledged = grant.is_none() && (buffer.acknowledged || indicator == Some(true));
+        let format = &mut buffer.format;
+        match grant {
+            Some(grant) => {
+                format.prbs = grant.prbs;
+                format.dmrs_shift = grant.dmrs_shift;
+                format.rv = grant.mcs.saturating_sub(LAST_MCS);
+            }
+            None => format.rv = next_version(format.rv),
+        }
+        let transmission = (!buffer.acknowledged).then(|| (*format, buffer.block.clone()));
+        buffer.retransmissions_left -= 1;
+        process.take_if(|buffer| buffer.retransmissions_left == 0);
+        transmission
+    }
+}

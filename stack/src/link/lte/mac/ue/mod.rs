@@ -1,0 +1,172 @@
+//! The MAC of a UE.
+//!
+//! For each downlink subframe n it says what to monitor, takes what was found, and gives the
+//! transmission for uplink subframe n + 4.
+
+mod buffer_status;
+mod harq;
+mod random_access;
+mod session;
+
+use mayday_codec::lte_rrc::RadioResourceConfigDedicated;
+use mayday_phy::carrier::Earfcn;
+use mayday_phy::lte::slot::*;
+use rand::SeedableRng;
+
+use crate::link::lte::{CellConfig, Lcid};
+use crate::runtime::Rng;
+use crate::sap::Sap;
+use session::Session;
+
+/// From RRC.
+#[derive(Debug)]
+pub enum Request {
+    /// Searches a carrier and reads the system information of its cell, or switches off.
+    Tune(Option<Earfcn>),
+    /// Stops reading system information, and stays on the cell.
+    Camp(CellConfig),
+    /// Sets the IMSI modulo 1024, which decides the paging occasions.
+    Identify(u16),
+    /// Starts random access with this CCCH message.
+    Connect(Vec<u8>),
+    /// Adds bearers, and changes the configuration.
+    Configure(Box<RadioResourceConfigDedicated>),
+    /// Sends a PDCP PDU.
+    Send(Lcid, Vec<u8>),
+    /// Drops the connection.
+    Reset,
+}
+
+/// To RRC.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Indication {
+    /// A cell was found, at this offset in hertz.
+    Found(Cell, f32),
+    /// The cell has faded.
+    Lost,
+    /// A BCCH message.
+    SystemInformation(Vec<u8>),
+    /// A PCCH message.
+    Paging(Vec<u8>),
+    /// An RRC message on the CCCH, or a PDCP PDU on a bearer.
+    Received(Lcid, Vec<u8>),
+    /// Random access or RLC has given up.
+    LinkFailure,
+}
+
+/// RRC's end.
+pub type MacSap = Sap<Request, Indication>;
+
+/// What the radio and the PHY must do.
+#[derive(Debug, Clone, Copy)]
+pub enum Command {
+    /// Search this carrier, or switch off.
+    Tune(Option<Earfcn>),
+    /// Take the cell's uplink configuration.
+    ConfigureUplink(UplinkConfig),
+    /// Empty the downlink soft buffers.
+    ResetHarq,
+}
+
+/// The MAC and RLC of a UE.
+pub struct Mac {
+    rrc: Sap<Indication, Request>,
+    rng: Rng,
+    cell: Option<Cell>,
+    config: Option<CellConfig>,
+    ue_id: Option<u16>,
+    session: Option<Session>,
+}
+
+impl Mac {
+    /// A MAC that is switched off, and RRC's end of it.
+    pub fn new(rng: Rng) -> (Self, MacSap) {
+        let (rrc, sap) = crate::sap::pair();
+        let mac = Self {
+            rrc,
+            rng,
+            cell: None,
+            config: None,
+            ue_id: None,
+            session: None,
+        };
+        (mac, sap)
+    }
+
+    /// Serves RRC until there is something for the PHY to do.
+    pub fn poll(&mut self) -> Option<Command> {
+        loop {
+            match (self.rrc.try_recv()?, &mut self.session) {
+                (Request::Tune(carrier), _) => {
+                    (self.cell, self.config, self.session) = (None, None, None);
+                    return Some(Command::Tune(carrier));
+                }
+                (Request::Camp(config), _) => {
+                    let uplink = self.config.insert(config).uplink;
+                    return Some(Command::ConfigureUplink(uplink));
+                }
+                (Request::Identify(ue_id), _) => self.ue_id = Some(ue_id),
+                (Request::Connect(message), _) => {
+                    let rng = Rng::from_rng(&mut self.rng);
+                    let camped = self.cell.zip(self.config.clone());
+                    self.session = camped.map(|(cell, config)| {
+                        Session::new(cell, config, message, self.rrc.sender(), rng)
+                    });
+                    return Some(Command::ResetHarq);
+                }
+                (Request::Reset, session) => *session = None,
+                (Request::Configure(config), Some(session)) => session.configure(&config),
+                (Request::Send(lcid, pdu), Some(session)) => session.send(lcid, pdu),
+                (_, None) => {}
+            }
+        }
+    }
+
+    /// The PHY has found a cell.
+    pub fn found(&mut self, cell: Cell, cfo_hz: f32) {
+        self.cell = Some(cell);
+        self.rrc.send(Indication::Found(cell, cfo_hz));
+    }
+
+    /// The PHY has lost it.
+    pub fn lost(&mut self) {
+        (self.cell, self.config, self.session) = (None, None, None);
+        self.rrc.send(Indication::Lost);
+    }
+
+    /// What to look for in downlink subframe `tti`.
+    pub fn monitor(&self, tti: Tti) -> Monitor {
+        match (&self.session, &self.config) {
+            (Some(session), _) => session.monitor(tti),
+            (None, Some(config)) => Monitor {
+                paging: (self.ue_id).is_some_and(|ue_id| config.is_paging_occasion(ue_id, tti)),
+                ..Monitor::default()
+            },
+            (None, None) => Monitor {
+                system_information: true,
+                ..Monitor::default()
+            },
+        }
+    }
+
+    /// Takes a downlink subframe, and answers four subframes later.
+    pub fn answer(&mut self, report: &DownlinkReport) -> Option<UplinkTransmission> {
+        for (pdcch, reception) in &report.pdcch {
+            match (pdcch.rnti, reception) {
+                (Rnti::SI, Some(Reception::Decoded(block))) => {
+                    self.rrc.send(Indication::SystemInformation(block.clone()));
+                }
+                (Rnti::PAGING, Some(Reception::Decoded(block))) => {
+                    self.rrc.send(Indication::Paging(block.clone()));
+                }
+                _ => {}
+            }
+        }
+        self.session.as_mut()?.answer(report)
+    }
+
+    /// How early to send, in units of 16 Ts.
+    pub fn timing_advance(&self) -> u16 {
+        self.session.as_ref().map_or(0, Session::timing_advance)
+    }
+}

@@ -1,0 +1,29 @@
+//! LTE layer 2, for both ends. MAC and RLC are slot work. PDCP runs in the RRC's task, so that
+//! security starts in step with the messages that start it.
+
+pub mod mac;
+pub mod pdcp;
+pub mod rlc;
+
+mod cell_config;
+mod dedicated;
+mod timer;
+
+pub use crate::security::Direction;
+pub use cell_config::CellConfig;
+pub use dedicated::signalling_rlc;
+
+/// A logical channel (TS 36.321 §6.2.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Lcid(pub u8);
+
+impl Lcid {
+    /// The common control channel.
+    pub const CCCH: Self = Self(0);
+    /// The bearer of RRC, and of NAS until there is a second.
+    pub const SRB1: Self = Self(1);
+    /// The bearer of NAS.
+    pub const SRB2: Self = Self(2);
+    /// The highest that a bearer may have.
+    pub const LAST: Self = Self(10);
+}

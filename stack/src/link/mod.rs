@@ -1,0 +1,3 @@
+//! Link layers: between the slot interface and the procedures.
+
+pub mod lte;

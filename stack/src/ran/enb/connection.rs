@@ -1,0 +1,244 @@
+//! One UE's connection, as its procedures see it: messages in and out, and the relays that run
+//! beneath them.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::net::SocketAddrV4;
+use std::rc::Rc;
+use std::time::Duration;
+
+use mayday_codec::Layer;
+use mayday_codec::gtpu::{Endpoint, GPdu, Teid};
+use mayday_codec::lte_rrc::*;
+use mayday_codec::s1ap::{Cause, EnbUeId, Message, UeIds};
+use mayday_phy::lte::slot::Rnti;
+use tokio::time::timeout;
+
+use super::Config;
+use crate::backhaul::{Sender, port};
+use crate::link::lte::mac::enb::{Indication, Request};
+use crate::link::lte::pdcp::Pdcp;
+use crate::link::lte::{Direction, Lcid};
+use crate::sap::{Sap, SapSender};
+use crate::trace::{Medium, Node, Role, Trace};
+
+/// How long a UE has to answer an RRC message.
+const ANSWER_TIME: Duration = Duration::from_secs(2);
+
+/// What all connections of an eNB share.
+pub struct Enb {
+    pub config: Config,
+    pub trace: Trace,
+    pub mac: SapSender<Request>,
+    pub mme: SocketAddrV4,
+    pub s1: Sender,
+    pub user_plane: Sender,
+}
+
+impl Enb {
+    pub fn tell_mme(&self, message: &Message) {
+        self.s1.send(self.mme, message.encode());
+    }
+
+    /// Traces an RRC message, sent by the eNB or by the UE.
+    pub fn tap(&self, from: Node, rnti: Rnti, layer: Layer, bytes: &[u8]) {
+        let to = match from.role {
+            Role::Ue => self.config.node,
+            _ => Role::Ue.node(),
+        };
+        let (rnti, tti) = (Some(rnti), None);
+        (self.trace).message(from, to, layer, bytes, Medium::Lte { rnti, tti });
+    }
+
+    pub fn send_ccch(&self, rnti: Rnti, message: &DlCcch) {
+        let bytes = message.encode();
+        self.tap(self.config.node, rnti, Layer::LteRrcDlCcch, &bytes);
+        self.mac.send(Request::Send(rnti, Lcid::CCCH, bytes));
+    }
+}
+
+/// The UE and EPS bearer of one of our tunnels.
+pub fn bearer_of(teid: Teid) -> (EnbUeId, u8) {
+    (EnbUeId(teid.0 >> 4), teid.0 as u8 & 0xf)
+}
+
+/// What the dispatcher hands to a connection.
+pub enum Input {
+    Radio(Indication),
+    Core(UeIds, Box<Message>),
+    Packet(u8, Vec<u8>),
+}
+
+/// Why a connection ends.
+#[derive(Debug, Clone, PartialEq)]
+pub enum End {
+    /// The eNB has its own reason.
+    Local(Cause),
+    /// The UE is sent to these GSM carriers.
+    Redirect(CarrierFreqsGeran),
+    /// The MME ordered it.
+    Commanded,
+}
+
+pub struct Connection {
+    pub enb: Rc<Enb>,
+    pub rnti: Rnti,
+    pub id: EnbUeId,
+    /// Known once the MME has answered.
+    pub ids: Option<UeIds>,
+    pub pdcp: Pdcp,
+    /// Where each EPS bearer's uplink goes.
+    pub gateways: BTreeMap<u8, Endpoint>,
+    pub inbox: Sap<(), Input>,
+    /// What the core sent while a procedure waited for the UE.
+    deferred: VecDeque<Input>,
+    last_transaction: u8,
+}
+
+impl Connection {
+    pub fn new(enb: Rc<Enb>, rnti: Rnti, id: EnbUeId, inbox: Sap<(), Input>) -> Self {
+        Self {
+            enb,
+            rnti,
+            id,
+            ids: None,
+            pdcp: Pdcp::new(Direction::Downlink),
+            gateways: BTreeMap::new(),
+            inbox,
+            deferred: VecDeque::new(),
+            last_transaction: 3,
+        }
+    }
+
+    /// Our end of a bearer's tunnel.
+    pub fn endpoint(&self, bearer: u8) -> Endpoint {
+        Endpoint {
+            address: self.enb.config.node.address(),
+            teid: Teid(self.id.0 << 4 | u32::from(bearer)),
+        }
+    }
+
+    /// Applies what the UE is about to be told.
+    pub fn configure(&mut self, config: &RadioResourceConfigDedicated) {
+        self.pdcp.configure(config);
+        (self.enb.mac).send(Request::Configure(self.rnti, Box::new(config.clone())));
+    }
+
+    pub fn transaction<const BITS: u8, T>(&mut self, contents: T) -> Transaction<BITS, T> {
+        self.last_transaction = (self.last_transaction + 1) % 4;
+        Transaction::new(self.last_transaction, contents)
+    }
+
+    pub fn send(&mut self, message: DlDcch) {
+        let lcid = match message {
+            DlDcch::InformationTransfer(_) => self.pdcp.nas_channel(),
+            _ => Lcid::SRB1,
+        };
+        let bytes = message.encode();
+        (self.enb).tap(self.enb.config.node, self.rnti, Layer::LteRrcDlDcch, &bytes);
+        self.send_sdu(lcid, &bytes);
+    }
+
+    fn send_sdu(&mut self, lcid: Lcid, sdu: &[u8]) {
+        if let Some(pdu) = self.pdcp.protect(lcid, sdu) {
+            self.enb.mac.send(Request::Send(self.rnti, lcid, pdu));
+        }
+    }
+
+    /// Waits for the RRC message that `pick` accepts. The core waits meanwhile, so that nothing
+    /// overtakes a procedure.
+    pub async fn await_ue<T>(&mut self, pick: impl Fn(UlDcch) -> Option<T>) -> Result<T, End> {
+        let answer = async {
+            loop {
+                match self.receive().await? {
+                    Input::Radio(indication) => {
+                        if let Some(answer) = self.take_radio(indication)?.and_then(&pick) {
+                            return Ok(answer);
+                        }
+                    }
+                    other => self.deferred.push_back(other),
+                }
+            }
+        };
+        let silence = End::Local(Cause::FailureInRadioInterfaceProcedure);
+        timeout(ANSWER_TIME, answer).await.unwrap_or(Err(silence))
+    }
+
+    /// Relays NAS messages and packets until the MME asks for something else.
+    pub async fn await_mme(&mut self) -> Result<Message, End> {
+        loop {
+            let input = match self.deferred.pop_front() {
+                Some(input) => input,
+                None => timeout(self.enb.config.inactivity, self.receive())
+                    .await
+                    .unwrap_or(Err(End::Local(Cause::UserInactivity)))?,
+            };
+            match input {
+                Input::Radio(indication) => drop(self.take_radio(indication)?),
+                Input::Packet(bearer, packet) => {
+                    if let Some(lcid) = self.pdcp.channel_of(bearer) {
+                        self.send_sdu(lcid, &packet);
+                    }
+                }
+                Input::Core(_, message) => match *message {
+                    Message::DownlinkNasTransport { nas, .. } => {
+                        let transfer = self.transaction(InformationTransfer::nas(nas));
+                        self.send(DlDcch::InformationTransfer(transfer));
+                    }
+                    other => return Ok(other),
+                },
+            }
+        }
+    }
+
+    async fn receive(&mut self) -> Result<Input, End> {
+        let input = self.inbox.recv().await;
+        if let Input::Core(ids, message) = &input {
+            self.ids = Some(*ids);
+            if let Message::UeContextReleaseCommand { .. } = **message {
+                return Err(End::Commanded);
+            }
+        }
+        Ok(input)
+    }
+
+    /// Relays what the UE sent, unless it is an RRC message for a procedure.
+    fn take_radio(&mut self, indication: Indication) -> Result<Option<UlDcch>, End> {
+        let Indication::Received(lcid, pdu) = indication else {
+            return Err(End::Local(Cause::RadioConnectionWithUeLost));
+        };
+        let remark = |text: String| self.enb.trace.remark(self.enb.config.node, text);
+        let recovered = self.pdcp.recover(lcid, pdu);
+        let Ok(sdu) = recovered.inspect_err(|why| remark(why.to_string())) else {
+            return Ok(None);
+        };
+        if let Some(bearer) = self.pdcp.eps_bearer(lcid) {
+            self.relay_packet(bearer, &sdu);
+            return Ok(None);
+        }
+        (self.enb).tap(Role::Ue.node(), self.rnti, Layer::LteRrcUlDcch, &sdu);
+        match UlDcch::decode(&sdu) {
+            Ok(UlDcch::InformationTransfer(transfer)) => self.relay_nas(transfer.contents),
+            Ok(message) => return Ok(Some(message)),
+            Err(why) => remark(format!("an RRC message was ignored: {why}")),
+        }
+        Ok(None)
+    }
+
+    fn relay_packet(&self, bearer: u8, packet: &[u8]) {
+        if let Some(&Endpoint { address, teid }) = self.gateways.get(&bearer) {
+            let gateway = SocketAddrV4::new(address, port::GTP_U);
+            (self.enb.user_plane).send(gateway, GPdu { teid, packet }.encode());
+        }
+    }
+
+    fn relay_nas(&self, transfer: InformationTransfer) {
+        if let Some((ids, nas)) = self.ids.zip(transfer.into_nas()) {
+            self.enb.tell_mme(&Message::UplinkNasTransport {
+                ids,
+                nas,
+                tai: self.enb.config.tai,
+                ecgi: self.enb.config.ecgi(),
+            });
+        }
+    }
+}

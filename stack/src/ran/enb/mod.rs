@@ -1,0 +1,78 @@
+//! An eNB with one cell: RRC towards the UEs, S1 towards the core.
+
+mod connection;
+mod context_setup;
+mod cs_fallback;
+mod dispatcher;
+mod establishment;
+pub(crate) mod radio_config;
+mod release;
+pub(crate) mod system_information;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::time::Duration;
+
+use mayday_codec::identity::{Ecgi, Tai};
+use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::lte::slot::{Bandwidth, Cell, Pci, PhichResource};
+
+use crate::backhaul::Backhaul;
+use crate::link::lte::CellConfig;
+use crate::link::lte::mac::enb::Mac;
+use crate::security::{Ciphering, Integrity};
+use crate::trace::Node;
+
+/// What an operator decides of an eNB.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Its name in the lab, whose number is its eNB identity too.
+    pub node: Node,
+    /// Its MME.
+    pub mme: Node,
+    /// Its network and tracking area.
+    pub tai: Tai,
+    /// Its carrier.
+    pub earfcn: Earfcn,
+    /// Its physical identity.
+    pub pci: Pci,
+    /// Its width.
+    pub bandwidth: Bandwidth,
+    /// The GSM carriers that SIB7 lists and a CS fallback is redirected to, all of one band.
+    pub geran: Vec<Arfcn>,
+    /// Used if the UE has it.
+    pub ciphering: Ciphering,
+    /// Used if the UE has it.
+    pub integrity: Integrity,
+    /// How long a silent UE stays connected.
+    pub inactivity: Duration,
+}
+
+impl Config {
+    fn ecgi(&self) -> Ecgi {
+        Ecgi {
+            plmn: self.tai.plmn,
+            cell_id: u32::from(self.node.number) << 8 | 1,
+        }
+    }
+}
+
+/// Starts the eNB's procedures, and returns its MAC for the station that drives it.
+pub fn spawn(config: Config, backhaul: &Backhaul) -> Mac {
+    let cell = Cell {
+        pci: config.pci,
+        bandwidth: config.bandwidth,
+        ports: 1,
+        phich_resource: PhichResource::One,
+        phich_extended: false,
+    };
+    let (mac, sap) = Mac::new(
+        config.node,
+        cell,
+        CellConfig::from(&system_information::sib2(&config)),
+        system_information::encode(&config),
+        backhaul.trace().clone(),
+    );
+    tokio::task::spawn_local(dispatcher::Dispatcher::new(config, sap, backhaul).run());
+    mac
+}

@@ -1,0 +1,84 @@
+use mayday_codec::identity::Plmn;
+use mayday_codec::lte_rrc::*;
+
+use super::*;
+use crate::trace::Role;
+
+pub fn config() -> Config {
+    Config {
+        node: Role::Enb.node(),
+        mme: Role::Mme.node(),
+        tai: Tai {
+            plmn: Plmn::TEST,
+            tac: 7,
+        },
+        earfcn: Earfcn::new(1575).unwrap(),
+        pci: Pci(1),
+        bandwidth: mayday_phy::lte::slot::Bandwidth::Prb25,
+        geran: [871, 873].map(|n| Arfcn::new(n, false).unwrap()).to_vec(),
+        ciphering: Ciphering::Null,
+        integrity: Integrity::Aes,
+        inactivity: Duration::from_secs(1),
+    }
+}
+
+#[test]
+fn wireshark_reads_what_the_cell_configures() {
+    let broadcast = system_information::encode(&config());
+    let reconfiguration = |config: RadioResourceConfigDedicated| {
+        let contents = Box::new(Reconfiguration {
+            radio_resource_config_dedicated: Some(config.into()),
+            ..Default::default()
+        });
+        DlDcch::Reconfiguration(Transaction::new(0, contents)).encode()
+    };
+    let Some(trees) = mayday_testkit::tshark::dissect(&[
+        ("lte-rrc.bcch.dl.sch", broadcast.sib1),
+        ("lte-rrc.bcch.dl.sch", broadcast.messages[0].clone()),
+        ("lte-rrc.dl.dcch", reconfiguration(radio_config::first(13))),
+        (
+            "lte-rrc.dl.dcch",
+            reconfiguration(radio_config::bearers(&[5])),
+        ),
+    ]) else {
+        return;
+    };
+    let expected: [&[&str]; 4] = [
+        &[
+            "decimal value 7]",
+            "freqBandIndicator: 3",
+            "sibType7",
+            "si-WindowLength: ms10",
+        ],
+        &[
+            "zeroCorrelationZoneConfig: 12",
+            "defaultPagingCycle: rf32",
+            "deltaPUCCH-Shift: ds2",
+            "alpha: al07",
+            "t311: ms10000",
+            "cellReselectionPriority: 6",
+            "startingARFCN: 871",
+            "ARFCN-ValueGERAN: 873",
+            "threshX-Low: 4dB (2)",
+        ],
+        &[
+            "maxHARQ-Tx: n4",
+            "p-a: dB0",
+            "cqi-pmi-ConfigIndex: 53",
+            "sr-PUCCH-ResourceIndex: 1",
+            "sr-ConfigIndex: 10",
+            "dsr-TransMax: n64",
+        ],
+        &[
+            "eps-BearerIdentity: 5",
+            "t-PollRetransmit: ms80",
+            "t-StatusProhibit: ms20",
+            "logicalChannelGroup: 3",
+        ],
+    ];
+    for (tree, lines) in trees.iter().zip(expected) {
+        for line in lines {
+            assert!(tree.contains(line), "{line}: {tree}");
+        }
+    }
+}

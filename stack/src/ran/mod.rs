@@ -1,0 +1,3 @@
+//! Radio access networks.
+
+pub mod enb;

@@ -1,0 +1,61 @@
+//! What the UE says that it can do (TS 36.331 §5.6.3).
+
+use std::collections::BTreeSet;
+
+use mayday_codec::lte_rrc::*;
+
+use super::Config;
+
+const GSM_BANDS: [GeranBand; 4] = [
+    GeranBand::Gsm850,
+    GeranBand::Gsm900e,
+    GeranBand::Gsm1800,
+    GeranBand::Gsm1900,
+];
+
+pub fn answer(config: &Config, enquiry: &CapabilityEnquiry) -> CapabilityInformation {
+    let is_asked = enquiry.ue_capability_request.contains(&RatType::Eutra);
+    CapabilityInformation {
+        containers: Vec::from_iter(is_asked.then(|| (&eutra(config)).into())),
+        non_critical_extension: None,
+    }
+}
+
+fn eutra(config: &Config) -> EutraCapability {
+    let bands: BTreeSet<u8> = config
+        .carriers
+        .iter()
+        .map(|carrier| carrier.band())
+        .collect();
+    let gaps = NeedForGaps {
+        inter_freq_band_list: vec![true; bands.len()],
+        inter_rat_band_list: Some(vec![true; GSM_BANDS.len()]),
+    };
+    let supported = |&band_eutra| SupportedBandEutra {
+        band_eutra,
+        half_duplex: false,
+    };
+    let no_compression = PdcpParameters {
+        supported_rohc_profiles: 0,
+        max_number_rohc_context_sessions: None,
+    };
+    EutraCapability {
+        access_stratum_release: AccessStratumRelease::Root(8),
+        // The only category that needs no second receiver.
+        ue_category: 1,
+        pdcp_parameters: no_compression.into(),
+        ue_tx_antenna_selection_supported: false,
+        ue_specific_ref_sigs_supported: false,
+        supported_band_list_eutra: bands.iter().map(supported).collect(),
+        band_list_eutra: vec![gaps; bands.len()],
+        feature_group_indicators: Some(0),
+        inter_rat_parameters: InterRatParameters {
+            geran: Some(GeranParameters {
+                supported_band_list_geran: GSM_BANDS.to_vec(),
+                inter_rat_ps_ho_to_geran: false,
+            }),
+            ..Default::default()
+        },
+        non_critical_extension: None,
+    }
+}

@@ -1,0 +1,108 @@
+//! Cell selection and system information (TS 36.304 §5.2.3, TS 36.331 §5.2.2).
+
+use std::time::Duration;
+
+use mayday_codec::identity::Tai;
+use mayday_codec::lte_rrc::{BcchDlSch, CellBarred, Sib, Sib1, Sib2};
+use mayday_phy::carrier::Earfcn;
+use mayday_phy::lte::slot::Cell;
+use tokio::time::timeout;
+
+use super::{Interruption, Rrc};
+use crate::link::lte::CellConfig;
+use crate::link::lte::mac::ue::{Indication, Request};
+use crate::ue::access::eutra;
+
+/// How long one carrier is searched.
+const SEARCH_TIME: Duration = Duration::from_secs(1);
+/// How long a cell has to deliver SIB1 and SIB2: a little more than the longest period.
+const READING_TIME: Duration = Duration::from_secs(6);
+
+/// The cell that the UE camps on.
+pub struct ServingCell {
+    pub tai: Tai,
+    /// The place of its network in SIB1, from 1.
+    pub plmn_index: u8,
+    pub t300: Duration,
+}
+
+pub async fn run(rrc: &mut Rrc, first: Vec<Earfcn>) -> Result<ServingCell, Interruption> {
+    let carriers = [first, rrc.config.carriers.clone()].concat();
+    loop {
+        for &carrier in &carriers {
+            rrc.mac.send(Request::Tune(Some(carrier)));
+            let Ok(cell) = timeout(SEARCH_TIME, find_cell(rrc, carrier)).await else {
+                continue;
+            };
+            let cell = cell?;
+            let Ok(information) = timeout(READING_TIME, read_information(rrc)).await else {
+                continue;
+            };
+            let (sib1, sib2) = information?;
+            match camp(rrc, &cell, &sib1, &sib2) {
+                Ok(serving) => return Ok(serving),
+                Err(why) => rrc.remark(format!("the LTE cell is not suitable: {why}")),
+            }
+        }
+    }
+}
+
+async fn find_cell(rrc: &mut Rrc, carrier: Earfcn) -> Result<Cell, Interruption> {
+    loop {
+        if let Indication::Found(cell, cfo_hz) = rrc.next_without_cell().await? {
+            let (pci, mhz, earfcn) = (cell.pci.0, cell.bandwidth.mhz(), carrier.number());
+            rrc.remark(format!(
+                "found PCI {pci} on EARFCN {earfcn} and read its MIB: {mhz} MHz, {cfo_hz:+.0} Hz off"
+            ));
+            return Ok(cell);
+        }
+    }
+}
+
+async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, Sib2), Interruption> {
+    let (mut sib1, mut sib2) = (None, None);
+    loop {
+        let Indication::SystemInformation(bytes) = rrc.next_without_cell().await? else {
+            continue;
+        };
+        match BcchDlSch::decode(&bytes) {
+            Ok(BcchDlSch::Sib1(read)) => sib1 = Some(read),
+            Ok(BcchDlSch::SystemInformation(message)) => {
+                if let Some(Sib::Sib2(read)) = message.contents.sib_type_and_info.first() {
+                    sib2 = Some(Sib2::clone(read));
+                }
+            }
+            Err(_) => {}
+        }
+        if let (Some(sib1), Some(sib2)) = (&sib1, &sib2) {
+            return Ok((sib1.clone(), sib2.clone()));
+        }
+    }
+}
+
+fn camp(rrc: &Rrc, cell: &Cell, sib1: &Sib1, sib2: &Sib2) -> Result<ServingCell, String> {
+    let access = &sib1.cell_access_related_info;
+    if access.cell_barred == CellBarred::Barred {
+        return Err("it is barred".to_owned());
+    }
+    let config = CellConfig::from(sib2);
+    (config.uplink.validate(cell.bandwidth)).map_err(|why| why.to_string())?;
+    let plmns = sib1.plmns();
+    let index = plmns.iter().position(|&plmn| plmn == rrc.config.home);
+    let index = index.unwrap_or(0);
+    let tai = Tai {
+        plmn: *plmns.get(index).ok_or("it names no network")?,
+        tac: access.tracking_area_code,
+    };
+    rrc.remark(format!(
+        "read the SIBs and camped on {}, TAC {}",
+        tai.plmn, tai.tac
+    ));
+    rrc.mac.send(Request::Camp(config));
+    rrc.nas.send(eutra::Indication::Camped(tai));
+    Ok(ServingCell {
+        tai,
+        plmn_index: index as u8 + 1,
+        t300: Duration::from_millis(sib2.ue_timers_and_constants.t300.get() as u64),
+    })
+}

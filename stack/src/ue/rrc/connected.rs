@@ -1,0 +1,160 @@
+//! Connected mode: security, bearers, NAS transport and release (TS 36.331 §5.3.4 to §5.3.8, §5.6).
+
+use std::time::Duration;
+
+use mayday_codec::lte_rrc::*;
+use mayday_phy::carrier::Arfcn;
+
+use super::{Event, Interruption, Rrc, capability};
+use crate::link::lte::mac::ue as mac;
+use crate::link::lte::pdcp::{Dropped, Pdcp, Protection};
+use crate::link::lte::{Direction, Lcid};
+use crate::ue::access::eutra::{Indication, Release, Request};
+
+/// Time for the lower layers to acknowledge a release (§5.3.8.3).
+const RELEASE_DELAY: Duration = Duration::from_millis(60);
+
+pub struct Connection<'a> {
+    rrc: &'a mut Rrc,
+    pdcp: Pdcp,
+}
+
+impl<'a> Connection<'a> {
+    pub fn new(rrc: &'a mut Rrc) -> Self {
+        let pdcp = Pdcp::new(Direction::Uplink);
+        Self { rrc, pdcp }
+    }
+
+    pub async fn run(mut self) -> Result<Release, Interruption> {
+        loop {
+            match self.rrc.next().await? {
+                Event::Nas(Request::SendNas(nas)) => {
+                    self.send(UlDcch::InformationTransfer(
+                        InformationTransfer::nas(nas).into(),
+                    ));
+                }
+                Event::Nas(Request::SendPacket { bearer, packet }) => {
+                    if let Some(lcid) = self.pdcp.channel_of(bearer) {
+                        self.send_sdu(lcid, &packet);
+                    }
+                }
+                Event::Nas(Request::ReleaseLocally) => return Ok(Release::Failure),
+                Event::Mac(mac::Indication::LinkFailure) => {
+                    return Ok(self.fail("the radio link has failed"));
+                }
+                Event::Mac(mac::Indication::Received(lcid, pdu)) => {
+                    if let Some(release) = self.take_pdu(lcid, pdu) {
+                        tokio::time::sleep(RELEASE_DELAY).await;
+                        return Ok(release);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub fn configure(&mut self, config: &RadioResourceConfigDedicated) {
+        self.pdcp.configure(config);
+        (self.rrc.mac).send(mac::Request::Configure(Box::new(config.clone())));
+    }
+
+    pub fn tell_nas(&self, indication: Indication) {
+        self.rrc.nas.send(indication);
+    }
+
+    pub fn send(&mut self, message: UlDcch) {
+        let lcid = match message {
+            UlDcch::InformationTransfer(_) => self.pdcp.nas_channel(),
+            _ => Lcid::SRB1,
+        };
+        self.send_sdu(lcid, &message.encode());
+    }
+
+    fn send_sdu(&mut self, lcid: Lcid, sdu: &[u8]) {
+        if let Some(pdu) = self.pdcp.protect(lcid, sdu) {
+            self.rrc.mac.send(mac::Request::Send(lcid, pdu));
+        }
+    }
+
+    fn fail(&self, why: impl ToString) -> Release {
+        self.rrc.remark(why.to_string());
+        Release::Failure
+    }
+
+    /// Acts on a PDU, and tells if it ends the connection.
+    fn take_pdu(&mut self, lcid: Lcid, pdu: Vec<u8>) -> Option<Release> {
+        let sdu = match self.pdcp.recover(lcid, pdu) {
+            Ok(sdu) => sdu,
+            Err(Dropped::Invalid) => return None,
+            Err(why @ Dropped::Integrity) => return Some(self.fail(why)),
+        };
+        if let Some(bearer) = self.pdcp.eps_bearer(lcid) {
+            let packet = sdu;
+            self.tell_nas(Indication::Packet { bearer, packet });
+            return None;
+        }
+        match DlDcch::decode(&sdu) {
+            Ok(DlDcch::InformationTransfer(transfer)) => {
+                self.tell_nas(Indication::Nas(transfer.contents.into_nas()?));
+            }
+            Ok(DlDcch::SecurityModeCommand(command)) => self.start_security(&command),
+            Ok(DlDcch::CapabilityEnquiry(enquiry)) => {
+                let information = capability::answer(&self.rrc.config, &enquiry.contents);
+                let answer = Transaction::new(enquiry.transaction, information);
+                self.send(UlDcch::CapabilityInformation(answer));
+            }
+            Ok(DlDcch::Reconfiguration(message)) => return self.reconfigure(&message),
+            Ok(DlDcch::Release(release)) => return Some(outcome(&release.contents)),
+            Ok(_) => {}
+            Err(why) => self
+                .rrc
+                .remark(format!("an RRC message was ignored: {why}")),
+        }
+        None
+    }
+
+    fn start_security(&mut self, command: &Transaction<3, SecurityModeCommand>) {
+        let answer = Transaction::new(command.transaction, Empty::default());
+        if let Some((kenb, (ciphering, integrity))) =
+            self.rrc.kenb.take().zip(command.contents.algorithms())
+        {
+            self.pdcp.set_keys(&kenb, ciphering, integrity);
+            if self.pdcp.verify_last() {
+                self.pdcp.sending = Protection::Integrity;
+                self.send(UlDcch::SecurityModeComplete(answer));
+                (self.pdcp.sending, self.pdcp.receiving) = (Protection::Full, Protection::Full);
+                return;
+            }
+        }
+        self.send(UlDcch::SecurityModeFailure(answer));
+    }
+
+    fn reconfigure(&mut self, message: &Transaction<4, Box<Reconfiguration>>) -> Option<Release> {
+        let config = message.contents.radio_resource_config_dedicated.as_ref();
+        let added = config.and_then(|config| config.drb_to_add_mod_list.as_ref());
+        if added.is_some() && self.pdcp.receiving != Protection::Full {
+            return Some(self.fail("bearers were set up before security"));
+        }
+        config.inspect(|config| self.configure(config));
+        let complete = Transaction::new(message.transaction, Empty::default());
+        self.send(UlDcch::ReconfigurationComplete(complete));
+
+        if let Some(added) = added {
+            let bearers = added.iter().filter_map(|drb| drb.eps_bearer_identity);
+            self.tell_nas(Indication::BearersEstablished(bearers.collect()));
+        }
+        for nas in message.contents.dedicated_info_nas_list.iter().flatten() {
+            self.tell_nas(Indication::Nas(nas.0.to_vec()));
+        }
+        None
+    }
+}
+
+fn outcome(release: &ConnectionRelease) -> Release {
+    let Some(RedirectedCarrier::Geran(carriers)) = &release.redirected_carrier_info else {
+        return Release::Normal;
+    };
+    let pcs_1900 = carriers.band_indicator == BandIndicatorGeran::Pcs1900;
+    let arfcns = carriers.arfcns().into_iter();
+    Release::RedirectToGeran(arfcns.filter_map(|n| Arfcn::new(n, pcs_1900)).collect())
+}

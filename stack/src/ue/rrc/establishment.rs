@@ -1,0 +1,91 @@
+//! Connection establishment (TS 36.331 §5.3.3).
+
+use mayday_codec::identity::{Gummei, STmsi};
+use mayday_codec::lte_rrc::*;
+use rand::RngExt;
+use tokio::time::timeout;
+
+use super::cell_selection::ServingCell;
+use super::connected::Connection;
+use super::{Event, Interruption, Rrc};
+use crate::link::lte::Lcid;
+use crate::link::lte::mac::ue as mac;
+use crate::ue::access::eutra::{self, Indication, Release, Request};
+
+/// What the NAS asked for.
+pub struct Attempt {
+    pub cause: eutra::EstablishmentCause,
+    pub s_tmsi: Option<STmsi>,
+    pub registered_mme: Option<Gummei>,
+    pub nas: Vec<u8>,
+}
+
+/// Connects, and stays connected until the release.
+pub async fn run(
+    rrc: &mut Rrc,
+    cell: &ServingCell,
+    attempt: Attempt,
+) -> Result<Release, Interruption> {
+    send_request(rrc, &attempt);
+    let answer = timeout(cell.t300, await_setup(rrc)).await;
+    let Some(setup) = answer.unwrap_or(Ok(None))? else {
+        rrc.remark("the RRC connection could not be set up");
+        return Ok(Release::Failure);
+    };
+    let mut connection = Connection::new(rrc);
+    connection.configure(&setup.contents.radio_resource_config_dedicated);
+    let complete = Transaction::new(setup.transaction, setup_complete(cell, attempt));
+    connection.send(UlDcch::SetupComplete(complete));
+    connection.tell_nas(Indication::Connected);
+    connection.run().await
+}
+
+fn send_request(rrc: &mut Rrc, attempt: &Attempt) {
+    let request = ConnectionRequest {
+        ue_identity: match attempt.s_tmsi {
+            Some(s_tmsi) => InitialUeIdentity::STmsi(s_tmsi.into()),
+            None => InitialUeIdentity::RandomValue(rrc.rng.random_range(0..1 << 40)),
+        },
+        establishment_cause: match attempt.cause {
+            eutra::EstablishmentCause::Emergency => EstablishmentCause::Emergency,
+            eutra::EstablishmentCause::MtAccess => EstablishmentCause::MtAccess,
+            eutra::EstablishmentCause::MoSignalling => EstablishmentCause::MoSignalling,
+            eutra::EstablishmentCause::MoData => EstablishmentCause::MoData,
+        },
+        spare: false,
+    };
+    (rrc.mac).send(mac::Request::Connect(
+        UlCcch::Request(request.into()).encode(),
+    ));
+}
+
+async fn await_setup(
+    rrc: &mut Rrc,
+) -> Result<Option<Transaction<4, Box<ConnectionSetup>>>, Interruption> {
+    loop {
+        match rrc.next().await? {
+            Event::Mac(mac::Indication::Received(Lcid::CCCH, bytes)) => {
+                match DlCcch::decode(&bytes) {
+                    Ok(DlCcch::Setup(setup)) => return Ok(Some(setup)),
+                    Ok(DlCcch::Reject(_)) => return Ok(None),
+                    _ => {}
+                }
+            }
+            Event::Nas(Request::ReleaseLocally) => return Ok(None),
+            _ => {}
+        }
+    }
+}
+
+fn setup_complete(cell: &ServingCell, attempt: Attempt) -> SetupComplete {
+    SetupComplete {
+        selected_plmn_identity: cell.plmn_index,
+        registered_mme: attempt.registered_mme.map(|mme| RegisteredMme {
+            plmn_identity: (mme.plmn != cell.tai.plmn).then(|| mme.plmn.into()),
+            mmegi: mme.mme_group,
+            mmec: mme.mme_code,
+        }),
+        dedicated_info_nas: attempt.nas.into(),
+        non_critical_extension: None,
+    }
+}

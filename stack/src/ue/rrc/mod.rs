@@ -1,0 +1,153 @@
+//! The UE's LTE RRC (TS 36.331 §5), behind [`access::eutra`](super::access::eutra).
+
+mod capability;
+mod cell_selection;
+mod connected;
+mod establishment;
+mod idle;
+
+use std::convert::Infallible;
+
+use mayday_codec::identity::{Imsi, Plmn, STmsi};
+use mayday_codec::key::Key;
+use mayday_phy::carrier::Earfcn;
+use rand::SeedableRng;
+
+use super::access::eutra::{Eutra, Indication, Release, Request};
+use crate::link::lte::mac::ue::{self as mac, Mac, MacSap};
+use crate::runtime::Rng;
+use crate::sap::Sap;
+use crate::security::Kenb;
+use crate::trace::{Node, Trace};
+
+/// What a UE knows of LTE before it is switched on.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Its name in the lab.
+    pub node: Node,
+    /// The network that it prefers where a cell is shared.
+    pub home: Plmn,
+    /// The carriers that it searches: at least one.
+    pub carriers: Vec<Earfcn>,
+}
+
+/// Starts the RRC, switched off. Returns the NAS's end, and the MAC for the station to drive.
+pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
+    let (mac, mac_sap) = Mac::new(Rng::from_rng(&mut rng));
+    let (eutra, nas) = crate::sap::pair();
+    let rrc = Rrc {
+        config,
+        trace,
+        rng,
+        nas,
+        mac: mac_sap,
+        identities: None,
+        kenb: None,
+    };
+    tokio::task::spawn_local(rrc.run());
+    (eutra, mac)
+}
+
+/// What ends any procedure.
+#[derive(Debug, Clone, PartialEq)]
+enum Interruption {
+    Deactivated,
+    /// The NAS wants a cell, on these carriers if it can be.
+    Selection(Vec<Earfcn>),
+    CellLost,
+}
+
+enum Event {
+    Nas(Request),
+    Mac(mac::Indication),
+}
+
+struct Rrc {
+    config: Config,
+    trace: Trace,
+    rng: Rng,
+    nas: Sap<Indication, Request>,
+    mac: MacSap,
+    /// Whose paging to answer.
+    identities: Option<(Imsi, Option<STmsi>)>,
+    kenb: Option<Kenb>,
+}
+
+impl Rrc {
+    async fn run(mut self) {
+        let mut reason = Interruption::Deactivated;
+        loop {
+            let Err(next) = match reason {
+                Interruption::Deactivated => self.stay_off().await,
+                Interruption::Selection(carriers) => self.stay_on(carriers).await,
+                Interruption::CellLost => {
+                    self.remark("the LTE cell has faded");
+                    self.nas.send(Indication::CellLost);
+                    self.stay_on(Vec::new()).await
+                }
+            };
+            reason = next;
+        }
+    }
+
+    async fn stay_off(&mut self) -> Result<Infallible, Interruption> {
+        self.mac.send(mac::Request::Tune(None));
+        loop {
+            self.next_without_cell().await?;
+        }
+    }
+
+    async fn stay_on(&mut self, carriers: Vec<Earfcn>) -> Result<Infallible, Interruption> {
+        let cell = cell_selection::run(self, carriers).await?;
+        idle::run(self, &cell).await
+    }
+
+    fn remark(&self, text: impl Into<String>) {
+        self.trace.remark(self.config.node, text);
+    }
+
+    /// The next event that the procedure in hand must deal with.
+    async fn next(&mut self) -> Result<Event, Interruption> {
+        loop {
+            let event = tokio::select! {
+                biased;
+                request = self.nas.recv() => Event::Nas(request),
+                indication = self.mac.recv() => Event::Mac(indication),
+            };
+            match event {
+                Event::Nas(Request::Deactivate) => return Err(Interruption::Deactivated),
+                Event::Nas(Request::SelectCell(first)) => {
+                    return Err(Interruption::Selection(first));
+                }
+                Event::Mac(mac::Indication::Lost) => return Err(Interruption::CellLost),
+                Event::Nas(Request::SecurityKey(key)) => self.kenb = Some(Kenb(Key(key))),
+                Event::Nas(Request::Identify { imsi, s_tmsi }) => {
+                    self.mac.send(mac::Request::Identify(paging_index(&imsi)));
+                    self.identities = Some((imsi, s_tmsi));
+                }
+                event => return Ok(event),
+            }
+        }
+    }
+
+    /// The MAC's next indication, while no connection can be had.
+    async fn next_without_cell(&mut self) -> Result<mac::Indication, Interruption> {
+        loop {
+            match self.next().await {
+                Ok(Event::Mac(indication)) => return Ok(indication),
+                Ok(Event::Nas(Request::Connect { .. })) => {
+                    self.nas.send(Indication::Released(Release::Failure));
+                }
+                Ok(Event::Nas(_)) | Err(Interruption::CellLost) => {}
+                Err(interruption) => return Err(interruption),
+            }
+        }
+    }
+}
+
+/// UE_ID of TS 36.304 §7.1.
+fn paging_index(imsi: &Imsi) -> u16 {
+    (imsi.digits().bytes()).fold(0, |rest, digit| {
+        (10 * rest + u16::from(digit - b'0')) % 1024
+    })
+}
