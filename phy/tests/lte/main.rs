@@ -2,3 +2,7 @@
 
 mod link;
 mod loopback;
+mod recorded_link;
+mod recordings;
+mod scan;
+mod srsran;
