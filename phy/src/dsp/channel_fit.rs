@@ -1,14 +1,13 @@
 //! A smooth channel from noisy pilots: two looks in time at an even comb of subcarriers.
 //!
 //! The common turn between the looks and the mean delay are taken out first. What is left varies
-//! slowly, and is averaged across frequency over the width that predicts the pilots best, so
+//! slowly, and is smoothed across frequency by the filter that predicts the pilots best, so
 //! neither the delay spread nor the noise need be known.
 
+use super::smoother::Smoother;
 use super::{correlate, energy};
 use crate::Cf32;
 
-/// Averaging widths, in pilots.
-const WIDTHS: [usize; 4] = [31, 15, 7, 3];
 /// The second, finer, measurement of the delay compares pilots this far apart.
 const FINE_LAG: usize = 4;
 /// No estimate claims a better signal-to-noise ratio than this.
@@ -54,17 +53,18 @@ impl ChannelFit {
         }
 
         let count = self.sum.raw.len() as f32;
-        let (sum_noise, _) = self.sum.smooth();
-        let (difference_noise, kept_noise) = self.difference.smooth();
+        let filter = self.sum.choose();
+        let sum_noise = self.sum.smooth_with(filter);
+        let difference_noise = self.difference.smooth_with(filter);
         let power = (energy(looks[0]) + energy(looks[1])) / (2.0 * count);
         let least = (power / BEST_SNR).max(f32::MIN_POSITIVE);
-        self.noise = (sum_noise + difference_noise).max(least);
+        self.noise = (sum_noise.raw + difference_noise.raw).max(least);
         self.signal = (power - self.noise).max(0.0);
         self.lag = -slope / comb.spacing as f32;
 
         // A change that is little more than its own noise is better ignored.
         let change = energy(&self.difference.smooth) / count;
-        let trust = (1.0 - 2.0 * kept_noise / change).max(0.0);
+        let trust = (1.0 - 2.0 * difference_noise.kept / change).max(0.0);
         spread(&self.sum.smooth, comb, self.lag, 1.0, &mut self.mean);
         spread(
             &self.difference.smooth,
@@ -84,90 +84,62 @@ impl ChannelFit {
 
 /// Radians gained from one value to the next.
 fn phase_slope(values: &[Cf32]) -> f32 {
-    let coarse = correlate(&values[1..], values).arg();
-    let fine = correlate(&values[FINE_LAG..], values) * Cf32::cis(-coarse * FINE_LAG as f32);
-    coarse + fine.arg() / FINE_LAG as f32
+    let coarse = correlate(&values[1..], values);
+    let fine = correlate(&values[FINE_LAG..], values) * Cf32::cis(-coarse.arg() * FINE_LAG as f32);
+    // Long echoes spoil the finer measurement, and show themselves by shrinking it.
+    let trust = (4.0 * (fine.norm() / coarse.norm()).min(0.75) - 2.0).max(0.0);
+    coarse.arg() + trust * fine.arg() / FINE_LAG as f32
 }
 
-/// Interpolates from the comb to every subcarrier, and puts the delay back.
+/// Interpolates from the comb to every subcarrier by cubics, and puts the delay back.
 fn spread(pilots: &[Cf32], comb: Comb, lag: f32, scale: f32, subcarriers: &mut Vec<Cf32>) {
-    let total = pilots.len() * comb.spacing;
     subcarriers.clear();
+    subcarriers.resize(pilots.len() * comb.spacing, Cf32::ZERO);
     if scale == 0.0 {
-        return subcarriers.resize(total, Cf32::ZERO);
+        return;
     }
-    let (step, mut turn) = (Cf32::cis(-lag), Cf32::cis(lag * comb.first as f32) * scale);
-    let mut emit = |value: Cf32| {
-        subcarriers.push(value * turn);
-        turn *= step;
-    };
-    (0..comb.first).for_each(|_| emit(pilots[0]));
-    for pair in pilots.windows(2) {
-        let rise = (pair[1] - pair[0]) * (comb.spacing as f32).recip();
-        (0..comb.spacing).for_each(|offset| emit(pair[0] + rise * offset as f32));
-    }
-    (comb.first..comb.spacing).for_each(|_| emit(pilots[pilots.len() - 1]));
-}
-
-/// A moving average that continues as a straight line at each end.
-#[derive(Debug, Default)]
-struct Smoother {
-    raw: Vec<Cf32>,
-    smooth: Vec<Cf32>,
-    trial: Vec<Cf32>,
-    running_sums: Vec<Cf32>,
-}
-
-impl Smoother {
-    /// Narrows the average while generalised cross-validation improves. Returns the variance of
-    /// the noise in the raw values, and of what remains of it in the smooth ones.
-    fn smooth(&mut self) -> (f32, f32) {
-        let count = self.raw.len();
-        self.running_sums.clear();
-        self.running_sums.push(Cf32::ZERO);
-        self.running_sums
-            .extend(self.raw.iter().scan(Cf32::ZERO, |sum, value| {
-                *sum += value;
-                Some(*sum)
-            }));
-        let mut best: Option<(f32, f32, f32)> = None;
-        for width in WIDTHS.map(|width| width.min((count - 1) | 1)) {
-            self.average(width);
-            let pairs = self.raw.iter().zip(&self.trial);
-            let residual: f32 = pairs.map(|(raw, fit)| (raw - fit).norm_sqr()).sum();
-            let kept = 1.0 / width as f32 + 1.0 / count as f32;
-            let noise = residual / count as f32 / (1.0 - kept);
-            let prediction_error = noise / (1.0 - kept);
-            if best.is_some_and(|(error, ..)| prediction_error > error) {
-                break;
-            }
-            best = Some((prediction_error, noise, noise * kept));
-            std::mem::swap(&mut self.smooth, &mut self.trial);
+    let (step, last) = (Cf32::cis(-lag), pilots.len() - 4);
+    let place = |subcarrier: usize| (subcarrier as f32 - comb.first as f32) / comb.spacing as f32;
+    let (head, rest) = subcarriers.split_at_mut(comb.first + comb.spacing);
+    let (middle, tail) = rest.split_at_mut((last + 1) * comb.spacing);
+    for offset in 0..comb.spacing {
+        let weights = cubic_weights(place(head.len() + offset));
+        for (value, four) in middle[offset..]
+            .iter_mut()
+            .step_by(comb.spacing)
+            .zip(pilots.windows(4))
+        {
+            *value = four
+                .iter()
+                .zip(weights)
+                .map(|(pilot, weight)| pilot * weight)
+                .sum();
         }
-        best.map_or((0.0, 0.0), |(_, noise, kept)| (noise, kept))
     }
+    // A cubic would magnify the noise beyond the last pilots, so the ends are straight.
+    for (subcarrier, value) in head.iter_mut().enumerate() {
+        *value = pilots[0] + (pilots[1] - pilots[0]) * place(subcarrier);
+    }
+    for (offset, value) in tail.iter_mut().enumerate() {
+        *value =
+            pilots[last + 2] + (pilots[last + 3] - pilots[last + 2]) * place(comb.first + offset);
+    }
+    let mut turn = Cf32::cis(lag * comb.first as f32) * scale;
+    for value in subcarriers {
+        *value *= turn;
+        turn *= step;
+    }
+}
 
-    /// Fills `trial` with the average over an odd width.
-    fn average(&mut self, width: usize) {
-        let (half, count) = (width / 2, self.raw.len());
-        let line = |values: &[Cf32]| {
-            let offsets = (0..width).map(|index| index as f32 - half as f32);
-            let moment: Cf32 = values.iter().zip(offsets).map(|(v, x)| v * x).sum();
-            let mean = values.iter().sum::<Cf32>() / width as f32;
-            (mean, moment * (12.0 / (width * (width * width - 1)) as f32))
-        };
-        let (first, first_rise) = line(&self.raw[..width]);
-        let (last, last_rise) = line(&self.raw[count - width..]);
-        let spans = self.running_sums[width..].iter().zip(&self.running_sums);
-        let weight = (width as f32).recip();
-        self.trial.clear();
-        self.trial
-            .extend((1..=half).rev().map(|x| first - first_rise * x as f32));
-        self.trial
-            .extend(spans.map(|(end, start)| (end - start) * weight));
-        self.trial
-            .extend((1..=half).map(|x| last + last_rise * x as f32));
-    }
+/// Lagrange's weights for a point `x` among values at 0, 1, 2 and 3.
+fn cubic_weights(x: f32) -> [f32; 4] {
+    let [a, b, c, d] = [x, x - 1.0, x - 2.0, x - 3.0];
+    [
+        -b * c * d / 6.0,
+        a * c * d / 2.0,
+        -a * b * d / 2.0,
+        a * b * c / 6.0,
+    ]
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ mod ofdm;
 mod qam;
 mod resampler;
 mod rotator;
+mod smoother;
 mod vector;
 
 pub(crate) use channel_fit::{ChannelFit, Comb};

@@ -12,12 +12,14 @@ use num_complex::Complex64;
 const NARROW: Numerology = Numerology::NARROW;
 /// The rates that are scanned. The least holds the synchronisation signals.
 const RATES_HZ: std::ops::RangeInclusive<f64> = 0.9e6..=1e9;
+/// A receiver that is 80 ppm off misses a carrier at 1.8 GHz by about this much.
+const REACH_HZ: f64 = 150e3;
 /// The recording is searched at up to this many places, at least this far apart.
 const PLACES: usize = 12;
 const LEAST_SPACING_SECONDS: f64 = 0.025;
 /// At each, this much is searched: longer, and a cheap receiver's clock would smear the peaks.
 const SEARCH_SAMPLES: usize = 4 * HALF_FRAME + 2 * MARGIN;
-const SEARCH_PEAKS: usize = 60;
+const SEARCH_PEAKS: usize = 120;
 /// A candidate has this long to yield its MIB.
 const CONFIRM_SECONDS: f64 = 0.165;
 /// Silence around the samples, so that a subframe at the very edge still counts as whole.
@@ -49,7 +51,7 @@ pub struct SystemInformation {
     pub block: Vec<u8>,
 }
 
-/// The FDD cells whose carriers are within 60 kHz of a recording's centre, the strongest first.
+/// The FDD cells whose carriers are within 150 kHz of a recording's centre, the strongest first.
 pub fn scan(samples: &[Cf32], rate_hz: f64) -> Vec<FoundCell> {
     let Some(recording) = Recording::new(samples, rate_hz) else {
         return Vec::new();
@@ -68,7 +70,7 @@ struct Placed {
 }
 
 fn sightings(recording: &Recording) -> Vec<Placed> {
-    let mut searcher = Searcher::new();
+    let mut searcher = Searcher::new(REACH_HZ);
     let mut found: Vec<Placed> = Vec::new();
     let duration = recording.samples.len() as f64 / recording.rate_hz;
     let places = ((duration / LEAST_SPACING_SECONDS) as usize).clamp(1, PLACES);
@@ -167,7 +169,7 @@ impl<'a> Recording<'a> {
 
     /// What one place needs, at the rate of the search.
     fn narrow(&self, first: usize) -> Vec<Cf32> {
-        let mut resampler = acquisition::narrowing(self.rate_hz);
+        let mut resampler = acquisition::narrowing(self.rate_hz, REACH_HZ);
         let mut narrow = vec![Cf32::ZERO; MARGIN];
         for chunk in self.chunks(first, CONFIRM_SECONDS) {
             resampler.process(&chunk, &mut narrow);

@@ -9,8 +9,8 @@ use crate::lte::slot::{Bandwidth, Pci, Tti};
 use crate::{Cf32, Db};
 
 const NARROW: Numerology = Numerology::NARROW;
-/// Half of six resource blocks, and the largest frequency offset.
-const PASSBAND_HZ: f64 = 610e3;
+/// Half of six resource blocks, and a margin.
+const PASSBAND_HZ: f64 = 550e3;
 /// The reference signals repeat after a frame, so more subframes are no more evidence.
 const FRAME: u32 = 10;
 /// The coherence of noise has a variance of one over this in each subframe.
@@ -18,9 +18,9 @@ const PILOTS: u32 = 48;
 /// Without a MIB, the coherence must be this many standard deviations.
 const LEAST_DEVIATIONS: f32 = 6.0;
 
-/// Takes a stream to the rate of the search.
-pub fn narrowing(rate_hz: f64) -> Resampler {
-    Resampler::with_passband(rate_hz, NARROW.rate_hz(), PASSBAND_HZ)
+/// Takes a stream to the rate of the search, keeping carriers up to `reach_hz` from its centre.
+pub fn narrowing(rate_hz: f64, reach_hz: f64) -> Resampler {
+    Resampler::with_passband(rate_hz, NARROW.rate_hz(), PASSBAND_HZ + reach_hz)
 }
 
 /// A cell that is really there.

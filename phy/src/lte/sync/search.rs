@@ -18,9 +18,8 @@ pub const HALF_FRAME: usize = 5 * NARROW.subframe();
 /// The correlation is done by overlapping transforms of this size.
 const BLOCK: usize = 1024;
 const STRIDE: usize = BLOCK - SYMBOL;
-/// Frequencies are tried half a subcarrier apart, out to ±60 kHz.
+/// Frequencies are tried half a subcarrier apart.
 const STEP_BINS: usize = BLOCK / SYMBOL / 2;
-const STEPS: i32 = 8;
 /// The peaks that are kept for each sector and frequency, at least this far apart.
 const PEAKS_EACH: usize = 2;
 const PEAK_SPACING: usize = 16;
@@ -49,6 +48,8 @@ struct Peak {
 }
 
 pub struct Searcher {
+    /// The frequencies that are tried to each side.
+    steps: i32,
     /// By sector: the conjugate spectrum of the PSS, twice over so that any shift is a slice.
     templates: Vec<Vec<Cf32>>,
     detectors: Vec<SssDetector>,
@@ -64,7 +65,8 @@ pub struct Searcher {
 }
 
 impl Searcher {
-    pub fn new() -> Self {
+    /// For carriers up to this far from the centre.
+    pub fn new(reach_hz: f64) -> Self {
         let mut forward = Transform::forward(BLOCK);
         let mut modulator = OfdmModulator::new(SYMBOL, Centre::Unused);
         let template = |sector| {
@@ -74,6 +76,7 @@ impl Searcher {
             block.iter().chain(&block).map(Cf32::conj).collect()
         };
         Self {
+            steps: (2.0 * reach_hz / SUBCARRIER_HZ).round() as i32,
             templates: (0..SECTORS).map(template).collect(),
             detectors: (0..SECTORS).map(SssDetector::new).collect(),
             forward,
@@ -92,7 +95,7 @@ impl Searcher {
         self.prepare(samples);
         self.peaks.clear();
         for sector in 0..SECTORS {
-            for step in -STEPS..=STEPS {
+            for step in -self.steps..=self.steps {
                 self.correlate(sector, step, samples.len());
                 self.pick_peaks(sector, step);
             }

@@ -17,6 +17,7 @@ use transmitter::Transmitter;
 /// a failure it lets some go by, to stay well ahead of real time.
 const SEARCH_SUBFRAMES: usize = 12;
 const REST_SUBFRAMES: usize = 20;
+const SEARCH_REACH_HZ: f64 = 60e3;
 const SEARCH_PEAKS: usize = 12;
 const SEARCH_CANDIDATES: usize = 4;
 /// A gap in the stream is taken for silence if it is no longer than this.
@@ -62,8 +63,8 @@ impl UePhy {
             uplink_over_downlink_hz,
             samples: Vec::new(),
             origin: 0,
-            searcher: Searcher::new(),
-            narrowing: acquisition::narrowing(numerology.rate_hz()),
+            searcher: Searcher::new(SEARCH_REACH_HZ),
+            narrowing: acquisition::narrowing(numerology.rate_hz(), SEARCH_REACH_HZ),
             narrow: Vec::new(),
             search_start: 0,
             camp: None,

@@ -23,6 +23,11 @@ const EARLIEST: f32 = 2.0;
 /// A peak over the mean. Noise reaches it in about one occasion in ten million.
 const THRESHOLD: f32 = 23.5;
 
+/// The band is cut into strips of half a resource block. One with more than this many times the
+/// power of the median strip is weighted down.
+const STRIP: usize = 70;
+const MOST_STRIP_POWER: f32 = 2.0;
+
 /// One root sequence.
 struct Root {
     spectrum: Vec<Cf32>,
@@ -110,6 +115,7 @@ impl Prach {
             .iter_mut()
             .zip(band)
             .for_each(|(value, bin)| *value = bin.conj());
+        suppress_narrow_signals(&mut self.received);
         let mean = energy(&self.received);
         if !mean.is_normal() {
             return;
@@ -162,6 +168,22 @@ impl Prach {
             (delay < zone && index < PREAMBLES)
                 .then(|| (index as u8, (delay - EARLIEST).round() as u16))
         })
+    }
+}
+
+/// A PUCCH may share the band in a narrow cell, and would hide preambles or pass for one.
+fn suppress_narrow_signals(bins: &mut [Cf32]) {
+    let mut powers = [0.0; LENGTH.div_ceil(STRIP)];
+    for (power, strip) in powers.iter_mut().zip(bins.chunks(STRIP)) {
+        *power = energy(strip);
+    }
+    let mut sorted = powers;
+    sorted.sort_by(f32::total_cmp);
+    let most = MOST_STRIP_POWER * sorted[sorted.len() / 2];
+    for (strip, power) in bins.chunks_mut(STRIP).zip(powers) {
+        if power > most {
+            strip.iter_mut().for_each(|bin| *bin *= most / power);
+        }
     }
 }
 

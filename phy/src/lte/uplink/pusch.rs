@@ -2,7 +2,7 @@
 
 use super::sequences::Sequences;
 use super::uci::{COLUMNS, CQI_BITS, Multiplex};
-use crate::dsp::{ChannelFit, Comb, Modulation, SoftSymbol, Transform, correlate};
+use crate::dsp::{ChannelFit, Comb, Modulation, SoftSymbol, Transform, correlate, energy};
 use crate::fec::Llr;
 use crate::fec::block::BlockCode;
 use crate::fec::gold::Gold;
@@ -26,8 +26,9 @@ const REFERENCE_SYMBOLS: [usize; 2] = [3, 10];
 const MIDDLE: f32 = 6.5;
 /// Steps of 16 Ts in one symbol without its prefix.
 const STEPS_PER_SYMBOL: f32 = 128.0;
-/// Control information is believed above this, or if the block beside it was decoded.
-const LEAST_UCI_SNR: Db = Db(-2.0);
+/// How seldom noise may pass for the reference signals. Control information is believed only with
+/// them, or beside a block that was decoded.
+const FALSE_ALARMS: f32 = 1e-6;
 /// Data where a HARQ-ACK was expected averages out below this share of the ACK's amplitude.
 const LEAST_ACK_AMPLITUDE: f32 = 0.45;
 const WORST_SNR: f32 = 1e-3;
@@ -205,7 +206,7 @@ impl PuschReceiver {
             .then(|| BlockCode::THIRTY_TWO.decode(report, CQI_BITS) as u8);
 
         let snr = Db::from_ratio((self.channel.signal / self.channel.noise).max(WORST_SNR));
-        let is_believed = snr > LEAST_UCI_SNR || (block.is_some() && request.new_data);
+        let is_believed = self.holds_references() || (block.is_some() && request.new_data);
         let timing_error = self.channel.lag / TAU * STEPS_PER_SYMBOL;
         Some(PuschResult {
             block,
@@ -246,6 +247,15 @@ impl PuschReceiver {
             },
         );
         turn / SLOT_SYMBOLS as f32
+    }
+
+    /// Whether the two slots show one channel. In noise, the square of the correlation coefficient
+    /// of n pairs exceeds x with probability (1 − x)ⁿ⁻¹.
+    fn holds_references(&self) -> bool {
+        let [first, second] = &self.looks;
+        let coefficient =
+            correlate(second, first).norm() / energy(first).sqrt() / energy(second).sqrt();
+        coefficient.powi(2) > 1.0 - FALSE_ALARMS.powf(((first.len() - 1) as f32).recip())
     }
 
     /// A minimum mean square error equaliser, and the inverse of the transform precoding.
