@@ -3,9 +3,16 @@
 use super::vector::vectorised;
 use crate::Cf32;
 use crate::fec::{LLR_STEPS_PER_NAT, Llr};
+use std::sync::LazyLock;
 
 /// The most that one received bit may count for.
 const LLR_LIMIT: f32 = 255.0;
+const MOST_POINTS: usize = 64;
+
+static POINTS: LazyLock<[[Cf32; MOST_POINTS]; 3]> = LazyLock::new(|| {
+    [Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64]
+        .map(|modulation| std::array::from_fn(|index| modulation.point(index)))
+});
 
 /// A received symbol after its matched filter. Nothing is divided, so a faded one is harmless.
 #[derive(Debug, Clone, Copy, Default)]
@@ -49,16 +56,23 @@ impl Modulation {
 
     /// The symbols that carry these bits.
     pub fn modulate(self, bits: &[u8]) -> impl Iterator<Item = Cf32> {
-        let step = self.step();
-        bits.chunks_exact(self.bits()).map(move |bits| {
-            let sign = |place: usize| 1.0 - 2.0 * f32::from(bits[place]);
-            let level = |axis: usize| match self {
-                Self::Qpsk => sign(axis),
-                Self::Qam16 => sign(axis) * (2.0 - sign(axis + 2)),
-                Self::Qam64 => sign(axis) * (4.0 - sign(axis + 2) * (2.0 - sign(axis + 4))),
-            };
-            Cf32::new(level(0), level(1)) * step
+        let (width, points) = (self.bits(), &POINTS[self as usize]);
+        bits.chunks_exact(width).map(move |bits| {
+            let pairs = bits.as_chunks().0.iter();
+            let index = pairs.fold(0, |index, [i, q]| index << 2 | i << 1 | q);
+            points[usize::from(index) % MOST_POINTS]
         })
+    }
+
+    /// The symbol for the bits of `index`, the first in the highest place.
+    fn point(self, index: usize) -> Cf32 {
+        let sign = |place: usize| 1.0 - 2.0 * (index >> (self.bits() - 1 - place) & 1) as f32;
+        let level = |axis: usize| match self {
+            Self::Qpsk => sign(axis),
+            Self::Qam16 => sign(axis) * (2.0 - sign(axis + 2)),
+            Self::Qam64 => sign(axis) * (4.0 - sign(axis + 2) * (2.0 - sign(axis + 4))),
+        };
+        Cf32::new(level(0), level(1)) * self.step()
     }
 
     /// Replaces `soft` with each bit's distance from its nearest decision boundary.

@@ -11,6 +11,8 @@ const SHAPES: [(usize, usize); 6] = [(23, 1), (11, 1), (15, 3), (9, 3), (11, 5),
 /// leaves few degrees of freedom would often win by luck.
 const DOUBT: f32 = 3.0;
 const LEAST_FREEDOM: f32 = 8.0;
+/// Neighbouring fits that are worked out together, in registers.
+const RUN: usize = 8;
 
 static FILTERS: LazyLock<[Filter; SHAPES.len()]> =
     LazyLock::new(|| SHAPES.map(|(width, degree)| Filter::new(width, degree)));
@@ -74,14 +76,20 @@ impl Filter {
             let mirrored = self.width - 1 - place;
             smooth[last + mirrored] = weighted_sum(&raw[last..], self.weights_at(mirrored));
         }
-        let middle: &mut [f32] = bytemuck::cast_slice_mut(&mut smooth[half..=half + last]);
-        middle.fill(0.0);
-        for (tap, weight) in self.weights_at(half).iter().step_by(2).enumerate() {
-            let parts: &[f32] = bytemuck::cast_slice(&raw[tap..]);
-            middle
-                .iter_mut()
-                .zip(parts)
-                .for_each(|(sum, part)| *sum += part * weight);
+        let weights = self.weights_at(half);
+        let (runs, rest) = smooth[half..=half + last].as_chunks_mut::<RUN>();
+        for (start, run) in (0..).step_by(RUN).zip(runs) {
+            let mut sums = [0.0; 2 * RUN];
+            for (window, [weight, _]) in raw[start..].windows(RUN).zip(weights.as_chunks().0) {
+                let parts: &[f32] = bytemuck::cast_slice(window);
+                for lane in 0..2 * RUN {
+                    sums[lane] += parts[lane] * weight;
+                }
+            }
+            *run = bytemuck::cast(sums);
+        }
+        for (value, start) in rest.iter_mut().rev().zip((0..=last).rev()) {
+            *value = weighted_sum(&raw[start..][..self.width], weights);
         }
     }
 }

@@ -27,7 +27,18 @@ pub fn energy(samples: &[Cf32]) -> f32 {
 
 /// Σ a b*, over the shorter of the two.
 pub fn correlate(a: &[Cf32], b: &[Cf32]) -> Cf32 {
-    a.iter().zip(b).map(|(a, b)| a * b.conj()).sum()
+    const ROW: usize = LANES / 2;
+    let length = a.len().min(b.len());
+    let (a_rows, a_rest) = a[..length].as_chunks::<ROW>();
+    let (b_rows, b_rest) = b[..length].as_chunks::<ROW>();
+    let mut sums = [Cf32::ZERO; ROW];
+    for (a, b) in a_rows.iter().zip(b_rows) {
+        for lane in 0..ROW {
+            sums[lane] += a[lane] * b[lane].conj();
+        }
+    }
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b.conj());
+    rest.chain(sums).sum()
 }
 
 /// Σ x w for real weights, each given twice: once for each part of its sample.

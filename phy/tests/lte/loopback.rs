@@ -227,3 +227,51 @@ fn retransmissions_combine_both_ways_at_every_bandwidth() {
         assert_eq!(outcomes[3], Some(block));
     }
 }
+
+#[test]
+fn the_densest_blocks_arrive_at_every_bandwidth() {
+    for mut link in at_every_bandwidth(Path::GOOD) {
+        while link.tti.subframe() != 1 {
+            link.idle_for(1);
+        }
+        // The code rate stays below one beside three control symbols.
+        let assignment = whole_band(&link, 25);
+        assert_eq!(downlink_bits_per_symbol(assignment.mcs), 6);
+        let block = block_for(&mut link, assignment);
+        let reception = send_down(&mut link, assignment, &block);
+        assert!(reception == Reception::Decoded(block), "{:?}", link.cell);
+    }
+}
+
+#[test]
+fn both_directions_bear_a_strong_echo() {
+    for delay_us in [0.4, 1.5, 4.0] {
+        let path = Path {
+            snr: Db(20.0),
+            echo: (delay_us, 0.7),
+            ..Path::POOR
+        };
+        for mut link in at_every_bandwidth(path) {
+            while link.tti.subframe() != 1 {
+                link.idle_for(1);
+            }
+            let assignment = whole_band(&link, 12);
+            let block = block_for(&mut link, assignment);
+            let reception = send_down(&mut link, assignment, &block);
+            assert!(
+                reception == Reception::Decoded(block),
+                "{delay_us} µs: {:?}",
+                link.cell
+            );
+
+            let format = pusch_format(0, link.cell.bandwidth.prb(), 11);
+            let block = link.random_bytes(uplink_block_bytes(11, format.prbs.count).unwrap());
+            let result = send_up(&mut link, format, &block, Uci::default());
+            assert!(
+                result.block == Some(block),
+                "{delay_us} µs: {:?}",
+                link.cell
+            );
+        }
+    }
+}

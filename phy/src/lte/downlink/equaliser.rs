@@ -107,8 +107,11 @@ impl Equaliser {
         first_pair: usize,
     ) -> &[SoftSymbol] {
         self.fit(ports.into());
-        for element in elements {
-            self.transform(element.symbol());
+        let needed = elements
+            .iter()
+            .fold(0u16, |mask, element| mask | 1 << element.symbol());
+        for symbol in (0..SYMBOLS).filter(|symbol| needed >> symbol & 1 == 1) {
+            self.transform(symbol);
         }
         let weight = self.channels[0].noise.recip();
         let heard = |element: Element| self.grid[element] * self.unturn[element.symbol()];

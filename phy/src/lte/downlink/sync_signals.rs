@@ -1,7 +1,7 @@
 //! The primary and secondary synchronisation signals (TS 36.211 §6.11).
 
 use crate::Cf32;
-use crate::dsp::phasor;
+use crate::dsp::{phasor, weighted_sum};
 use crate::lte::grid::Grid;
 use crate::lte::slot::{Pci, Tti};
 
@@ -71,8 +71,8 @@ pub fn transmit(pci: Pci, tti: Tti, grid: &mut Grid) {
 /// Tells which SSS was received, among those that go with one PSS.
 pub struct SssDetector {
     sector: u16,
-    /// By group and half frame.
-    sequences: Vec<[[f32; LENGTH]; 2]>,
+    /// By group and half frame, with each value given twice.
+    sequences: Vec<[[[f32; 2]; LENGTH]; 2]>,
 }
 
 /// The SSS that fits best.
@@ -87,7 +87,9 @@ pub struct SssMatch {
 
 impl SssDetector {
     pub fn new(sector: u16) -> Self {
-        let both = |group| [false, true].map(|half| sss(Pci(SECTORS * group + sector), half));
+        let both = |group| {
+            [false, true].map(|half| sss(Pci(SECTORS * group + sector), half).map(|sign| [sign; 2]))
+        };
         Self {
             sector,
             sequences: (0..GROUPS).map(both).collect(),
@@ -100,7 +102,7 @@ impl SssDetector {
             let sequences = &self.sequences[usize::from(group)];
             let half = |index: usize| -> Cf32 {
                 let sent = &sequences[index ^ usize::from(second_half)];
-                received[index].iter().zip(sent).map(|(y, s)| y * s).sum()
+                weighted_sum(&received[index], sent.as_flattened())
             };
             SssMatch {
                 pci: Pci(SECTORS * group + self.sector),

@@ -150,3 +150,96 @@ impl Reader {
 fn sib1_redundancy_version(tti: Tti) -> Option<u8> {
     (tti.index() % 20 == 5).then(|| [0, 2, 3, 1][usize::from(tti.sfn() / 2 % 4)])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::{Centre, gaussian};
+    use crate::lte::downlink::crs::{self, ReferenceSignals};
+    use crate::lte::downlink::pdcch;
+    use crate::lte::grid::{Grid, SYMBOLS, SubframeModulator};
+    use crate::lte::slot::*;
+    use rand::SeedableRng;
+    use std::f32::consts::FRAC_1_SQRT_2;
+
+    /// Spreads what is in a grid over two ports (TS 36.211 §6.3.4.3), and adds their references.
+    fn with_diversity(cell: Cell, tti: Tti, layer: &Grid) -> [Grid; 2] {
+        let [mut first, mut second] = [(); 2].map(|()| Grid::new(cell.bandwidth));
+        ReferenceSignals::new(cell.pci, cell.bandwidth).transmit(tti, &mut first);
+        for &symbol in ReferenceSignals::symbol_pairs(1).as_flattened() {
+            let [from, to] = [0, 1].map(|port| crs::first_subcarrier(cell.pci, port, symbol));
+            for k in (0..cell.bandwidth.subcarriers()).step_by(6) {
+                second.symbol_mut(symbol)[k + to] = first.symbol(symbol)[k + from];
+            }
+        }
+        for symbol in 0..SYMBOLS {
+            let values = layer.symbol(symbol).iter().map(|x| x * FRAC_1_SQRT_2);
+            let used: Vec<_> = values
+                .enumerate()
+                .filter(|&(_, x)| x != Cf32::ZERO)
+                .collect();
+            let (first, second) = (first.symbol_mut(symbol), second.symbol_mut(symbol));
+            for &[(k, a), (l, b)] in used.as_chunks().0 {
+                (first[k], first[l]) = (a, b);
+                (second[k], second[l]) = (-b.conj(), a.conj());
+            }
+        }
+        [first, second]
+    }
+
+    #[test]
+    fn either_port_of_a_two_port_cell_is_enough() {
+        let cell = Cell {
+            pci: Pci(301),
+            bandwidth: Bandwidth::Prb25,
+            ports: 2,
+            phich_resource: PhichResource::One,
+            phich_extended: false,
+        };
+        let (tti, cfi, rnti) = (Tti::new(5), 2, Rnti::SI);
+        let assignment = DownlinkAssignment {
+            allocation: Allocation::Contiguous(PrbRange { first: 8, count: 4 }),
+            mcs: 3,
+            process: 0,
+            ndi: false,
+            rv: 0,
+            tpc: 1,
+        };
+        let block: Vec<u8> = (0..common_block_bytes(3, 1).unwrap() as u8).collect();
+        let (region, mut layer) = (ControlRegion::new(cell), Grid::new(cell.bandwidth));
+        let cces = CceRange { first: 0, count: 4 };
+        let message = Pdcch {
+            rnti,
+            cces,
+            dci: Dci::Downlink(assignment),
+        };
+        let format = PdschFormat::new(cell, cfi, rnti, assignment, block.len());
+        pcfich::transmit(&region, tti, cfi, &mut layer);
+        pdcch::transmit(&region, tti, cfi, &message, &mut layer).unwrap();
+        Pdsch::new(cell)
+            .transmit(tti, format, &block, &mut layer)
+            .unwrap();
+
+        let numerology = Numerology::of(cell.bandwidth);
+        let mut modulator = SubframeModulator::new(numerology, Centre::Unused);
+        let ports =
+            with_diversity(cell, tti, &layer).map(|grid| modulator.modulate(&grid).to_vec());
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for gains in [[1.0, 0.0], [0.0, 1.0], [0.7, 0.7]] {
+            let mix = |(a, b): (&Cf32, &Cf32)| {
+                a * gains[0] + b * Cf32::I * gains[1] + gaussian(&mut rng) * 0.3
+            };
+            let samples: Vec<Cf32> = ports[0].iter().zip(&ports[1]).map(mix).collect();
+            let mut subframe = Equaliser::new(cell.pci, cell.bandwidth, numerology);
+            subframe.load(tti, &samples, 0.0);
+            let mut reader = Reader::new(cell);
+            reader.read(&mut subframe);
+            let block = block.clone();
+            assert_eq!(
+                reader.found,
+                [SystemInformation { tti, block }],
+                "{gains:?}"
+            );
+        }
+    }
+}

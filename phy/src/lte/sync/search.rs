@@ -58,8 +58,8 @@ pub struct Searcher {
     ofdm: OfdmDemodulator,
     spectra: Vec<Cf32>,
     block: Vec<Cf32>,
-    /// By position in the half frame: the energy under the PSS, and the correlation's power.
-    energies: Vec<f32>,
+    /// By position in the half frame: one over the energy under the PSS, and the correlation's power.
+    weights: Vec<f32>,
     powers: Vec<f32>,
     peaks: Vec<Peak>,
 }
@@ -84,7 +84,7 @@ impl Searcher {
             ofdm: NARROW.demodulator(Centre::Unused),
             spectra: Vec::new(),
             block: vec![Cf32::ZERO; BLOCK],
-            energies: vec![0.0; HALF_FRAME],
+            weights: vec![0.0; HALF_FRAME],
             powers: vec![0.0; HALF_FRAME],
             peaks: Vec::new(),
         }
@@ -118,16 +118,19 @@ impl Searcher {
         self.forward.apply(&mut self.spectra);
 
         // The floor keeps the quiet symbols of a recording without noise from looking like peaks.
-        self.energies
+        self.weights
             .fill(energy(samples) / HALF_FRAME as f32 * SYMBOL as f32 / 10.0);
         let mut sum = 0.0;
         for (end, sample) in samples.iter().enumerate() {
             sum += f64::from(sample.norm_sqr());
             if let Some(start) = (end + 1).checked_sub(SYMBOL) {
-                self.energies[start % HALF_FRAME] += sum as f32;
+                self.weights[start % HALF_FRAME] += sum as f32;
                 sum -= f64::from(samples[start].norm_sqr());
             }
         }
+        self.weights
+            .iter_mut()
+            .for_each(|weight| *weight = weight.recip());
     }
 
     /// Sums the correlation's power over the half frames.
@@ -147,16 +150,11 @@ impl Searcher {
     }
 
     fn pick_peaks(&mut self, sector: u16, step: i32) {
-        for (power, energy) in self.powers.iter_mut().zip(&self.energies) {
-            *power /= energy;
+        for (power, weight) in self.powers.iter_mut().zip(&self.weights) {
+            *power *= weight;
         }
         for _ in 0..PEAKS_EACH {
-            let (mut position, mut strength) = (0, 0.0);
-            for (index, &power) in self.powers.iter().enumerate() {
-                if power > strength {
-                    (position, strength) = (index, power);
-                }
-            }
+            let (position, strength) = highest(&self.powers);
             let near =
                 position.saturating_sub(PEAK_SPACING)..HALF_FRAME.min(position + PEAK_SPACING);
             self.powers[near].fill(0.0);
@@ -215,4 +213,24 @@ fn add_powers(values: &[Cf32], powers: &mut [f32]) {
             }
         },
     );
+}
+
+/// The place and value of the highest power. Powers sort as their bits do, and integers vectorise.
+fn highest(powers: &[f32]) -> (usize, f32) {
+    const RUN: usize = 128;
+    let bits: &[u32] = bytemuck::cast_slice(powers);
+    let (mut start, mut most) = (0, 0);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (index, run) in bits.chunks(RUN).enumerate() {
+                let top = run.iter().fold(0, |top, &value| value.max(top));
+                if top > most {
+                    (start, most) = (index * RUN, top);
+                }
+            }
+        },
+    );
+    let offset = bits[start..].iter().position(|&value| value == most);
+    (start + offset.unwrap_or(0), f32::from_bits(most))
 }
