@@ -20,6 +20,10 @@ const OVERLAP: usize = 36;
 /// No soft bit counts for more than this when a codeword is weighed, as interference makes them
 /// overconfident.
 const MOST_NATS: f32 = 6.0;
+/// The scales at which soft bits are weighed again, when interference is expected.
+const TRUSTS: [f32; 4] = [0.4, 0.15, 0.06, 0.02];
+/// What those further tries must find beyond the usual evidence, so as to add no false messages.
+const SECOND_LOOK_BITS: f32 = 8.0;
 
 /// The sign of each coded bit on the branch from state j with input 0. Every generator taps both
 /// ends of the register, so the other three branches of a butterfly are this or its opposite.
@@ -91,8 +95,20 @@ impl Message {
     /// Whether the soft bits are so much likelier from this message than from random bits that
     /// chance, with every payload and CRC to choose from, does not explain it.
     pub fn explains(self, soft: &[Llr]) -> bool {
+        self.spare_evidence(soft, 1.0) > 0.0
+    }
+
+    /// The same, for soft bits that may be far too sure of themselves. A neighbour cell makes them
+    /// so when it hits the message and spares the reference signals.
+    pub fn explains_despite_interference(self, soft: &[Llr]) -> bool {
+        self.explains(soft)
+            || (TRUSTS.iter()).any(|&trust| self.spare_evidence(soft, trust) > SECOND_LOOK_BITS)
+    }
+
+    /// In bits, with each soft bit scaled by `trust`.
+    fn spare_evidence(self, soft: &[Llr], trust: f32) -> f32 {
         let bits_of_evidence = |(&llr, bit): (&Llr, u8)| {
-            let nats = agreement(llr, bit) as f32 / LLR_STEPS_PER_NAT;
+            let nats = agreement(llr, bit) as f32 * trust / LLR_STEPS_PER_NAT;
             if nats >= MOST_NATS {
                 1.0
             } else {
@@ -100,7 +116,7 @@ impl Message {
             }
         };
         let evidence: f32 = soft.iter().zip(self.encode()).map(bits_of_evidence).sum();
-        evidence > (self.width + CRC_BITS) as f32
+        evidence - (self.width + CRC_BITS) as f32
     }
 }
 
@@ -190,7 +206,7 @@ mod tests {
         for _ in 0..500 {
             let bits: Vec<u8> = (0..72).map(|_| rng.random_range(0..2)).collect();
             let soft = through_noise(&bits, Db(7.0), &mut rng);
-            assert!(!Message::decode(&soft, 25).explains(&soft));
+            assert!(!Message::decode(&soft, 25).explains_despite_interference(&soft));
         }
         assert!(!Message::decode(&[0; 72], 25).explains(&[0; 72]));
     }

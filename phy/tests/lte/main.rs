@@ -8,3 +8,4 @@ mod recorded_link;
 mod recordings;
 mod scan;
 mod srsran;
+mod tracking;

@@ -22,7 +22,7 @@ fn noise(length: usize, rng: &mut ChaCha8Rng) -> Vec<Cf32> {
 }
 
 #[test]
-fn a_cell_hears_nothing_in_noise() {
+fn a_cell_hears_nothing_in_noise_silence_or_nonsense() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let config = UplinkConfig {
         prach_config_index: 14,
@@ -64,7 +64,15 @@ fn a_cell_hears_nothing_in_noise() {
     for count in 0..5000 {
         request.tti = Tti::new(count);
         assert!(config.is_prach_occasion(request.tti));
-        enb.receive(&request, &noise(1920, &mut rng), &mut report);
+        let samples = match count % 500 {
+            0 => vec![Cf32::ZERO; 1920],
+            1 => vec![Cf32::from(f32::NAN); 1920],
+            2 => (0..1920)
+                .map(|_| f32::from_bits(rng.random()).into())
+                .collect(),
+            _ => noise(1920, &mut rng),
+        };
+        enb.receive(&request, &samples, &mut report);
         let pusch = &report.pusch[0];
         assert!(
             report.preambles.is_empty()

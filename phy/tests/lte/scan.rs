@@ -29,7 +29,7 @@ fn blocks(found: &FoundCell) -> Vec<String> {
         .collect()
 }
 
-fn resample(samples: &[Cf32], from_hz: f64, to_hz: f64) -> Vec<Cf32> {
+pub fn resample(samples: &[Cf32], from_hz: f64, to_hz: f64) -> Vec<Cf32> {
     let (mut resampler, mut output) = (Resampler::new(from_hz, to_hz), Vec::new());
     resampler.process(samples, &mut output);
     resampler.finish(&mut output);
@@ -37,7 +37,7 @@ fn resample(samples: &[Cf32], from_hz: f64, to_hz: f64) -> Vec<Cf32> {
 }
 
 /// Subframes of a cell of ours with nothing scheduled.
-fn idle_cell(cell: Cell, first: u64, subframes: u64) -> Vec<Cf32> {
+pub fn idle_cell(cell: Cell, first: u64, subframes: u64) -> Vec<Cf32> {
     let mut enb = EnbPhy::new(cell, UPLINK);
     (first..first + subframes)
         .flat_map(|count| enb.transmit(&idle(cell, Tti::new(count))).to_vec())
@@ -147,6 +147,30 @@ fn a_cheap_receiver_at_any_rate_still_gives_sib1() {
 }
 
 #[test]
+fn short_recordings_bear_an_offset_at_another_rate() {
+    for (name, expected, messages) in [
+        ("air/lte-pci150.cf32", (150, Some((50, 2))), 0),
+        ("air/lte-amarisoft.cf32", (1, Some((6, 1))), 2),
+    ] {
+        let Some(samples) = samples(name) else {
+            return;
+        };
+        for (rate_hz, cfo_hz) in [
+            (1.92e6, 50e3),
+            (2.048e6, -50e3),
+            (2.5e6, 11.2e3),
+            (6e6, -33.7e3),
+        ] {
+            let mut shifted = resample(&samples, 1.92e6, rate_hz);
+            Rotator::new(cfo_hz, rate_hz).process(&mut shifted);
+            let cells = scan(&shifted, rate_hz);
+            assert_eq!(summary(&cells), [expected], "{name} {rate_hz}");
+            assert_eq!(cells[0].system_information.len(), messages);
+        }
+    }
+}
+
+#[test]
 fn a_weaker_cell_is_listed_second() {
     let strong = idle_cell(cell(10, Bandwidth::Prb6), 0, 90);
     let weak = idle_cell(cell(311, Bandwidth::Prb6), 5003, 91);
@@ -159,6 +183,17 @@ fn a_weaker_cell_is_listed_second() {
     assert_eq!(
         summary(&scan(&sum, 1.92e6)),
         [(10, Some((6, 1))), (311, Some((6, 1)))]
+    );
+}
+
+#[test]
+fn the_sectors_of_one_site_each_give_their_mib() {
+    let [strong, weak] = [271, 272].map(|pci| idle_cell(cell(pci, Bandwidth::Prb6), 0, 90));
+    let mut sum: Vec<Cf32> = strong.iter().zip(weak).map(|(a, b)| a + b * 0.6).collect();
+    add_noise(&mut sum, Db(20.0), &mut ChaCha8Rng::seed_from_u64(2));
+    assert_eq!(
+        summary(&scan(&sum, 1.92e6)),
+        [(271, Some((6, 1))), (272, Some((6, 1)))]
     );
 }
 

@@ -83,7 +83,7 @@ impl Pbch {
                 self.scrambler(frame + 1 - frames)
                     .descramble(&mut self.soft);
                 let message = Message::decode(&self.soft, MIB_BITS);
-                if message.mask == mask && message.explains(&self.soft) {
+                if message.mask == mask && message.explains_despite_interference(&self.soft) {
                     return self.read(message.payload as u32, ports, frame as u64);
                 }
             }

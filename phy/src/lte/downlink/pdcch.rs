@@ -59,9 +59,19 @@ pub struct BlindSearch {
     soft: Vec<Llr>,
     /// By CCE: whether it holds power that no message has explained yet.
     unexplained: Vec<bool>,
+    expects_interference: bool,
 }
 
 impl BlindSearch {
+    /// A search that finds one message under another cell's. It may give that message too many
+    /// CCEs, and so hide a second one.
+    pub fn despite_interference() -> Self {
+        Self {
+            expects_interference: true,
+            ..Self::default()
+        }
+    }
+
     pub fn load(&mut self, region: &ControlRegion, cfi: u8, subframe: &mut Equaliser) {
         let tti = subframe.tti();
         let symbols = subframe.equalise(region.pdcch(cfi), region.cell.ports);
@@ -90,7 +100,12 @@ impl BlindSearch {
         let soft = &self.soft[span(cces, CCE_BITS)];
         let message = Message::decode(soft, format.bits(bandwidth));
         let rnti = Rnti(message.mask);
-        (is_wanted(rnti) && message.explains(soft)).then(|| {
+        let explains = if self.expects_interference {
+            Message::explains_despite_interference
+        } else {
+            Message::explains
+        };
+        (is_wanted(rnti) && explains(message, soft)).then(|| {
             unexplained.fill(false);
             (rnti, message.payload)
         })

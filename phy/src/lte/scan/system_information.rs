@@ -78,7 +78,7 @@ impl Reader {
     fn new(cell: Cell) -> Self {
         Self {
             region: ControlRegion::new(cell),
-            search: BlindSearch::default(),
+            search: BlindSearch::despite_interference(),
             pdsch: Pdsch::new(cell),
             sib1: Default::default(),
             found: Vec::new(),

@@ -8,6 +8,9 @@ use crate::{Cf32, Db};
 /// The loops average all subframes so far, and then about this many.
 const LOOP_MEMORY: u32 = 8;
 const QUALITY_MEMORY: u32 = 32;
+/// No subframe counts for more than this many times the average power, or a burst of interference
+/// would linger in the averages.
+const MOST_RISE: f32 = 10.0;
 /// The timing moves once it is this many samples off, so that it does not dither.
 const TIMING_SLACK: f32 = 0.6;
 /// Below this coherence, which is −9.5 dB, the cell is lost.
@@ -83,8 +86,13 @@ impl Tracker {
         let average = &mut self.average;
         let weight = (self.count.min(QUALITY_MEMORY) as f32).recip();
         average.coherence += weight * (measured.coherence - average.coherence);
-        average.signal += weight * (measured.signal - average.signal);
-        average.noise += weight * (measured.noise - average.noise);
+        let most = if self.count > LOOP_MEMORY {
+            MOST_RISE * (average.signal + average.noise)
+        } else {
+            f32::INFINITY
+        };
+        average.signal += weight * (measured.signal.min(most) - average.signal);
+        average.noise += weight * (measured.noise.min(most) - average.noise);
 
         // In a fade the measurements are noise, and the loops coast.
         let trust = (2.0 * measured.signal / (measured.signal + measured.noise)).min(1.0);
