@@ -158,6 +158,11 @@ impl RecordedLink {
         Some(hex::decode(&row[3]).unwrap())
     }
 
+    /// How many blocks are listed in direction `dl` or `ul`.
+    pub fn block_count(&self, direction: &str) -> usize {
+        self.blocks.iter().filter(|row| row[1] == direction).count()
+    }
+
     /// The control messages of a subframe, but for those of the broadcast.
     pub fn pdcch(&self, tti: Tti) -> Vec<Pdcch> {
         let message = |event: &Event| Pdcch {

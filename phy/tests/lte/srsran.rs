@@ -97,7 +97,7 @@ fn mismatch(ours: &[Cf32], recorded: &[Cf32]) -> Db {
 #[test]
 fn our_ue_recovers_every_message_block_and_indicator() {
     for link in RecordedLink::all() {
-        let mut broadcasts = 0;
+        let (mut broadcasts, mut matched) = (0, 0);
         for report in receive_downlink(&link, &link.downlink) {
             let (tti, place) = (report.tti, (link.name, report.tti));
             assert_eq!(
@@ -123,11 +123,10 @@ fn our_ue_recovers_every_message_block_and_indicator() {
                 if let Reception::Decoded(block) = reception {
                     assert_eq!(block.len(), event.number("tbs"));
                     // The list leaves out the padding of a random access response.
-                    assert!(
-                        link.block("dl", tti)
-                            .is_none_or(|listed| block.starts_with(&listed)),
-                        "{place:?}"
-                    );
+                    if let Some(listed) = link.block("dl", tti) {
+                        assert!(block.starts_with(&listed), "{place:?}");
+                        matched += 1;
+                    }
                 } else {
                     assert!(
                         reception == Reception::Duplicate && event.number::<u8>("rv") > 0,
@@ -136,6 +135,7 @@ fn our_ue_recovers_every_message_block_and_indicator() {
                 }
             }
         }
+        assert_eq!(matched, link.block_count("dl"), "{}", link.name);
         assert!(broadcasts > link.downlink.len() / link.subframe_len() / 20);
     }
 }
@@ -143,6 +143,7 @@ fn our_ue_recovers_every_message_block_and_indicator() {
 #[test]
 fn our_cell_recovers_every_preamble_block_and_pucch() {
     for link in RecordedLink::all() {
+        let mut matched = 0;
         for report in receive_uplink(&link, &link.uplink) {
             let (tti, place) = (report.tti, (link.name, &report));
             let preambles: Vec<u8> = report
@@ -162,13 +163,14 @@ fn our_cell_recovers_every_preamble_block_and_pucch() {
                     .block
                     .clone()
                     .unwrap_or_else(|| panic!("{place:?}"));
-                assert!(
-                    link.block("ul", tti).is_none_or(|listed| listed == block),
-                    "{place:?}"
-                );
+                if let Some(listed) = link.block("ul", tti) {
+                    assert_eq!(block, listed, "{place:?}");
+                    matched += 1;
+                }
                 assert_eq!(report.pusch[0].uci, uci, "{place:?}");
             }
         }
+        assert_eq!(matched, link.block_count("ul"), "{}", link.name);
     }
 }
 

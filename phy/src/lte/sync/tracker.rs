@@ -86,8 +86,9 @@ impl Tracker {
         let average = &mut self.average;
         let weight = (self.count.min(QUALITY_MEMORY) as f32).recip();
         average.coherence += weight * (measured.coherence - average.coherence);
-        let most = if self.count > LOOP_MEMORY {
-            MOST_RISE * (average.signal + average.noise)
+        let power = average.signal + average.noise;
+        let most = if self.count > LOOP_MEMORY && power > 0.0 {
+            MOST_RISE * power
         } else {
             f32::INFINITY
         };
