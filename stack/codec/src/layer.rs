@@ -127,12 +127,12 @@ impl Layer {
             Self::LteRrcUlDcch => crate::lte_rrc::UL_DCCH,
             Self::LteRrcCapabilityInfo => crate::lte_rrc::CAPABILITY_INFO,
 
-            Self::NasEps => OPAQUE,
+            Self::NasEps => crate::nas::DISSECTOR,
             Self::S1ap => crate::s1ap::DISSECTOR,
-            Self::Diameter => OPAQUE,
-            Self::Gtpv2 => OPAQUE,
+            Self::Diameter => crate::diameter::DISSECTOR,
+            Self::Gtpv2 => crate::gtpv2::DISSECTOR,
             Self::Gtp => crate::gtpu::DISSECTOR,
-            Self::Ip => OPAQUE,
+            Self::Ip => crate::ip::DISSECTOR,
             Self::Sgsap => crate::sgsap::DISSECTOR,
             Self::Map => crate::map::DISSECTOR,
 

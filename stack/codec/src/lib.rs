@@ -12,9 +12,13 @@ pub mod lte_rrc;
 pub mod mac_lte;
 
 pub mod algorithm;
+pub mod diameter;
 pub mod gtpu;
+pub mod gtpv2;
+pub mod ip;
 pub mod key;
 pub mod map;
+pub mod nas;
 pub mod s1ap;
 pub mod sgsap;
 

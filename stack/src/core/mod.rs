@@ -1,3 +1,6 @@
 //! The core networks: the EPC, and the circuit-switched domain beside it.
 
+pub mod gateway;
 pub mod hlr;
+pub mod hss;
+pub mod mme;

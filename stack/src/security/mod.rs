@@ -5,9 +5,11 @@
 mod algorithms;
 mod keys;
 mod milenage;
+mod nas;
 
 pub use algorithms::{Cipher, Direction, Signer};
 pub use keys::{Kasme, Kenb};
 pub use mayday_codec::algorithm::{Ciphering, Integrity};
 pub use mayday_codec::key::Key;
 pub use milenage::{Challenge, Credentials, Response, Sqn, Vector};
+pub use nas::{NasSecurity, request_hash};

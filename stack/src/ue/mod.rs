@@ -1,4 +1,62 @@
-//! The emulated UE.
+//! The emulated UE: a USIM and the NAS, above one access stratum for each radio technology.
 
 pub mod access;
 pub mod rrc;
+
+mod call;
+mod emm;
+mod esm;
+mod handset;
+mod user;
+mod usim;
+
+use std::net::Ipv4Addr;
+
+use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
+
+use self::access::eutra::Eutra;
+use self::access::geran::Geran;
+use crate::sap::{self, SapSender};
+use crate::security::Credentials;
+use crate::trace::{Node, Trace};
+
+/// What a UE is given.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Which node it is.
+    pub node: Node,
+    /// The subscriber.
+    pub imsi: Imsi,
+    /// The equipment.
+    pub imei: Imei,
+    /// The USIM's secrets.
+    pub credentials: Credentials,
+}
+
+/// What a user does with a UE.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Command {
+    /// Finds an LTE cell and attaches.
+    PowerOn,
+    /// Detaches and falls silent.
+    PowerOff,
+    /// Calls on GSM: an emergency call if the number is 112, 911 or one that the network announced.
+    Dial(PhoneNumber),
+    /// Ends the call.
+    HangUp,
+    /// Sends one echo request, as soon as there is a bearer for it.
+    Ping(Ipv4Addr),
+}
+
+/// The user's end of a UE.
+pub type Handle = SapSender<Command>;
+
+/// Starts a UE, switched off.
+pub fn spawn(config: Config, eutra: Eutra, geran: Geran, trace: Trace) -> Handle {
+    let (handle, commands) = sap::pair();
+    tokio::task::spawn_local(handset::run(
+        emm::Emm::new(config, eutra, commands, trace),
+        geran,
+    ));
+    handle.sender()
+}

@@ -1,6 +1,9 @@
 //! The codecs of the core network, judged by Wireshark and by other people's captures.
 
+mod diameter;
+mod gtp;
 mod map;
+mod nas;
 mod s1ap;
 mod sgsap;
 

@@ -25,7 +25,7 @@ fn um(bits: i32) -> RlcConfig {
 
 fn sdus(rng: &mut Rng) -> Vec<Vec<u8>> {
     let mut sdu = |index: u16| {
-        let length = rng.random_range(0..if index % 50 == 0 { 3000 } else { 150 });
+        let length = rng.random_range(0..if index.is_multiple_of(50) { 3000 } else { 150 });
         let body = (0..length).map(|_| rng.random());
         index.to_be_bytes().into_iter().chain(body).collect()
     };

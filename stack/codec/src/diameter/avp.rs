@@ -1,0 +1,174 @@
+//! Attribute-value pairs (RFC 6733 §4), and those that S6a uses (TS 29.272 §7.3.1).
+
+use crate::DecodeError;
+use crate::octets::Reader;
+
+pub const VENDOR_3GPP: u32 = 10415;
+
+const VENDOR_SPECIFIC: u8 = 0x80;
+const MANDATORY: u8 = 0x40;
+
+/// An attribute.
+#[derive(Clone, Copy)]
+pub struct Avp {
+    name: &'static str,
+    code: u32,
+    flags: u8,
+}
+
+pub const USER_NAME: Avp = ietf("User-Name", 1);
+pub const SESSION_ID: Avp = ietf("Session-Id", 263);
+pub const ORIGIN_HOST: Avp = ietf("Origin-Host", 264);
+pub const VENDOR_ID: Avp = ietf("Vendor-Id", 266);
+pub const RESULT_CODE: Avp = ietf("Result-Code", 268);
+pub const AUTH_SESSION_STATE: Avp = ietf("Auth-Session-State", 277);
+pub const DESTINATION_REALM: Avp = ietf("Destination-Realm", 283);
+pub const ORIGIN_REALM: Avp = ietf("Origin-Realm", 296);
+pub const EXPERIMENTAL_RESULT: Avp = ietf("Experimental-Result", 297);
+pub const EXPERIMENTAL_RESULT_CODE: Avp = ietf("Experimental-Result-Code", 298);
+pub const SERVICE_SELECTION: Avp = ietf("Service-Selection", 493);
+
+pub const BANDWIDTH_DL: Avp = tgpp("Max-Requested-Bandwidth-DL", 515);
+pub const BANDWIDTH_UL: Avp = tgpp("Max-Requested-Bandwidth-UL", 516);
+pub const MSISDN: Avp = tgpp("MSISDN", 701);
+pub const QCI: Avp = tgpp("QoS-Class-Identifier", 1028);
+pub const RAT_TYPE: Avp = tgpp("RAT-Type", 1032).optional();
+pub const ARP: Avp = tgpp("Allocation-Retention-Priority", 1034).optional();
+pub const PRIORITY_LEVEL: Avp = tgpp("Priority-Level", 1046).optional();
+pub const SUBSCRIPTION_DATA: Avp = tgpp("Subscription-Data", 1400);
+pub const ULR_FLAGS: Avp = tgpp("ULR-Flags", 1405);
+pub const ULA_FLAGS: Avp = tgpp("ULA-Flags", 1406);
+pub const VISITED_PLMN: Avp = tgpp("Visited-PLMN-Id", 1407);
+pub const REQUESTED_INFO: Avp = tgpp("Requested-EUTRAN-Authentication-Info", 1408);
+pub const REQUESTED_VECTORS: Avp = tgpp("Number-Of-Requested-Vectors", 1410);
+pub const RESYNCHRONIZATION: Avp = tgpp("Re-Synchronization-Info", 1411);
+pub const AUTHENTICATION_INFO: Avp = tgpp("Authentication-Info", 1413);
+pub const EUTRAN_VECTOR: Avp = tgpp("E-UTRAN-Vector", 1414);
+pub const NETWORK_ACCESS_MODE: Avp = tgpp("Network-Access-Mode", 1417);
+pub const CONTEXT_IDENTIFIER: Avp = tgpp("Context-Identifier", 1423);
+pub const SUBSCRIBER_STATUS: Avp = tgpp("Subscriber-Status", 1424);
+pub const ALL_APNS_INCLUDED: Avp = tgpp("All-APN-Configurations-Included-Indicator", 1428);
+pub const APN_PROFILE: Avp = tgpp("APN-Configuration-Profile", 1429);
+pub const APN_CONFIGURATION: Avp = tgpp("APN-Configuration", 1430);
+pub const QOS_PROFILE: Avp = tgpp("EPS-Subscribed-QoS-Profile", 1431);
+pub const AMBR: Avp = tgpp("AMBR", 1435);
+pub const RAND: Avp = tgpp("RAND", 1447);
+pub const XRES: Avp = tgpp("XRES", 1448);
+pub const AUTN: Avp = tgpp("AUTN", 1449);
+pub const KASME: Avp = tgpp("KASME", 1450);
+pub const PDN_TYPE: Avp = tgpp("PDN-Type", 1456);
+
+const fn ietf(name: &'static str, code: u32) -> Avp {
+    Avp {
+        name,
+        code,
+        flags: MANDATORY,
+    }
+}
+
+const fn tgpp(name: &'static str, code: u32) -> Avp {
+    Avp {
+        name,
+        code,
+        flags: VENDOR_SPECIFIC | MANDATORY,
+    }
+}
+
+impl Avp {
+    const fn optional(mut self) -> Self {
+        self.flags &= !MANDATORY;
+        self
+    }
+
+    pub fn octets(self, data: impl AsRef<[u8]>) -> Vec<u8> {
+        let vendor = VENDOR_3GPP.to_be_bytes();
+        let vendor = if self.flags & VENDOR_SPECIFIC == 0 {
+            &[][..]
+        } else {
+            &vendor
+        };
+        let [_, length @ ..] = ((8 + vendor.len() + data.as_ref().len()) as u32).to_be_bytes();
+        let mut bytes = [
+            &self.code.to_be_bytes()[..],
+            &[self.flags],
+            &length,
+            vendor,
+            data.as_ref(),
+        ]
+        .concat();
+        bytes.resize(bytes.len().next_multiple_of(4), 0);
+        bytes
+    }
+
+    pub fn number(self, value: impl Into<u32>) -> Vec<u8> {
+        self.octets(value.into().to_be_bytes())
+    }
+
+    pub fn group(self, members: &[Vec<u8>]) -> Vec<u8> {
+        self.octets(members.concat())
+    }
+}
+
+/// The pairs of a message or of a group, each by its code and its vendor.
+pub struct Group<'a>(Vec<(u32, Option<u32>, &'a [u8])>);
+
+impl<'a> Group<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
+        let (mut reader, mut members) = (Reader::new(bytes), Vec::new());
+        while !reader.is_empty() {
+            let code = reader.u32("AVP")?;
+            let [flags, a, b, c] = reader.array("AVP")?;
+            let length = u32::from_be_bytes([0, a, b, c]) as usize;
+            let rest = length
+                .checked_sub(8)
+                .ok_or(DecodeError::Invalid("AVP length"))?;
+            let mut data = Reader::new(reader.take(rest, "AVP")?);
+            reader.take(length.next_multiple_of(4) - length, "AVP padding")?;
+            let vendor = (flags & VENDOR_SPECIFIC != 0)
+                .then(|| data.u32("AVP"))
+                .transpose()?;
+            members.push((code, vendor, data.rest()));
+        }
+        Ok(Self(members))
+    }
+
+    pub fn has(&self, avp: Avp) -> bool {
+        self.octets(avp).is_ok()
+    }
+
+    pub fn octets(&self, avp: Avp) -> Result<&'a [u8], DecodeError> {
+        let wanted = (
+            avp.code,
+            (avp.flags & VENDOR_SPECIFIC != 0).then_some(VENDOR_3GPP),
+        );
+        let member = self
+            .0
+            .iter()
+            .find(|(code, vendor, _)| (*code, *vendor) == wanted);
+        member
+            .map(|member| member.2)
+            .ok_or(DecodeError::Missing(avp.name))
+    }
+
+    pub fn array<const N: usize>(&self, avp: Avp) -> Result<[u8; N], DecodeError> {
+        self.octets(avp)?
+            .try_into()
+            .or(Err(DecodeError::Invalid(avp.name)))
+    }
+
+    pub fn number<T: TryFrom<u32>>(&self, avp: Avp) -> Result<T, DecodeError> {
+        u32::from_be_bytes(self.array(avp)?)
+            .try_into()
+            .or(Err(DecodeError::Invalid(avp.name)))
+    }
+
+    pub fn text<T: std::str::FromStr>(&self, avp: Avp) -> Result<T, DecodeError> {
+        let text = str::from_utf8(self.octets(avp)?).ok();
+        text.and_then(|text| text.parse().ok())
+            .ok_or(DecodeError::Invalid(avp.name))
+    }
+
+    pub fn group(&self, avp: Avp) -> Result<Self, DecodeError> {
+        Self::parse(self.octets(avp)?)
+    }
+}

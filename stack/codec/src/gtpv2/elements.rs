@@ -1,0 +1,330 @@
+//! The information elements of GTPv2-C (TS 29.274 §8).
+
+use std::net::Ipv4Addr;
+
+use serde::Serialize;
+
+use super::Kind;
+use crate::gtpu::{Endpoint, Teid};
+use crate::identity::{Ecgi, Imsi, Tai, from_tbcd, to_tbcd};
+use crate::octets::Reader;
+use crate::s1ap::BitRates;
+use crate::{DecodeError, labels};
+
+/// An element's type (table 8.1-1) and its instance in the message.
+type Tag = (u8, u8);
+
+const IMSI: Tag = (1, 0);
+const CAUSE: Tag = (2, 0);
+const APN: Tag = (71, 0);
+const AMBR: Tag = (72, 0);
+const BEARER_ID: Tag = (73, 0);
+const INDICATION: Tag = (77, 0);
+const ADDRESS: Tag = (79, 0);
+const BEARER_QOS: Tag = (80, 0);
+const RAT_TYPE: Tag = (82, 0);
+const SERVING_NETWORK: Tag = (83, 0);
+const LOCATION: Tag = (86, 0);
+const SENDER: Tag = (87, 0);
+const PGW: Tag = (87, 1);
+const S1_U: Tag = (87, 0);
+const S5_U: Tag = (87, 2);
+const BEARER_CONTEXT: Tag = (93, 0);
+const PDN_TYPE: Tag = (99, 0);
+const SELECTION_MODE: Tag = (128, 0);
+
+const IPV4: u8 = 1;
+const RAT_EUTRAN: u8 = 6;
+const SUBSCRIPTION_VERIFIED: u8 = 0;
+const TAI_AND_ECGI: u8 = 0x18;
+const HAS_IPV4: u8 = 0x80;
+/// Tells an S-GW to pass a Delete Session Request on to the P-GW (§8.12).
+const OPERATION_INDICATION: [u8; 2] = [0x08, 0];
+/// May not pre-empt, and may be pre-empted (§8.15).
+const NO_PRE_EMPTION: u8 = 0x40;
+
+/// The elements that the nodes use.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Elements {
+    /// The outcome.
+    pub cause: Option<Cause>,
+    /// The subscriber.
+    pub imsi: Option<Imsi>,
+    /// Where the UE is.
+    pub location: Option<(Tai, Ecgi)>,
+    /// The sender's end of the control tunnel.
+    pub sender: Option<FTeid>,
+    /// The P-GW's end of the control tunnel on S5.
+    pub pgw: Option<FTeid>,
+    /// The packet data network.
+    pub apn: Option<String>,
+    /// The UE's address: unspecified in a request.
+    pub address: Option<Ipv4Addr>,
+    /// The APN-AMBR, in whole kbit/s.
+    pub maximum_bit_rate: Option<BitRates>,
+    /// The default bearer of the connection that is meant.
+    pub bearer_id: Option<u8>,
+    /// A bearer to create or modify, or the outcome of that.
+    pub bearer: Option<Bearer>,
+}
+
+/// A bearer context (§8.28).
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Bearer {
+    /// The EPS bearer identity.
+    pub id: u8,
+    /// The outcome.
+    pub cause: Option<Cause>,
+    /// The eNB's or the S-GW's end of S1-U.
+    pub s1_u: Option<FTeid>,
+    /// The S-GW's or the P-GW's end of S5-U.
+    pub s5_u: Option<FTeid>,
+    /// Its treatment.
+    pub qos: Option<Qos>,
+}
+
+/// The QoS of a bearer without a guaranteed rate (§8.15).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub struct Qos {
+    /// QoS class identifier.
+    pub qci: u8,
+    /// The priority level of the ARP.
+    pub priority: u8,
+}
+
+/// A fully qualified tunnel endpoint identifier (§8.22).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub struct FTeid {
+    /// Whose end of what.
+    pub interface: Interface,
+    /// Where it is.
+    #[serde(flatten)]
+    pub endpoint: Endpoint,
+}
+
+coded! {
+    /// §8.22.
+    Interface {
+        S1uEnb = 0 "s1-u-enb",
+        S1uSgw = 1 "s1-u-sgw",
+        S5uSgw = 4 "s5-u-sgw",
+        S5uPgw = 5 "s5-u-pgw",
+        S5cSgw = 6 "s5-c-sgw",
+        S5cPgw = 7 "s5-c-pgw",
+        S11Mme = 10 "s11-mme",
+        S11Sgw = 11 "s11-sgw",
+    }
+}
+
+impl Interface {
+    /// This end of a tunnel.
+    pub fn at(self, address: Ipv4Addr, teid: Teid) -> FTeid {
+        FTeid {
+            interface: self,
+            endpoint: Endpoint { address, teid },
+        }
+    }
+}
+
+coded! {
+    /// §8.4.
+    Cause {
+        Accepted = 16 "request-accepted",
+        ContextNotFound = 64 "context-not-found",
+        MandatoryElementMissing = 70 "mandatory-ie-missing",
+        AddressesOccupied = 84 "all-dynamic-addresses-are-occupied",
+        UeNotResponding = 87 "ue-not-responding",
+    }
+}
+
+impl From<Cause> for Elements {
+    fn from(cause: Cause) -> Self {
+        Self {
+            cause: Some(cause),
+            ..Self::default()
+        }
+    }
+}
+
+impl Elements {
+    pub(super) fn encode(&self, kind: Kind) -> Vec<u8> {
+        let creating = kind == Kind::CreateSessionRequest;
+        let location = |(tai, ecgi): (Tai, Ecgi)| {
+            [&[TAI_AND_ECGI][..], &tai.to_octets(), &ecgi.to_octets()].concat()
+        };
+        let rates = |rates: BitRates| {
+            [rates.uplink, rates.downlink]
+                .map(|rate| ((rate / 1000) as u32).to_be_bytes())
+                .concat()
+        };
+        [
+            element(CAUSE, self.cause.map(|cause| [cause.code(), 0])),
+            element(IMSI, self.imsi.as_ref().map(|imsi| to_tbcd(imsi.digits()))),
+            element(LOCATION, self.location.map(location)),
+            element(
+                SERVING_NETWORK,
+                self.location.map(|(tai, _)| tai.plmn.to_octets()),
+            ),
+            element(RAT_TYPE, creating.then_some([RAT_EUTRAN])),
+            element(SENDER, self.sender.map(FTeid::encode)),
+            element(PGW, self.pgw.map(FTeid::encode)),
+            element(APN, self.apn.as_deref().map(labels::encode)),
+            element(SELECTION_MODE, creating.then_some([SUBSCRIPTION_VERIFIED])),
+            element(PDN_TYPE, creating.then_some([IPV4])),
+            element(
+                ADDRESS,
+                self.address
+                    .map(|address| [&[IPV4][..], &address.octets()].concat()),
+            ),
+            element(AMBR, self.maximum_bit_rate.map(rates)),
+            element(BEARER_ID, self.bearer_id.map(|id| [id])),
+            element(
+                INDICATION,
+                (kind == Kind::DeleteSessionRequest).then_some(OPERATION_INDICATION),
+            ),
+            element(BEARER_CONTEXT, self.bearer.as_ref().map(Bearer::encode)),
+        ]
+        .concat()
+    }
+
+    pub(super) fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
+        let list = List::parse(bytes)?;
+        Ok(Self {
+            cause: list.read(CAUSE, cause)?,
+            imsi: list.read(IMSI, |value| {
+                from_tbcd(value.rest())?
+                    .parse()
+                    .or(Err(DecodeError::Invalid("IMSI")))
+            })?,
+            location: list.read(LOCATION, location)?.flatten(),
+            sender: list.read(SENDER, FTeid::decode)?,
+            pgw: list.read(PGW, FTeid::decode)?,
+            apn: list.read(APN, |value| labels::decode(value.rest()))?,
+            address: list.read(ADDRESS, |value| match *value.rest() {
+                [IPV4, a, b, c, d] => Ok(Ipv4Addr::new(a, b, c, d)),
+                _ => Err(DecodeError::Unsupported(
+                    "a PDN type other than IPv4".to_owned(),
+                )),
+            })?,
+            maximum_bit_rate: list.read(AMBR, |value| {
+                let mut rate = || value.u32("AMBR").map(|rate| 1000 * u64::from(rate));
+                Ok(BitRates {
+                    uplink: rate()?,
+                    downlink: rate()?,
+                })
+            })?,
+            bearer_id: list.read(BEARER_ID, bearer_id)?,
+            bearer: list.read(BEARER_CONTEXT, Bearer::decode)?,
+        })
+    }
+}
+
+impl Bearer {
+    fn encode(&self) -> Vec<u8> {
+        let no_rates = [0; 20];
+        let qos = |qos: Qos| {
+            [
+                &[NO_PRE_EMPTION | qos.priority << 2, qos.qci][..],
+                &no_rates,
+            ]
+            .concat()
+        };
+        [
+            element(BEARER_ID, Some([self.id])),
+            element(CAUSE, self.cause.map(|cause| [cause.code(), 0])),
+            element(S1_U, self.s1_u.map(FTeid::encode)),
+            element(S5_U, self.s5_u.map(FTeid::encode)),
+            element(BEARER_QOS, self.qos.map(qos)),
+        ]
+        .concat()
+    }
+
+    fn decode(value: &mut Reader) -> Result<Self, DecodeError> {
+        let list = List::parse(value.rest())?;
+        Ok(Self {
+            id: list
+                .read(BEARER_ID, bearer_id)?
+                .ok_or(DecodeError::Missing("bearer identity"))?,
+            cause: list.read(CAUSE, cause)?,
+            s1_u: list.read(S1_U, FTeid::decode)?,
+            s5_u: list.read(S5_U, FTeid::decode)?,
+            qos: list.read(BEARER_QOS, |value| {
+                let [arp, qci] = value.array("bearer QoS")?;
+                Ok(Qos {
+                    qci,
+                    priority: arp >> 2 & 0x0f,
+                })
+            })?,
+        })
+    }
+}
+
+impl FTeid {
+    fn encode(self) -> Vec<u8> {
+        let Endpoint { address, teid } = self.endpoint;
+        [
+            &[HAS_IPV4 | self.interface.code()][..],
+            &teid.0.to_be_bytes(),
+            &address.octets(),
+        ]
+        .concat()
+    }
+
+    fn decode(value: &mut Reader) -> Result<Self, DecodeError> {
+        let (flags, teid) = (value.u8("F-TEID")?, Teid(value.u32("F-TEID")?));
+        if flags & HAS_IPV4 == 0 {
+            return Err(DecodeError::Unsupported("a tunnel without IPv4".to_owned()));
+        }
+        Ok(Interface::from_code(flags & 0x3f).at(value.u32("F-TEID")?.into(), teid))
+    }
+}
+
+fn cause(value: &mut Reader) -> Result<Cause, DecodeError> {
+    value.u8("cause").map(Cause::from_code)
+}
+
+fn bearer_id(value: &mut Reader) -> Result<u8, DecodeError> {
+    value.u8("bearer identity").map(|octet| octet & 0x0f)
+}
+
+/// Skips a location that is not one of E-UTRAN alone.
+fn location(value: &mut Reader) -> Result<Option<(Tai, Ecgi)>, DecodeError> {
+    if value.u8("location")? != TAI_AND_ECGI {
+        return Ok(None);
+    }
+    let tai = Tai::from_octets(value.array("TAI")?)?;
+    Ok(Some((tai, Ecgi::from_octets(value.array("ECGI")?)?)))
+}
+
+/// Nothing, if there is no value.
+fn element((kind, instance): Tag, value: Option<impl AsRef<[u8]>>) -> Vec<u8> {
+    value.map_or_else(Vec::new, |value| {
+        let [high, low] = (value.as_ref().len() as u16).to_be_bytes();
+        [&[kind, high, low, instance], value.as_ref()].concat()
+    })
+}
+
+struct List<'a>(Vec<(Tag, &'a [u8])>);
+
+impl<'a> List<'a> {
+    fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
+        let (mut reader, mut elements) = (Reader::new(bytes), Vec::new());
+        while !reader.is_empty() {
+            let [kind, high, low, instance] = reader.array("element")?;
+            let value = reader.take(u16::from_be_bytes([high, low]).into(), "element")?;
+            elements.push(((kind, instance & 0x0f), value));
+        }
+        Ok(Self(elements))
+    }
+
+    fn read<T>(
+        &self,
+        wanted: Tag,
+        decode: fn(&mut Reader) -> Result<T, DecodeError>,
+    ) -> Result<Option<T>, DecodeError> {
+        let element = self.0.iter().find(|(tag, _)| *tag == wanted);
+        element
+            .map(|(_, value)| decode(&mut Reader::new(value)))
+            .transpose()
+    }
+}

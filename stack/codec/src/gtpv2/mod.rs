@@ -1,0 +1,147 @@
+//! GTPv2-C on S11 and S5 (TS 29.274).
+//!
+//! Nearly every element of the protocol is conditional, and an S-GW passes most of them on. So a
+//! message is its [`Kind`] and one set of optional [`Elements`].
+
+mod elements;
+
+use serde::Serialize;
+
+pub use self::elements::{Bearer, Cause, Elements, FTeid, Interface, Qos};
+use crate::gtpu::Teid;
+use crate::octets::Reader;
+use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
+
+/// Version 2, with a TEID.
+const FLAGS: u8 = 0x48;
+const CAUSE: &[FieldKind] = &[FieldKind("cause", Values::OneOf(Cause::NAMES))];
+
+macro_rules! kinds {
+    ($($variant:ident = $code:literal, $name:literal, $clause:literal, $fields:expr;)*) => {
+        /// A message type (table 6.1-1).
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Kind {
+            $(#[doc = concat!("§", $clause, ".")] $variant = $code,)*
+        }
+
+        impl Kind {
+            /// Every message type that is implemented.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// Its name in the specification.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+
+        const CATALOGUE: &[MessageKind] =
+            &[$(MessageKind::new($name, concat!("TS 29.274 §", $clause), $fields)),*];
+    };
+}
+
+kinds! {
+    CreateSessionRequest = 32, "Create Session Request", "7.2.1", &[FieldKind("apn", Values::Text)];
+    CreateSessionResponse = 33, "Create Session Response", "7.2.2", CAUSE;
+    ModifyBearerRequest = 34, "Modify Bearer Request", "7.2.7", &[];
+    ModifyBearerResponse = 35, "Modify Bearer Response", "7.2.8", CAUSE;
+    DeleteSessionRequest = 36, "Delete Session Request", "7.2.9.1", &[];
+    DeleteSessionResponse = 37, "Delete Session Response", "7.2.10.1", CAUSE;
+    DownlinkDataFailure = 70, "Downlink Data Notification Failure Indication", "7.2.11.3", CAUSE;
+    SuspendNotification = 162, "Suspend Notification", "7.4.1", &[];
+    SuspendAcknowledge = 163, "Suspend Acknowledge", "7.4.2", CAUSE;
+    ResumeNotification = 164, "Resume Notification", "7.4.3", &[];
+    ResumeAcknowledge = 165, "Resume Acknowledge", "7.4.4", CAUSE;
+    ReleaseAccessBearersRequest = 170, "Release Access Bearers Request", "7.2.21", &[];
+    ReleaseAccessBearersResponse = 171, "Release Access Bearers Response", "7.2.22", CAUSE;
+    DownlinkDataNotification = 176, "Downlink Data Notification", "7.2.11.1", &[];
+    DownlinkDataAcknowledge = 177, "Downlink Data Notification Acknowledge", "7.2.11.2", CAUSE;
+}
+
+impl Kind {
+    fn from_code(code: u8) -> Option<Self> {
+        Self::ALL.iter().copied().find(|kind| *kind as u8 == code)
+    }
+
+    /// What answers it, if it is a request: those have the even codes.
+    pub fn response(self) -> Option<Self> {
+        Self::from_code(self as u8 | 1).filter(|response| *response != self)
+    }
+}
+
+/// One GTPv2-C message.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Message {
+    /// What it is.
+    #[serde(skip)]
+    pub kind: Kind,
+    /// The receiver's name for the session, or 0 before it has one.
+    pub teid: Teid,
+    /// 24 bits, which a response repeats.
+    pub sequence: u32,
+    /// What it says.
+    #[serde(flatten)]
+    pub elements: Elements,
+}
+
+impl Message {
+    /// The response to this request, for the session that its sender calls `teid`.
+    pub fn response(&self, teid: Teid, elements: Elements) -> Option<Self> {
+        Some(Self {
+            kind: self.kind.response()?,
+            teid,
+            sequence: self.sequence,
+            elements,
+        })
+    }
+
+    /// The header, then the elements.
+    pub fn encode(&self) -> Vec<u8> {
+        let elements = self.elements.encode(self.kind);
+        let length = (8 + elements.len() as u16).to_be_bytes();
+        let (teid, sequence) = (
+            self.teid.0.to_be_bytes(),
+            (self.sequence << 8).to_be_bytes(),
+        );
+        [
+            &[FLAGS, self.kind as u8][..],
+            &length,
+            &teid,
+            &sequence,
+            &elements,
+        ]
+        .concat()
+    }
+
+    /// Skips the elements that it does not know.
+    pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
+        let mut reader = Reader::new(bytes);
+        let [flags, code] = reader.array("header")?;
+        let unknown = || DecodeError::Unsupported(format!("GTPv2 message type {code}"));
+        let kind = Kind::from_code(code).ok_or_else(unknown)?;
+        if flags & 0xe8 != FLAGS {
+            return Err(DecodeError::Invalid("GTPv2 header"));
+        }
+        let length = reader.u16("header")?;
+        let mut body = Reader::new(reader.take(length.into(), "elements")?);
+        Ok(Self {
+            kind,
+            teid: Teid(body.u32("header")?),
+            sequence: body.u32("header")? >> 8,
+            elements: Elements::decode(body.rest())?,
+        })
+    }
+}
+
+pub(crate) const DISSECTOR: Dissector = Dissector {
+    describe: |bytes| {
+        let message = Message::decode(bytes)?;
+        let mut description = Description::new(message.kind.name(), &message);
+        if let Some(fields) = description.fields.as_object_mut() {
+            fields.retain(|_, value| !value.is_null());
+        }
+        Ok(description)
+    },
+    messages: CATALOGUE,
+};

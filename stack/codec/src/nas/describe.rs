@@ -1,0 +1,226 @@
+//! Any NAS message as a named tree. The fields that checks test are spelled by our own types.
+
+use oxirush_nas::nas_eps::NasEpsMessage;
+use serde_json::{Map, Value, json};
+
+use super::*;
+use crate::Values::{Flag, OneOf, Presence, Text};
+use crate::naming::snake_case;
+use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, algorithm};
+
+const CAUSE: FieldKind = FieldKind("cause", OneOf(EmmCause::NAMES));
+const NUMBERS: FieldKind = FieldKind("emergency_numbers", Text);
+const BEARERS: FieldKind = FieldKind("emergency_bearers", Flag);
+const IMS_VOICE: FieldKind = FieldKind("ims_voice", Flag);
+const LAI: FieldKind = FieldKind("lai", Presence);
+
+pub(crate) const DISSECTOR: Dissector = Dissector {
+    describe,
+    messages: &[
+        MessageKind::new(
+            "Attach Request",
+            "TS 24.301 §8.2.4",
+            &[FieldKind("attach_type", OneOf(AttachType::NAMES))],
+        ),
+        MessageKind::new(
+            "Attach Accept",
+            "TS 24.301 §8.2.1",
+            &[
+                FieldKind("attach_result", OneOf(AttachResult::NAMES)),
+                NUMBERS,
+                BEARERS,
+                IMS_VOICE,
+                LAI,
+                CAUSE,
+            ],
+        ),
+        MessageKind::new("Attach Complete", "TS 24.301 §8.2.2", &[]),
+        MessageKind::new("Attach Reject", "TS 24.301 §8.2.3", &[CAUSE]),
+        MessageKind::new(
+            "Detach Request",
+            "TS 24.301 §8.2.11",
+            &[
+                FieldKind("detach_type", OneOf(DetachType::NAMES)),
+                FieldKind("switch_off", Flag),
+            ],
+        ),
+        MessageKind::new("Detach Accept", "TS 24.301 §8.2.10", &[]),
+        MessageKind::new(
+            "Tracking Area Update Request",
+            "TS 24.301 §8.2.29",
+            &[
+                FieldKind("update_type", OneOf(UpdateType::NAMES)),
+                FieldKind("active", Flag),
+            ],
+        ),
+        MessageKind::new(
+            "Tracking Area Update Accept",
+            "TS 24.301 §8.2.26",
+            &[
+                FieldKind("update_result", OneOf(UpdateResult::NAMES)),
+                NUMBERS,
+                BEARERS,
+                IMS_VOICE,
+                LAI,
+                CAUSE,
+            ],
+        ),
+        MessageKind::new("Tracking Area Update Complete", "TS 24.301 §8.2.27", &[]),
+        MessageKind::new("Tracking Area Update Reject", "TS 24.301 §8.2.28", &[CAUSE]),
+        MessageKind::new("Service Request", "TS 24.301 §8.2.25", &[]),
+        MessageKind::new(
+            "Extended Service Request",
+            "TS 24.301 §8.2.15",
+            &[FieldKind("service_type", OneOf(ServiceType::NAMES))],
+        ),
+        MessageKind::new("Service Reject", "TS 24.301 §8.2.24", &[CAUSE]),
+        MessageKind::new("Authentication Request", "TS 24.301 §8.2.7", &[]),
+        MessageKind::new("Authentication Response", "TS 24.301 §8.2.8", &[]),
+        MessageKind::new("Authentication Reject", "TS 24.301 §8.2.6", &[]),
+        MessageKind::new("Authentication Failure", "TS 24.301 §8.2.5", &[CAUSE]),
+        MessageKind::new(
+            "Identity Request",
+            "TS 24.301 §8.2.18",
+            &[FieldKind("identity_type", OneOf(IdentityType::NAMES))],
+        ),
+        MessageKind::new("Identity Response", "TS 24.301 §8.2.19", &[]),
+        MessageKind::new(
+            "Security Mode Command",
+            "TS 24.301 §8.2.20",
+            &[
+                FieldKind("ciphering", OneOf(algorithm::NAMES)),
+                FieldKind("integrity", OneOf(algorithm::NAMES)),
+            ],
+        ),
+        MessageKind::new("Security Mode Complete", "TS 24.301 §8.2.21", &[]),
+        MessageKind::new("Security Mode Reject", "TS 24.301 §8.2.22", &[CAUSE]),
+        MessageKind::new("EMM Status", "TS 24.301 §8.2.14", &[CAUSE]),
+        MessageKind::new("PDN Connectivity Request", "TS 24.301 §8.3.20", &[]),
+        MessageKind::new(
+            "PDN Connectivity Reject",
+            "TS 24.301 §8.3.19",
+            &[FieldKind("cause", OneOf(EsmCause::NAMES))],
+        ),
+        MessageKind::new("ESM Information Request", "TS 24.301 §8.3.13", &[]),
+        MessageKind::new("ESM Information Response", "TS 24.301 §8.3.14", &[]),
+    ],
+};
+
+/// Our fields that say all that an element says, and so take its place.
+const RESTATED: &[(&str, &str)] = &[
+    ("eps_attach_type", "attach_type"),
+    ("eps_attach_result", "attach_result"),
+    ("eps_update_type", "update_type"),
+    ("eps_update_result", "update_result"),
+    ("emm_cause", "cause"),
+    ("esm_cause", "cause"),
+    ("location_area_identification", "lai"),
+    ("selected_nas_security_algorithms", "ciphering"),
+];
+
+fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
+    match Pdu::decode(bytes)? {
+        Pdu::Plain(message) => describe_plain(message),
+        Pdu::ServiceRequest {
+            ksi,
+            sequence,
+            short_mac,
+        } => Ok(Description::new(
+            "Service Request",
+            &json!({ "ksi": ksi, "sequence_number": sequence, "short_mac": hex::encode(short_mac) }),
+        )),
+        Pdu::Protected {
+            header,
+            mac,
+            sequence,
+            payload,
+        } => {
+            // The header does not tell the null algorithm from a real one.
+            let mut description = match describe_plain(payload) {
+                Err(_) if header.is_ciphered() && !looks_plain(payload) => Description::new(
+                    "Security Protected NAS Message",
+                    &json!({ "ciphered": hex::encode(payload) }),
+                ),
+                outcome => outcome?,
+            };
+            description.fields["security"] =
+                json!({ "header": header, "mac": hex::encode(mac), "sequence_number": sequence });
+            Ok(description)
+        }
+    }
+}
+
+fn looks_plain(payload: &[u8]) -> bool {
+    matches!(payload, [] | [_] | [EMM, 0x41..=0x69, ..])
+}
+
+fn describe_plain(bytes: &[u8]) -> Result<Description, DecodeError> {
+    let (message, _skipped) = NasEpsMessage::decode_lenient(bytes)
+        .map_err(|error| DecodeError::Malformed(error.to_string()))?;
+    let tree = message.to_tree().to_string().parse().unwrap_or_default();
+    let Value::Object(mut fields) = respell(tree) else {
+        return Err(DecodeError::Invalid("NAS message"));
+    };
+    let Some(Value::String(name)) = fields.shift_remove("message_type") else {
+        return Err(DecodeError::Invalid("message type"));
+    };
+    let name = title(&name);
+    let fields = with_checked_fields(&name, bytes, fields).into();
+    Ok(Description { name, fields })
+}
+
+/// Puts the catalogue's fields first.
+fn with_checked_fields(
+    name: &str,
+    bytes: &[u8],
+    elements: Map<String, Value>,
+) -> Map<String, Value> {
+    let (Some(kind), Ok(message)) = (
+        DISSECTOR.messages.iter().find(|kind| kind.name == name),
+        Message::decode(bytes),
+    ) else {
+        return elements;
+    };
+    let typed = json!(message);
+    let mut fields = Map::new();
+    for &FieldKind(key, _) in kind.fields {
+        let value = typed.get(key).unwrap_or(&typed["accept"][key]);
+        if !value.is_null() {
+            fields.insert(key.to_owned(), value.clone());
+        }
+    }
+    for (element, value) in elements {
+        let ours = RESTATED.iter().find(|(theirs, _)| *theirs == element);
+        if !fields.contains_key(ours.map_or(element.as_str(), |(_, ours)| ours)) {
+            fields.insert(element, value);
+        }
+    }
+    fields
+}
+
+fn respell(value: Value) -> Value {
+    match value {
+        Value::Object(members) => {
+            let member = |(key, value): (String, Value)| match (key.as_str(), value) {
+                ("plmn", Value::String(plmn)) => (key, plmn.replace('-', "/").into()),
+                (_, value) => (snake_case(&key), respell(value)),
+            };
+            members.into_iter().map(member).collect()
+        }
+        Value::Array(items) => items.into_iter().map(respell).collect(),
+        other => other,
+    }
+}
+
+/// `esm-information-request` as `ESM Information Request`.
+fn title(name: &str) -> String {
+    let name = name.trim_end_matches("-from-ue").trim_end_matches("-to-ue");
+    let word = |word: &str| match word {
+        "cs" | "emm" | "eps" | "esm" | "guti" | "nas" | "pdn" | "ue" => word.to_uppercase(),
+        _ => {
+            let (first, rest) = word.split_at_checked(1).unwrap_or_default();
+            first.to_uppercase() + rest
+        }
+    };
+    name.split('-').map(word).collect::<Vec<_>>().join(" ")
+}

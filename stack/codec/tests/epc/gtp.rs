@@ -1,0 +1,130 @@
+use mayday_codec::gtpu::{GPdu, Teid};
+use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind, Message, Qos};
+use mayday_codec::ip::Echo;
+use mayday_codec::s1ap::BitRates;
+
+use super::*;
+
+fn case(kind: Kind, elements: Elements, wireshark: &'static [&'static str]) -> Case {
+    let message = Message {
+        kind,
+        teid: Teid(3),
+        sequence: 0x01_0203,
+        elements,
+    };
+    let bytes = message.encode();
+    assert_eq!(Message::decode(&bytes), Ok(message));
+    Case {
+        bytes,
+        name: kind.name(),
+        wireshark,
+    }
+}
+
+#[test]
+fn wireshark_reads_every_control_message() {
+    let end = |interface: Interface| Some(interface.at([10, 0, 6, 1].into(), Teid(9)));
+    let create = Elements {
+        imsi: Some(imsi()),
+        location: Some((TAI, ECGI)),
+        sender: end(Interface::S11Mme),
+        pgw: end(Interface::S5cPgw),
+        apn: Some("lab.example".to_owned()),
+        address: Some([10, 45, 0, 2].into()),
+        maximum_bit_rate: Some(BitRates {
+            uplink: 5000,
+            downlink: 7000,
+        }),
+        bearer: Some(Bearer {
+            id: 5,
+            cause: None,
+            s1_u: end(Interface::S1uEnb),
+            s5_u: end(Interface::S5uSgw),
+            qos: Some(Qos {
+                qci: 9,
+                priority: 8,
+            }),
+        }),
+        ..Elements::default()
+    };
+    let delete = Elements {
+        bearer_id: Some(5),
+        ..Elements::default()
+    };
+    let mut cases = vec![
+        case(
+            Kind::CreateSessionRequest,
+            create,
+            &[
+                "001010123456789",
+                "S11 MME GTP-C",
+                "S5/S8 PGW GTP-C",
+                "S1-U eNodeB",
+                "S5/S8 SGW GTP-U",
+                "lab.example",
+                "10.45.0.2",
+                "for Downlink): 7",
+                "(QCI): 9",
+                "(Priority Level): 8",
+                "EUTRAN",
+                "105217",
+            ],
+        ),
+        case(
+            Kind::DeleteSessionRequest,
+            delete,
+            &["(EBI): 5", "OI (Operation Indication): True"],
+        ),
+    ];
+    let accepted = |kind: &Kind| case(*kind, Cause::Accepted.into(), &["Request accepted"]);
+    cases.extend(Kind::ALL.iter().map(accepted));
+    judge(Layer::Gtpv2, "gtpv2", &cases, |bytes| {
+        drop(Message::decode(bytes))
+    });
+
+    let frames: Vec<_> = cases
+        .iter()
+        .map(|case| ("gtpv2", case.bytes.clone()))
+        .collect();
+    for (case, tree) in cases
+        .iter()
+        .zip(mayday_testkit::tshark::dissect(&frames).unwrap_or_default())
+    {
+        assert!(
+            tree.to_lowercase().contains(&case.name.to_lowercase()),
+            "{tree}"
+        );
+    }
+}
+
+#[test]
+fn wireshark_reads_a_ping_bare_and_in_a_tunnel() {
+    let request = Echo::request([10, 45, 0, 2].into(), [10, 45, 0, 1].into(), 7);
+    let reply = request.clone().answer(request.destination).unwrap();
+    assert_eq!(Echo::decode(&reply.encode()).as_ref(), Ok(&reply));
+    let cases = [
+        Case {
+            bytes: request.encode(),
+            name: "Echo Request",
+            wireshark: &["Echo (ping) request", "[correct]", "Dst: 10.45.0.1"],
+        },
+        Case {
+            bytes: reply.encode(),
+            name: "Echo Reply",
+            wireshark: &["Echo (ping) reply", "[correct]", "Request frame: 1"],
+        },
+    ];
+    judge(Layer::Ip, "ip", &cases, |bytes| drop(Echo::decode(bytes)));
+
+    let bytes = GPdu {
+        teid: Teid(9),
+        packet: &reply.encode(),
+    }
+    .encode();
+    let cases = [Case {
+        bytes,
+        name: "G-PDU",
+        wireshark: &["TEID: 0x00000009", "Echo (ping) reply"],
+    }];
+    judge(Layer::Gtp, "gtp", &cases, |bytes| drop(GPdu::decode(bytes)));
+}

@@ -1,0 +1,80 @@
+//! CS fallback at the MME, from idle or connected mode (TS 23.272 §4.6, §6.3, §6.4).
+//!
+//! The eNB's release request follows, and with it the suspension: see `release`.
+
+use mayday_codec::nas::{self, EmmCause, ServiceType};
+use mayday_codec::s1ap::{AdditionalCsFallbackIndicator, CsFallback, CsFallbackIndicator, Message};
+
+use super::connection::{Abort, Ue};
+use super::registration::Registration;
+use super::security_mode;
+use super::service_request::{self, Refusal};
+
+const UNAVAILABLE: nas::Message = nas::Message::ServiceReject {
+    cause: EmmCause::CsDomainNotAvailable,
+};
+
+/// Serves an Extended Service Request.
+pub async fn run(
+    ue: &mut Ue,
+    registration: &mut Registration,
+    service: ServiceType,
+) -> Result<(), Abort> {
+    if service == ServiceType::PacketServices {
+        return service_request::run(ue, registration).await;
+    }
+    let Some(order) = order(registration, service) else {
+        return Err(ue.refuse(&UNAVAILABLE));
+    };
+    let outcome = match ue.has_user_plane {
+        true => modify_context(ue, order).await?,
+        false => set_up_context(ue, registration, order).await?,
+    };
+    outcome.map_err(|Refusal(cause)| {
+        ue.mme
+            .remark(format!("the eNB cannot fall back: {cause:?}"));
+        ue.refuse(&UNAVAILABLE)
+    })
+}
+
+/// An emergency call needs no registration in the CS domain. Any other does.
+fn order(registration: &Registration, service: ServiceType) -> Option<CsFallback> {
+    let registered_lai = registration.association;
+    let (indicator, additional) = match service {
+        ServiceType::MoCsFallbackEmergency => (
+            CsFallbackIndicator::HighPriority,
+            Some(AdditionalCsFallbackIndicator::NoRestriction),
+        ),
+        _ => registered_lai.map(|_| (CsFallbackIndicator::Required, None))?,
+    };
+    Some(CsFallback {
+        indicator,
+        additional,
+        registered_lai,
+    })
+}
+
+async fn set_up_context(
+    ue: &mut Ue,
+    registration: &mut Registration,
+    order: CsFallback,
+) -> Result<Result<(), Refusal>, Abort> {
+    let kenb = security_mode::kenb(ue)?;
+    match service_request::set_up_context(ue, registration, kenb, None, Some(order)).await? {
+        Ok(enb) => registration.session.connect(ue, enb).await.map(Ok),
+        Err(refusal) => Ok(Err(refusal)),
+    }
+}
+
+async fn modify_context(ue: &mut Ue, order: CsFallback) -> Result<Result<(), Refusal>, Abort> {
+    ue.tell_enb(&Message::UeContextModificationRequest {
+        ids: ue.s1.ids,
+        cs_fallback: Some(order),
+    });
+    let answer = ue.await_enb(|message| match message {
+        Message::UeContextModificationResponse { .. } => Some(Ok(())),
+        Message::UeContextModificationFailure { cause, .. } => Some(Err(Refusal(cause))),
+        _ => None,
+    });
+    answer.await
+}

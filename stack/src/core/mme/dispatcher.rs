@@ -1,0 +1,190 @@
+//! The MME's sockets: S1 set-up, and the way from each message to its UE (TS 36.413 §8.7.3, §10.6).
+
+use std::cell::{Cell, RefCell};
+use std::net::SocketAddrV4;
+use std::rc::Rc;
+
+use mayday_codec::identity::{Imsi, STmsi, Tai};
+use mayday_codec::nas::{self, EpsIdentity, Pdu};
+use mayday_codec::s1ap::{Cause, Message, UeIds};
+use mayday_codec::{DecodeError, Layer, diameter, gtpv2, sgsap};
+
+use super::connection::{Input, S1, Ue};
+use super::directory::{ContextId, Directory};
+use super::peers::{Peer, Peers};
+use super::{Config, Mme, ue};
+use crate::backhaul::{Backhaul, Datagram, port};
+use crate::runtime::Rng;
+
+/// Starts an MME.
+pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
+    let mut s1 = backhaul.bind(config.node, port::S1AP, Layer::S1ap);
+    let mut s6a = backhaul.bind(config.node, port::DIAMETER, Layer::Diameter);
+    let mut s11 = backhaul.bind(config.node, port::GTP_C, Layer::Gtpv2);
+    let mut sgs = backhaul.bind(config.node, port::SGSAP, Layer::Sgsap);
+    let mme = Rc::new(Mme {
+        config,
+        trace: backhaul.trace().clone(),
+        peers: Peers {
+            s1: s1.sender(),
+            s6a: Peer::new(s6a.sender()),
+            s11: Peer::new(s11.sender()),
+            sgs: Peer::new(sgs.sender()),
+            last_request: Cell::new(0),
+        },
+        directory: RefCell::new(Directory::new(rng)),
+    });
+    tokio::task::spawn_local(async move {
+        loop {
+            let outcome = tokio::select! {
+                biased;
+                datagram = s6a.recv() => diameter::Message::decode(&datagram.bytes)
+                    .map(|answer| mme.peers.s6a.deliver(&answer.id, answer.body)),
+                datagram = sgs.recv() => sgsap::Message::decode(&datagram.bytes)
+                    .map(|message| take_sgs(&mme, message)),
+                datagram = s11.recv() => gtpv2::Message::decode(&datagram.bytes)
+                    .map(|message| take_s11(&mme, message)),
+                datagram = s1.recv() => take_s1(&mme, &datagram),
+            };
+            if let Err(error) = outcome {
+                mme.remark(format!("dropped a message: {error}"));
+            }
+        }
+    });
+}
+
+fn take_sgs(mme: &Mme, message: sgsap::Message) {
+    use sgsap::Body::{LocationUpdateAccept, LocationUpdateReject};
+    if let LocationUpdateAccept { .. } | LocationUpdateReject { .. } = message.body {
+        mme.peers.sgs.deliver(&message.imsi, message.body);
+    }
+}
+
+fn take_s11(mme: &Mme, message: gtpv2::Message) {
+    if message.kind != gtpv2::Kind::DownlinkDataNotification {
+        return mme.peers.s11.deliver(&message.sequence, message.elements);
+    }
+    let directory = mme.directory.borrow();
+    directory.deliver(message.teid, Input::DownlinkData);
+    let (session, cause) = match directory.contexts.get(&message.teid) {
+        Some(entry) => (entry.session, gtpv2::Cause::Accepted),
+        None => (Default::default(), gtpv2::Cause::ContextNotFound),
+    };
+    if let Some(acknowledgement) = message.response(session, cause.into()) {
+        mme.tell_sgw(&acknowledgement);
+    }
+}
+
+fn take_s1(mme: &Rc<Mme>, datagram: &Datagram) -> Result<(), DecodeError> {
+    let enb = datagram.from;
+    match Message::decode(&datagram.bytes)? {
+        Message::S1SetupRequest { tracking_areas, .. } => set_up(mme, enb, tracking_areas),
+        Message::InitialUeMessage {
+            enb_ue_id,
+            nas,
+            tai,
+            ecgi,
+            s_tmsi,
+            ..
+        } => {
+            let id = context_for(mme, &nas, s_tmsi);
+            let mut directory = mme.directory.borrow_mut();
+            let ids = UeIds {
+                mme: directory.connect(id),
+                enb: enb_ue_id,
+            };
+            directory.deliver(
+                id,
+                Input::Connected(
+                    S1 {
+                        enb,
+                        ids,
+                        tai,
+                        ecgi,
+                    },
+                    nas,
+                ),
+            );
+        }
+        Message::UeContextReleaseComplete { ids } => {
+            mme.directory.borrow_mut().connections.remove(&ids.mme);
+        }
+        Message::ErrorIndication { cause, .. } => mme.remark(format!("an eNB reports {cause:?}")),
+        message => route(mme, enb, message),
+    }
+    Ok(())
+}
+
+fn set_up(mme: &Mme, enb: SocketAddrV4, tracking_areas: Vec<Tai>) {
+    let gummei = mme.config.gummei;
+    if !tracking_areas.iter().any(|tai| tai.plmn == gummei.plmn) {
+        return mme.tell_enb(
+            enb,
+            &Message::S1SetupFailure {
+                cause: Cause::UnknownPlmn,
+            },
+        );
+    }
+    mme.directory.borrow_mut().enbs.insert(enb, tracking_areas);
+    mme.tell_enb(enb, &Message::S1SetupResponse { gummei });
+}
+
+fn route(mme: &Mme, enb: SocketAddrV4, message: Message) {
+    let Some(ids) = message.ue_ids() else { return };
+    let directory = mme.directory.borrow();
+    match directory.connections.get(&ids.mme) {
+        Some(id) => directory.deliver(*id, Input::S1(Box::new(message))),
+        None => mme.tell_enb(
+            enb,
+            &Message::ErrorIndication {
+                mme_ue_id: Some(ids.mme),
+                enb_ue_id: Some(ids.enb),
+                cause: Some(Cause::UnknownMmeUeId),
+            },
+        ),
+    }
+}
+
+/// An attach always gets a new context, so that the old one stands until the newcomer has been
+/// authenticated (TS 24.301 §5.5.1.2.7 f).
+fn context_for(mme: &Rc<Mme>, nas: &[u8], s_tmsi: Option<STmsi>) -> ContextId {
+    let readable = Pdu::decode(nas).ok().and_then(|pdu| pdu.readable());
+    let (identity, is_attach) = match readable.map(nas::Message::decode) {
+        Some(Ok(nas::Message::AttachRequest(request))) => (Some(request.identity), true),
+        Some(Ok(nas::Message::DetachRequest { identity, .. })) => (Some(identity), false),
+        Some(Ok(nas::Message::TrackingAreaUpdateRequest(request))) => {
+            (Some(EpsIdentity::Guti(request.old_guti)), false)
+        }
+        _ => (None, false),
+    };
+    let ours = mme.config.gummei;
+    let m_tmsi = match identity {
+        Some(EpsIdentity::Imsi(imsi)) => return open_context(mme, Some(imsi)),
+        Some(EpsIdentity::Guti(guti)) => (guti.gummei == ours).then_some(guti.m_tmsi),
+        _ => s_tmsi
+            .filter(|s_tmsi| s_tmsi.mme_code == ours.mme_code)
+            .map(|s_tmsi| s_tmsi.m_tmsi),
+    };
+    let known = m_tmsi.and_then(|m_tmsi| {
+        let directory = mme.directory.borrow();
+        directory
+            .find(m_tmsi)
+            .map(|(id, entry)| (id, entry.imsi.clone()))
+    });
+    match known {
+        Some((id, _)) if !is_attach => id,
+        known => open_context(mme, known.and_then(|(_, imsi)| imsi)),
+    }
+}
+
+fn open_context(mme: &Rc<Mme>, imsi: Option<Imsi>) -> ContextId {
+    let (id, mut inbox) = mme.directory.borrow_mut().open();
+    let mme = mme.clone();
+    tokio::task::spawn_local(async move {
+        if let Input::Connected(s1, nas) = inbox.recv().await {
+            ue::run(Ue::new(mme.clone(), id, inbox, s1, imsi), nas).await;
+        }
+        mme.directory.borrow_mut().close(id);
+    });
+    id
+}

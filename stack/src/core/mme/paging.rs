@@ -1,0 +1,55 @@
+//! Idle mode, and paging for downlink data (TS 23.401 §5.3.4.3, TS 24.301 §5.6.2.2.1).
+
+use std::time::Duration;
+
+use mayday_codec::s1ap::{Message, PagingIdentity};
+use tokio::time::{Instant, sleep_until};
+
+use super::connection::{Input, S1, Ue};
+use super::registration::Registration;
+
+/// Longer than the longest paging cycle, 2.56 s.
+const T3413: Duration = Duration::from_secs(4);
+const ATTEMPTS: u32 = 3;
+
+/// Waits for the UE's next connection and its initial message, unless the context is superseded.
+pub async fn idle(ue: &mut Ue, registration: &Registration) -> Option<(S1, Vec<u8>)> {
+    let (mut attempts, mut next_attempt) = (0, Instant::now());
+    loop {
+        tokio::select! {
+            biased;
+            input = ue.inbox.recv() => match input {
+                Input::Connected(s1, nas) => return Some((s1, nas)),
+                Input::Superseded => return None,
+                Input::DownlinkData => ue.has_downlink_data = true,
+                Input::S1(_) => {}
+            },
+            () = sleep_until(next_attempt), if ue.has_downlink_data => {
+                if attempts < ATTEMPTS {
+                    page(ue, registration);
+                    (attempts, next_attempt) = (attempts + 1, Instant::now() + T3413);
+                } else {
+                    registration.session.report_absence(&ue.mme);
+                    (attempts, ue.has_downlink_data) = (0, false);
+                }
+            }
+        }
+    }
+}
+
+fn page(ue: &Ue, registration: &Registration) {
+    let digits = registration.imsi.digits().bytes();
+    let paging = Message::Paging {
+        ue_index: digits.fold(0, |rest, digit| {
+            (10 * rest + u16::from(digit - b'0')) % 1024
+        }),
+        identity: PagingIdentity::STmsi(registration.guti.s_tmsi()),
+        circuit_switched: false,
+        tracking_areas: vec![registration.tracking_area],
+    };
+    for (enb, areas) in &ue.mme.directory.borrow().enbs {
+        if areas.contains(&registration.tracking_area) {
+            ue.mme.tell_enb(*enb, &paging);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The MME's requests on S6a, S11 and SGs, each matched with its answer.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
+use std::time::Duration;
+
+use mayday_codec::gtpu::Teid;
+use mayday_codec::identity::Imsi;
+use mayday_codec::{diameter, gtpv2, s1ap, sgsap};
+use tokio::sync::oneshot;
+
+use super::Mme;
+use crate::backhaul::{Sender, port};
+use crate::trace::Node;
+
+/// For the HSS and the S-GW. The backhaul loses nothing, so no request is repeated.
+const ANSWER_TIME: Duration = Duration::from_secs(3);
+/// Ts6-1 at its lowest (TS 29.118 §10.1), so that the UE hears from us before its own timer ends.
+const VLR_ANSWER_TIME: Duration = Duration::from_secs(10);
+
+pub struct Peers {
+    pub s1: Sender,
+    pub s6a: Peer<u32, diameter::Body>,
+    pub s11: Peer<u32, gtpv2::Elements>,
+    pub sgs: Peer<Imsi, sgsap::Body>,
+    pub last_request: Cell<u32>,
+}
+
+/// An interface on which answers are awaited, each under a key.
+pub struct Peer<Key, Answer> {
+    sender: Sender,
+    waiting: RefCell<BTreeMap<Key, oneshot::Sender<Answer>>>,
+}
+
+impl<Key: Ord, Answer> Peer<Key, Answer> {
+    pub fn new(sender: Sender) -> Self {
+        Self {
+            sender,
+            waiting: RefCell::default(),
+        }
+    }
+
+    /// Hands an answer to the procedure that waits for it, if any does.
+    pub fn deliver(&self, key: &Key, answer: Answer) {
+        if let Some(procedure) = self.waiting.borrow_mut().remove(key) {
+            let _ = procedure.send(answer);
+        }
+    }
+
+    fn send(&self, to: Node, port: u16, bytes: Vec<u8>) {
+        self.sender
+            .send(SocketAddrV4::new(to.address(), port), bytes);
+    }
+
+    async fn answer(&self, key: Key, limit: Duration) -> Option<Answer> {
+        let (sender, answer) = oneshot::channel();
+        self.waiting
+            .borrow_mut()
+            .retain(|_, procedure| !procedure.is_closed());
+        self.waiting.borrow_mut().insert(key, sender);
+        tokio::time::timeout(limit, answer).await.ok()?.ok()
+    }
+}
+
+impl Mme {
+    pub fn tell_enb(&self, enb: SocketAddrV4, message: &s1ap::Message) {
+        self.peers.s1.send(enb, message.encode());
+    }
+
+    pub async fn ask_hss(&self, body: diameter::Body) -> Option<diameter::Body> {
+        let (id, origin_host) = (self.next_request(), self.name());
+        let session = format!("{origin_host};1;{id}");
+        let realm = diameter::realm(self.config.gummei.plmn);
+        let request = diameter::Message {
+            id,
+            session,
+            origin_host,
+            realm,
+            body,
+        };
+        self.peers
+            .s6a
+            .send(self.config.hss, port::DIAMETER, request.encode());
+        let answer = self.peers.s6a.answer(id, ANSWER_TIME).await;
+        self.note_silence(self.config.hss, answer)
+    }
+
+    pub fn tell_sgw(&self, message: &gtpv2::Message) {
+        self.peers
+            .s11
+            .send(self.config.sgw, port::GTP_C, message.encode());
+    }
+
+    /// The response, if the request was accepted.
+    pub async fn ask_sgw(
+        &self,
+        kind: gtpv2::Kind,
+        teid: Teid,
+        elements: gtpv2::Elements,
+    ) -> Option<gtpv2::Elements> {
+        let sequence = self.next_request();
+        self.tell_sgw(&gtpv2::Message {
+            kind,
+            teid,
+            sequence,
+            elements,
+        });
+        let answer = self.peers.s11.answer(sequence, ANSWER_TIME).await;
+        self.note_silence(self.config.sgw, answer)
+            .filter(|response| response.cause == Some(gtpv2::Cause::Accepted))
+    }
+
+    pub fn tell_vlr(&self, imsi: &Imsi, body: sgsap::Body) {
+        if let Some(vlr) = self.config.vlr {
+            let message = sgsap::Message {
+                imsi: imsi.clone(),
+                body,
+            };
+            self.peers.sgs.send(vlr.node, port::SGSAP, message.encode());
+        }
+    }
+
+    pub async fn ask_vlr(&self, imsi: &Imsi, body: sgsap::Body) -> Option<sgsap::Body> {
+        let vlr = self.config.vlr?;
+        self.tell_vlr(imsi, body);
+        let answer = self.peers.sgs.answer(imsi.clone(), VLR_ANSWER_TIME).await;
+        self.note_silence(vlr.node, answer)
+    }
+
+    /// Its node name (TS 23.003 §19.4.2.4).
+    pub fn name(&self) -> String {
+        let gummei = self.config.gummei;
+        let (code, group, realm) = (
+            gummei.mme_code,
+            gummei.mme_group,
+            diameter::realm(gummei.plmn),
+        );
+        format!("mmec{code:02x}.mmegi{group:04x}.mme.{realm}")
+    }
+
+    /// Of 23 bits, as GTP needs (TS 29.274 §7.6).
+    pub fn next_request(&self) -> u32 {
+        let last = &self.peers.last_request;
+        last.set((last.get() + 1) % (1 << 23));
+        last.get()
+    }
+
+    fn note_silence<T>(&self, peer: Node, answer: Option<T>) -> Option<T> {
+        if answer.is_none() {
+            self.remark(format!("the {peer} did not answer"));
+        }
+        answer
+    }
+}

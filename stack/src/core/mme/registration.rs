@@ -1,0 +1,34 @@
+//! What the MME holds of a UE in EMM-REGISTERED (TS 23.401 §5.7.2).
+
+use mayday_codec::diameter::Subscription;
+use mayday_codec::identity::{Guti, Imsi, Lai, Tai};
+use mayday_codec::nas::{Accept, Capabilities};
+
+use super::connection::Ue;
+use super::session::Session;
+
+/// The default of TS 24.301 §10.2.
+const T3412_MINUTES: u8 = 54;
+
+pub struct Registration {
+    pub imsi: Imsi,
+    pub guti: Guti,
+    pub tracking_area: Tai,
+    pub subscription: Subscription,
+    pub capabilities: Capabilities,
+    pub session: Session,
+    /// The location area, while there is an SGs association.
+    pub association: Option<Lai>,
+}
+
+impl Registration {
+    /// What every accept tells. A UE forgets emergency numbers and features that one leaves out.
+    pub fn accept(&self, ue: &Ue) -> Accept {
+        Accept {
+            t3412_minutes: Some(T3412_MINUTES),
+            tracking_areas: vec![self.tracking_area],
+            emergency_numbers: ue.mme.config.emergency_numbers.clone(),
+            ..Accept::default()
+        }
+    }
+}

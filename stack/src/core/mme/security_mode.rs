@@ -1,0 +1,58 @@
+//! NAS security mode control at the MME (TS 24.301 §5.4.3).
+
+use mayday_codec::nas::{Capabilities, Ksi, Message, SecurityModeCommand};
+use mayday_codec::s1ap::Cause;
+
+use super::connection::{Abort, Ue};
+use crate::security::{Direction, Kasme, Kenb, NasSecurity, request_hash};
+
+/// Takes a new key into use. Gives K_eNB, and the UE's request anew if the `unverified` one was
+/// changed on its way.
+pub async fn run(
+    ue: &mut Ue,
+    (ksi, kasme): (Ksi, Kasme),
+    capabilities: &Capabilities,
+    unverified: Option<Vec<u8>>,
+) -> Result<(Kenb, Option<Message>), Abort> {
+    let ciphering = capabilities
+        .algorithms()
+        .select_ciphering(ue.mme.config.ciphering);
+    let integrity = capabilities
+        .algorithms()
+        .select_integrity(ue.mme.config.integrity);
+    ue.security = Some(NasSecurity::new(
+        ksi,
+        kasme,
+        ciphering,
+        integrity,
+        Direction::Downlink,
+    ));
+    ue.is_secure = false;
+
+    let command = Message::SecurityModeCommand(SecurityModeCommand {
+        ciphering,
+        integrity,
+        ksi,
+        replayed_capabilities: capabilities.replay(),
+        imeisv_request: true,
+        hash_mme: unverified.as_deref().map(request_hash),
+    });
+    let answer = ue.ask(&command, |message| match message {
+        Message::SecurityModeComplete { replayed, .. } => Some(Some(replayed.clone())),
+        Message::SecurityModeReject { .. } => Some(None),
+        _ => None,
+    });
+    let replayed = answer.await?.ok_or(Abort::Release(Cause::NasUnspecified))?;
+    Ok((
+        kenb(ue)?,
+        replayed.and_then(|bytes| Message::decode(&bytes).ok()),
+    ))
+}
+
+/// K_eNB for the uplink message that has just come.
+pub fn kenb(ue: &Ue) -> Result<Kenb, Abort> {
+    ue.security
+        .as_ref()
+        .map(NasSecurity::kenb)
+        .ok_or(Abort::Release(Cause::NasUnspecified))
+}

@@ -1,0 +1,100 @@
+//! The SGs association: a UE's registration in the CS domain (TS 29.118 §5.2, §5.4, §5.5).
+
+use mayday_codec::gsm::MobileIdentity;
+use mayday_codec::nas::{Accept, DetachType, EmmCause};
+use mayday_codec::sgsap::{Body, UpdateType};
+
+use super::connection::Ue;
+use super::registration::Registration;
+
+/// §9.4.7.
+const UE_INITIATED_EPS_DETACH: u8 = 2;
+/// §9.4.8.
+const UE_INITIATED_IMSI_DETACH: u8 = 1;
+const UE_INITIATED_COMBINED_DETACH: u8 = 2;
+
+/// Registers the UE with the VLR, and enters the outcome in `accept`. A failure leaves the EPS
+/// registration standing (TS 24.301 §5.5.1.3.4.3).
+pub async fn update_location(
+    ue: &Ue,
+    registration: &mut Registration,
+    update_type: UpdateType,
+    accept: &mut Accept,
+) {
+    match request_update(ue, registration, update_type).await {
+        Some(Body::LocationUpdateAccept { lai, new_identity }) => {
+            (accept.lai, accept.ms_identity) = (Some(lai), new_identity)
+        }
+        Some(Body::LocationUpdateReject { cause }) => accept.cause = Some(emm_cause(cause)),
+        _ => accept.cause = Some(EmmCause::MscTemporarilyNotReachable),
+    }
+    registration.association = accept.lai;
+}
+
+async fn request_update(
+    ue: &Ue,
+    registration: &Registration,
+    update_type: UpdateType,
+) -> Option<Body> {
+    let Some(vlr) = ue
+        .mme
+        .config
+        .vlr
+        .filter(|_| registration.subscription.circuit_switched)
+    else {
+        return Some(Body::LocationUpdateReject {
+            cause: EmmCause::CsDomainNotAvailable.code(),
+        });
+    };
+    let request = Body::LocationUpdateRequest {
+        mme_name: ue.mme.name(),
+        update_type,
+        lai: vlr.lai,
+        tai: Some(ue.s1.tai),
+        ecgi: Some(ue.s1.ecgi),
+    };
+    ue.mme.ask_vlr(&registration.imsi, request).await
+}
+
+/// MM and EMM number their causes alike, but an accept may carry only a few.
+fn emm_cause(reject_cause: u8) -> EmmCause {
+    match EmmCause::from_code(reject_cause) {
+        cause @ (EmmCause::ImsiUnknownInHss | EmmCause::NetworkFailure | EmmCause::Congestion) => {
+            cause
+        }
+        _ => EmmCause::CsDomainNotAvailable,
+    }
+}
+
+/// Whether the VLR waits to hear that the UE has taken a new TMSI.
+pub fn gives_tmsi(accept: &Accept) -> bool {
+    matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_)))
+}
+
+pub fn confirm_tmsi(ue: &Ue, registration: &Registration) {
+    ue.mme
+        .tell_vlr(&registration.imsi, Body::TmsiReallocationComplete {});
+}
+
+/// Ends the association, if there is one.
+pub fn detach(ue: &Ue, registration: &mut Registration, from: DetachType) {
+    if registration.association.take().is_none() {
+        return;
+    }
+    let mme_name = ue.mme.name();
+    let indication = match from {
+        DetachType::Eps => Body::EpsDetachIndication {
+            mme_name,
+            detach_type: UE_INITIATED_EPS_DETACH,
+        },
+        DetachType::Imsi => Body::ImsiDetachIndication {
+            mme_name,
+            detach_type: UE_INITIATED_IMSI_DETACH,
+        },
+        _ => Body::ImsiDetachIndication {
+            mme_name,
+            detach_type: UE_INITIATED_COMBINED_DETACH,
+        },
+    };
+    ue.mme.tell_vlr(&registration.imsi, indication);
+}

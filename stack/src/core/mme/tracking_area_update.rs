@@ -1,0 +1,100 @@
+//! Tracking area update within one MME, and the return from a fallback
+//! (TS 23.401 §5.3.3.2; TS 23.272 §5.4.1, §6.5; TS 24.301 §5.5.3).
+
+use mayday_codec::nas::{Accept, DetachType, Message, UpdateRequest, UpdateResult, UpdateType};
+use mayday_codec::sgsap;
+
+use super::connection::{Abort, Ue};
+use super::registration::Registration;
+use super::session::DEFAULT_BEARER;
+use super::{authentication, security_mode, service_request, sgs};
+use crate::security::Kenb;
+
+pub async fn run(
+    ue: &mut Ue,
+    registration: &mut Registration,
+    mut request: UpdateRequest,
+    unverified: Option<Vec<u8>>,
+) -> Result<(), Abort> {
+    let kenb = secure(ue, registration, &mut request, unverified).await?;
+    registration.tracking_area = ue.s1.tai;
+    if let Some(capabilities) = request.capabilities {
+        registration.capabilities = capabilities;
+    }
+    if !request.active {
+        registration
+            .session
+            .resume(&ue.mme, &registration.imsi)
+            .await;
+    }
+    let accept = update_cs_domain(ue, registration, request.update_type).await;
+    confirm(ue, registration, accept).await?;
+    if request.active {
+        service_request::restore_user_plane(ue, registration, kenb).await?;
+    }
+    Ok(())
+}
+
+/// Authenticates the UE if its request could not be verified (TS 24.301 §4.4.4.3).
+async fn secure(
+    ue: &mut Ue,
+    registration: &Registration,
+    request: &mut UpdateRequest,
+    unverified: Option<Vec<u8>>,
+) -> Result<Kenb, Abort> {
+    if unverified.is_none() {
+        return security_mode::kenb(ue);
+    }
+    let reject = |cause| Message::TrackingAreaUpdateReject { cause };
+    let key = authentication::run(ue, &registration.imsi, request.ksi, reject).await?;
+    let capabilities = request
+        .capabilities
+        .as_ref()
+        .unwrap_or(&registration.capabilities);
+    let (kenb, replayed) = security_mode::run(ue, key, capabilities, unverified).await?;
+    if let Some(Message::TrackingAreaUpdateRequest(genuine)) = replayed {
+        *request = genuine;
+    }
+    Ok(kenb)
+}
+
+/// Every combined update goes to the VLR: it ends the association when it hears the UE on the A
+/// interface, and does not tell the MME.
+async fn update_cs_domain(
+    ue: &Ue,
+    registration: &mut Registration,
+    update_type: UpdateType,
+) -> Accept {
+    let mut accept = registration.accept(ue);
+    let update_type = match update_type {
+        UpdateType::Combined => sgsap::UpdateType::Normal,
+        UpdateType::CombinedWithImsiAttach => sgsap::UpdateType::ImsiAttach,
+        UpdateType::Periodic => return accept,
+        UpdateType::Normal | UpdateType::Other(_) => {
+            sgs::detach(ue, registration, DetachType::Imsi);
+            return accept;
+        }
+    };
+    sgs::update_location(ue, registration, update_type, &mut accept).await;
+    accept
+}
+
+/// The GUTI stays, so only a new TMSI calls for a Tracking Area Update Complete.
+async fn confirm(ue: &mut Ue, registration: &Registration, accept: Accept) -> Result<(), Abort> {
+    let gives_tmsi = sgs::gives_tmsi(&accept);
+    let message = Message::TrackingAreaUpdateAccept {
+        update_result: accept
+            .lai
+            .map_or(UpdateResult::EpsOnly, |_| UpdateResult::Combined),
+        accept,
+        active_bearers: Some(1 << DEFAULT_BEARER),
+    };
+    ue.send(&message);
+    if gives_tmsi {
+        let complete =
+            |message: &Message| (*message == Message::TrackingAreaUpdateComplete).then_some(());
+        ue.await_answer(&message, complete).await?;
+        sgs::confirm_tmsi(ue, registration);
+    }
+    Ok(())
+}

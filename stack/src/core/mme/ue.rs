@@ -1,0 +1,104 @@
+//! The life of a UE's context: from connection to connection, and from request to procedure
+//! (TS 23.401 §4.6).
+
+use std::convert::Infallible;
+
+use mayday_codec::nas::{EmmCause, Message};
+use mayday_codec::s1ap::Cause;
+
+use super::connection::{Abort, Ue, Uplink};
+use super::registration::Registration;
+use super::{
+    attach, cs_fallback, detach, paging, release, service_request, session, tracking_area_update,
+};
+
+/// Serves a UE from its first message until it is neither connected nor registered.
+pub async fn run(mut ue: Ue, nas: Vec<u8>) {
+    let mut registration = None;
+    let mut next = Some((ue.s1, nas));
+    while let Some((s1, nas)) = next.take() {
+        let Err(abort) = match ue.begin(s1, &nas) {
+            true => serve_connection(&mut ue, &mut registration).await,
+            false => Err(Abort::Release(Cause::NasUnspecified)),
+        };
+        let cause = match abort {
+            Abort::Release(cause) => cause,
+            _ => Cause::NormalRelease,
+        };
+        release::run(&mut ue, registration.as_mut(), cause).await;
+        next = match (abort, &registration) {
+            (Abort::Reconnected(s1, nas), _) => Some((s1, nas)),
+            (Abort::Release(_), Some(registered)) => paging::idle(&mut ue, registered).await,
+            _ => None,
+        };
+    }
+    if let Some(registered) = registration {
+        registered.session.delete(&ue.mme).await;
+    }
+}
+
+async fn serve_connection(
+    ue: &mut Ue,
+    registration: &mut Option<Registration>,
+) -> Result<Infallible, Abort> {
+    loop {
+        let request = ue.next_request().await?;
+        match serve_request(ue, registration, request).await {
+            Ok(()) | Err(Abort::Overtaken) => {}
+            Err(abort) => return Err(abort),
+        }
+        if !ue.has_user_plane && !ue.has_backlog() {
+            return Err(Abort::Release(Cause::NormalRelease));
+        }
+    }
+}
+
+async fn serve_request(
+    ue: &mut Ue,
+    registration: &mut Option<Registration>,
+    request: Uplink,
+) -> Result<(), Abort> {
+    let Uplink {
+        message,
+        unverified,
+    } = request;
+    // This cause sends a UE to attach afresh.
+    let cause = EmmCause::UeIdentityCannotBeDerived;
+    match (message, registration.as_mut()) {
+        (Some(Message::AttachRequest(request)), _) => {
+            if let Some(earlier) = registration.take() {
+                earlier.session.delete(&ue.mme).await;
+            }
+            *registration = Some(attach::run(ue, request, unverified).await?);
+            Ok(())
+        }
+        (
+            Some(Message::DetachRequest {
+                detach_type,
+                switch_off,
+                ..
+            }),
+            _,
+        ) => detach::run(ue, registration, detach_type, switch_off).await,
+        (Some(Message::TrackingAreaUpdateRequest(request)), Some(registered)) => {
+            tracking_area_update::run(ue, registered, request, unverified).await
+        }
+        (Some(Message::TrackingAreaUpdateRequest(_)), None) => {
+            Err(ue.refuse(&Message::TrackingAreaUpdateReject { cause }))
+        }
+        (None, Some(registered)) if ue.is_secure => service_request::run(ue, registered).await,
+        (Some(Message::ExtendedServiceRequest { service_type, .. }), Some(registered))
+            if ue.is_secure =>
+        {
+            cs_fallback::run(ue, registered, service_type).await
+        }
+        (None | Some(Message::ExtendedServiceRequest { .. }), _) => {
+            Err(ue.refuse(&Message::ServiceReject { cause }))
+        }
+        (Some(Message::Esm(esm)), _) => {
+            session::refuse_another(ue, &esm);
+            Ok(())
+        }
+        _ => Ok(()),
+    }
+}

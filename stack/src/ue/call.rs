@@ -1,0 +1,105 @@
+//! A call from LTE: to GSM by CS fallback or by the UE's own choice, and back
+//! (TS 23.272 §6.3 to §6.5; TS 24.301 §5.3.7, §5.6.1).
+
+use mayday_codec::identity::PhoneNumber;
+use mayday_codec::nas::UpdateType;
+use mayday_phy::carrier::{Arfcn, Earfcn};
+
+use super::access::geran::{Call, CsRegistration, Destination, Geran, Indication, Request};
+use super::emm::{Emm, Failure, service_request};
+use super::handset::SwitchedOff;
+
+/// Emergency numbers on any network (TS 22.101 §10.1.1).
+const ALWAYS_EMERGENCY: [&str; 2] = ["112", "911"];
+
+pub async fn run(emm: &mut Emm, geran: &mut Geran, number: PhoneNumber) -> Result<(), SwitchedOff> {
+    let destination = classify(emm, number);
+    let carriers = leave_lte(emm, &destination).await?;
+    let before = emm.cs_registration;
+    let mut return_to = Vec::new();
+    // The user may have hung up meanwhile.
+    if emm.user.dialled.is_some() {
+        (emm.cs_registration, return_to) = talk(emm, geran, destination, carriers).await?;
+    }
+    // The suspension calls for an update, and a location update on GSM for an IMSI attach
+    // with it (TS 24.301 §5.5.3.3.2 c, d).
+    emm.require_update(match emm.cs_registration == before {
+        true => UpdateType::Combined,
+        false => UpdateType::CombinedWithImsiAttach,
+    });
+    emm.select_cell(return_to);
+    Ok(())
+}
+
+fn classify(emm: &Emm, number: PhoneNumber) -> Destination {
+    match emm
+        .emergency_numbers
+        .iter()
+        .find(|entry| entry.number == number)
+    {
+        Some(entry) => Destination::Emergency {
+            category: (entry.category != 0).then_some(entry.category),
+        },
+        None if ALWAYS_EMERGENCY.contains(&number.digits()) => {
+            Destination::Emergency { category: None }
+        }
+        None => Destination::Number(number),
+    }
+}
+
+/// Gives the carriers that the network named. Without its help, the UE finds GSM by itself.
+async fn leave_lte(emm: &mut Emm, destination: &Destination) -> Result<Vec<Arfcn>, SwitchedOff> {
+    let is_emergency = matches!(destination, Destination::Emergency { .. });
+    let carriers = match service_request::fall_back(emm, is_emergency).await {
+        Ok(carriers) => carriers,
+        Err(Failure::SwitchedOff) => return Err(SwitchedOff),
+        Err(failure) => {
+            emm.remark(format!(
+                "no CS fallback ({failure}): looking for GSM unaided"
+            ));
+            emm.take_refusal(failure);
+            Vec::new()
+        }
+    };
+    emm.deactivate();
+    Ok(carriers)
+}
+
+async fn talk(
+    emm: &mut Emm,
+    geran: &mut Geran,
+    destination: Destination,
+    carriers: Vec<Arfcn>,
+) -> Result<(Option<CsRegistration>, Vec<Earfcn>), SwitchedOff> {
+    // A call that ended with the power may have left its last word.
+    while geran.try_recv().is_some() {}
+    geran.send(Request::Call(Box::new(Call {
+        carriers,
+        destination,
+        imsi: emm.config.imsi.clone(),
+        imei: emm.config.imei.clone(),
+        registration: emm.cs_registration,
+        suspend: emm.registration.as_ref().and(emm.guti),
+    })));
+    let mut has_hung_up = false;
+    loop {
+        tokio::select! {
+            biased;
+            outcome = emm.user.next() => {
+                outcome.inspect_err(|_| geran.send(Request::Deactivate))?;
+                if !has_hung_up && emm.user.dialled.is_none() {
+                    has_hung_up = true;
+                    geran.send(Request::HangUp);
+                }
+            }
+            indication = geran.recv() => match indication {
+                Indication::Answered => emm.remark("the call is answered"),
+                Indication::Finished { registration, return_to } => {
+                    // What was dialled after hanging up is the next call.
+                    emm.user.dialled.take_if(|_| !has_hung_up);
+                    return Ok((registration, return_to));
+                }
+            },
+        }
+    }
+}

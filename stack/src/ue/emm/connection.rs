@@ -1,0 +1,195 @@
+//! The UE's NAS signalling connection (TS 24.301 §5.3.1).
+
+use std::time::Duration;
+
+use mayday_codec::identity::Guti;
+use mayday_codec::ip::Echo;
+use mayday_codec::nas::Message;
+use tokio::time::{Instant, timeout};
+
+use super::{Emm, Failure};
+use crate::ue::access::eutra::{EstablishmentCause, Indication, Release, Request};
+use crate::ue::handset::SwitchedOff;
+
+/// How long the network has to release a connection that has done its job.
+const T3440: Duration = Duration::from_secs(10);
+
+/// A timer of §10.2: its name, and its seconds.
+pub struct Timer(pub &'static str, pub u64);
+
+/// How much of a connection there is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Link {
+    Idle,
+    /// From the moment that it is asked for.
+    Signalling,
+    UserPlane,
+}
+
+/// What a procedure may be waiting for.
+pub enum Event {
+    Nas(Box<Message>),
+    UserPlane,
+    Released(Release),
+}
+
+impl Emm {
+    /// Sends the request that starts a procedure, on a new connection if there is none.
+    pub(super) fn request(&mut self, cause: EstablishmentCause, message: &Message) {
+        let plain = message.encode();
+        let nas = self.security.protect(&plain);
+        self.security.request = plain;
+        self.open(cause, nas);
+    }
+
+    /// As [`Self::request`], for a message that is already protected.
+    pub(super) fn open(&mut self, cause: EstablishmentCause, nas: Vec<u8>) {
+        if self.link != Link::UserPlane {
+            self.give_kenb();
+        }
+        if self.link != Link::Idle {
+            return self.eutra.send(Request::SendNas(nas));
+        }
+        let areas = self
+            .registration
+            .as_ref()
+            .map(|registration| &registration.tracking_areas);
+        let is_registered_here = areas
+            .zip(self.cell)
+            .is_some_and(|(areas, tai)| areas.contains(&tai));
+        let (here, elsewhere) = if is_registered_here {
+            (self.guti, None)
+        } else {
+            (None, self.guti)
+        };
+        self.eutra.send(Request::Connect {
+            cause,
+            s_tmsi: here.map(Guti::s_tmsi),
+            registered_mme: elsewhere.map(|guti| guti.gummei),
+            nas,
+        });
+        (self.link, self.is_paged) = (Link::Signalling, false);
+    }
+
+    pub(super) fn send(&mut self, message: &Message) {
+        let nas = self.security.protect(&message.encode());
+        self.eutra.send(Request::SendNas(nas));
+    }
+
+    pub(super) fn give_kenb(&self) {
+        if let Some(context) = &self.security.current {
+            self.eutra.send(Request::SecurityKey(context.kenb().0.0));
+        }
+    }
+
+    /// Waits for the event that `pick` accepts. A reject, a release or the timer ends the wait.
+    pub(super) async fn await_outcome<T>(
+        &mut self,
+        Timer(name, seconds): Timer,
+        pick: impl Fn(&Event) -> Option<T>,
+    ) -> Result<T, Failure> {
+        let outcome = async {
+            loop {
+                let Some(event) = self.next().await? else {
+                    continue;
+                };
+                if let Some(outcome) = pick(&event).map(Ok).or_else(|| failure(&event).map(Err)) {
+                    return outcome;
+                }
+            }
+        };
+        let outcome = timeout(Duration::from_secs(seconds), outcome).await;
+        outcome.unwrap_or(Err(Failure::Expired(name)))
+    }
+
+    /// Leaves the release to the network, for a while (§5.3.1.2).
+    pub(super) async fn await_release(&mut self) -> Result<(), SwitchedOff> {
+        match timeout(T3440, self.await_idle()).await {
+            Ok(outcome) => outcome,
+            Err(_) => self.release_locally().await,
+        }
+    }
+
+    pub(super) async fn release_locally(&mut self) -> Result<(), SwitchedOff> {
+        if self.link != Link::Idle {
+            self.eutra.send(Request::ReleaseLocally);
+        }
+        self.await_idle().await
+    }
+
+    pub(super) async fn await_idle(&mut self) -> Result<(), SwitchedOff> {
+        while self.link != Link::Idle {
+            self.next().await?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn enter_idle(&mut self) {
+        (self.link, self.idle_since) = (Link::Idle, Instant::now());
+        self.security.is_secure = false;
+    }
+
+    /// Takes in one command or indication. Cancel safe.
+    pub async fn next(&mut self) -> Result<Option<Event>, SwitchedOff> {
+        tokio::select! {
+            biased;
+            indication = self.eutra.recv() => Ok(self.take(indication)),
+            outcome = self.user.next() => outcome.map(|()| None),
+        }
+    }
+
+    fn take(&mut self, indication: Indication) -> Option<Event> {
+        match indication {
+            Indication::Camped(tai) => self.cell = Some(tai),
+            Indication::CellLost => self.cell = None,
+            Indication::Paged { circuit_switched } => {
+                self.is_paged |= !circuit_switched && self.link == Link::Idle
+            }
+            Indication::Connected => {}
+            Indication::Packet { packet, .. } => self.take_packet(&packet),
+            Indication::Nas(bytes) => return self.take_nas(&bytes).map(Box::new).map(Event::Nas),
+            Indication::BearersEstablished(_) => {
+                // AS security has proved that the network holds the context (§4.4.2.3).
+                (self.link, self.security.is_secure) = (Link::UserPlane, true);
+                return Some(Event::UserPlane);
+            }
+            Indication::Released(release) => {
+                self.enter_idle();
+                return Some(Event::Released(release));
+            }
+        }
+        None
+    }
+
+    fn take_packet(&self, packet: &[u8]) {
+        let (Some(registration), Ok(echo)) = (&self.registration, Echo::decode(packet)) else {
+            return;
+        };
+        let (bearer, address) = (registration.session.bearer, registration.session.address);
+        if echo.is_reply {
+            self.remark(format!(
+                "ping {} is answered by {}",
+                echo.sequence, echo.source
+            ));
+        } else if let Some(reply) = echo.answer(address) {
+            self.eutra.send(Request::SendPacket {
+                bearer,
+                packet: reply.encode(),
+            });
+        }
+    }
+}
+
+fn failure(event: &Event) -> Option<Failure> {
+    match event {
+        Event::Released(_) => Some(Failure::Released),
+        Event::UserPlane => None,
+        Event::Nas(message) => match **message {
+            Message::AttachReject { cause, .. }
+            | Message::TrackingAreaUpdateReject { cause }
+            | Message::ServiceReject { cause } => Some(Failure::Rejected(cause)),
+            Message::AuthenticationReject => Some(Failure::NotAuthenticated),
+            _ => None,
+        },
+    }
+}

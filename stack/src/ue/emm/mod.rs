@@ -1,0 +1,277 @@
+//! The UE's EPS mobility management: what it remembers between procedures (TS 24.301 §5).
+
+pub mod attach;
+pub mod detach;
+pub mod service_request;
+pub mod tracking_area_update;
+
+mod connection;
+mod security;
+
+use std::time::Duration;
+
+use mayday_codec::algorithm::SecurityCapabilities;
+use mayday_codec::gsm::MobileIdentity;
+use mayday_codec::identity::{Guti, Tai};
+use mayday_codec::nas::{Accept, Capabilities, CircuitInfo, EmergencyNumber, EmmCause, UpdateType};
+use mayday_phy::carrier::Earfcn;
+use tokio::time::Instant;
+
+pub use self::connection::Link;
+use self::security::Security;
+use super::access::eutra::{Eutra, Request};
+use super::access::geran::CsRegistration;
+use super::esm::Session;
+use super::handset::SwitchedOff;
+use super::user::User;
+use super::{Command, Config};
+use crate::sap::Sap;
+use crate::trace::Trace;
+
+/// Release 99, power class 4, SS screening of phase 2 (TS 24.008 §10.5.1.6).
+const CLASSMARK_2: [u8; 3] = [0x4b, 0x10, 0x00];
+/// Voice centric, and CS voice only (TS 24.008 §10.5.5.28).
+const VOICE_DOMAIN: u8 = 0;
+
+/// Why a procedure did not succeed.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub enum Failure {
+    #[error("the UE was switched off")]
+    SwitchedOff,
+    #[error("rejected with cause {0}")]
+    Rejected(EmmCause),
+    #[error("the network refused the USIM")]
+    NotAuthenticated,
+    #[error("the connection ended")]
+    Released,
+    #[error("{0} expired")]
+    Expired(&'static str),
+    #[error("the UE is not registered for it")]
+    NotRegistered,
+    #[error("the accept lacks a default bearer")]
+    NoBearer,
+}
+
+impl From<SwitchedOff> for Failure {
+    fn from(_: SwitchedOff) -> Self {
+        Self::SwitchedOff
+    }
+}
+
+pub struct Emm {
+    pub config: Config,
+    pub user: User,
+    /// The tracking area of the cell on which the UE is camped.
+    pub cell: Option<Tai>,
+    pub link: Link,
+    pub is_paged: bool,
+    /// Set by a refusal that stands until the UE is switched off.
+    pub is_barred: bool,
+    /// It outlives a registration.
+    pub guti: Option<Guti>,
+    pub registration: Option<Registration>,
+    pub cs_registration: Option<CsRegistration>,
+    pub emergency_numbers: Vec<EmergencyNumber>,
+    security: Security,
+    /// When the last connection ended, and T3412 started.
+    idle_since: Instant,
+    eutra: Eutra,
+    trace: Trace,
+}
+
+/// What holds in EMM-REGISTERED.
+pub struct Registration {
+    session: Session,
+    tracking_areas: Vec<Tai>,
+    t3412: Option<Duration>,
+    required_update: Option<UpdateType>,
+}
+
+fn capabilities() -> Capabilities {
+    let SecurityCapabilities {
+        ciphering,
+        integrity,
+    } = SecurityCapabilities::ALL;
+    Capabilities {
+        ue_network: vec![ciphering, integrity],
+        ms_network: None,
+    }
+}
+
+impl Emm {
+    pub fn new(config: Config, eutra: Eutra, commands: Sap<(), Command>, trace: Trace) -> Self {
+        Self {
+            security: Security::new(config.credentials.clone()),
+            config,
+            user: User::new(commands),
+            cell: None,
+            link: Link::Idle,
+            is_paged: false,
+            is_barred: false,
+            guti: None,
+            registration: None,
+            cs_registration: None,
+            emergency_numbers: Vec::new(),
+            idle_since: Instant::now(),
+            eutra,
+            trace,
+        }
+    }
+
+    pub fn remark(&self, text: impl Into<String>) {
+        self.trace.remark(self.config.node, text);
+    }
+
+    pub async fn await_power(&mut self) {
+        while !self.user.wants_power {
+            let _ = self.user.next().await;
+        }
+    }
+
+    /// Switches LTE on, with these carriers to try first.
+    pub fn select_cell(&mut self, carriers: Vec<Earfcn>) {
+        // Whatever is waiting is about the cell that was left.
+        while self.eutra.try_recv().is_some() {}
+        self.identify();
+        self.eutra.send(Request::SelectCell(carriers));
+    }
+
+    /// Switches LTE off.
+    pub fn deactivate(&mut self) {
+        self.eutra.send(Request::Deactivate);
+        (self.cell, self.is_paged) = (None, false);
+        self.enter_idle();
+    }
+
+    pub fn require_update(&mut self, update_type: UpdateType) {
+        if let Some(registration) = &mut self.registration {
+            registration.required_update = Some(update_type);
+        }
+    }
+
+    /// When T3412 expires, if it runs (§5.3.5).
+    pub fn periodic_update(&self) -> Option<Instant> {
+        let period = self.registration.as_ref()?.t3412?;
+        (self.link == Link::Idle).then_some(self.idle_since + period)
+    }
+
+    /// The update that is due, if any (§5.5.3.3.2).
+    pub fn due_update(&self) -> Option<UpdateType> {
+        let registration = self.registration.as_ref()?;
+        let has_moved = !registration.tracking_areas.contains(&self.cell?);
+        let is_time = self
+            .periodic_update()
+            .is_some_and(|time| time <= Instant::now());
+        let due = (registration.required_update)
+            .or(has_moved.then_some(UpdateType::Combined))
+            .or(is_time.then_some(UpdateType::Periodic))?;
+        Some(
+            self.cs_registration
+                .map_or(UpdateType::CombinedWithImsiAttach, |_| due),
+        )
+    }
+
+    /// Ends the connection after a failure. Tells whether the next attempt may follow at once.
+    pub async fn recover(&mut self, failure: Failure) -> Result<bool, SwitchedOff> {
+        self.remark(format!("an EMM procedure failed: {failure}"));
+        let was_registered = self.registration.is_some();
+        self.take_refusal(failure);
+        match failure {
+            Failure::Rejected(_) | Failure::NotAuthenticated => self.await_release().await?,
+            _ => self.release_locally().await?,
+        }
+        Ok(was_registered && self.registration.is_none())
+    }
+
+    /// Forgets what a refusal takes away (§5.5.1.3.5, §5.5.3.3.5, §5.6.1.5).
+    pub fn take_refusal(&mut self, failure: Failure) {
+        use EmmCause::*;
+        match failure {
+            Failure::Rejected(ImplicitlyDetached | NoEpsBearerContextActivated) => {
+                self.registration = None
+            }
+            Failure::Rejected(UeIdentityCannotBeDerived) => self.forget_identity(),
+            Failure::Rejected(CsDomainNotAvailable) => self.cs_registration = None,
+            Failure::NotAuthenticated
+            | Failure::Rejected(
+                IllegalUe
+                | IllegalMe
+                | EpsServicesNotAllowed
+                | EpsAndNonEpsServicesNotAllowed
+                | PlmnNotAllowed
+                | TrackingAreaNotAllowed
+                | RoamingNotAllowed
+                | EpsServicesNotAllowedInPlmn
+                | NoSuitableCells,
+            ) => {
+                self.forget_identity();
+                self.is_barred = true;
+            }
+            _ => {}
+        }
+    }
+
+    pub fn send_pings(&mut self) {
+        let (Link::UserPlane, Some(Registration { session, .. })) =
+            (self.link, &mut self.registration)
+        else {
+            return;
+        };
+        for destination in self.user.pings.drain(..) {
+            self.eutra.send(Request::SendPacket {
+                bearer: session.bearer,
+                packet: session.ping(destination),
+            });
+        }
+    }
+
+    fn forget_identity(&mut self) {
+        (self.registration, self.guti) = (None, None);
+        self.security.forget();
+        self.identify();
+    }
+
+    fn identify(&self) {
+        self.eutra.send(Request::Identify {
+            imsi: self.config.imsi.clone(),
+            s_tmsi: self.guti.map(Guti::s_tmsi),
+        });
+    }
+
+    fn circuit_info(&self) -> CircuitInfo {
+        CircuitInfo {
+            old_lai: self.cs_registration.map(|cs| cs.lai),
+            no_tmsi: self.cs_registration.and_then(|cs| cs.tmsi).is_none(),
+            classmark_2: Some(CLASSMARK_2),
+            voice_domain: Some(VOICE_DOMAIN),
+        }
+    }
+
+    /// Stores what an accept says of EPS.
+    fn take_accept(&mut self, accept: &Accept) {
+        self.guti = accept.guti.or(self.guti);
+        self.identify();
+        self.emergency_numbers.clone_from(&accept.emergency_numbers);
+        if let Some(registration) = &mut self.registration {
+            registration.required_update = None;
+            registration.t3412 = accept
+                .t3412_minutes
+                .map(|minutes| Duration::from_secs(60 * u64::from(minutes)));
+            if !accept.tracking_areas.is_empty() {
+                registration
+                    .tracking_areas
+                    .clone_from(&accept.tracking_areas);
+            }
+        }
+    }
+
+    /// Stores what the accept of a combined request says of the CS domain (§5.5.1.3.4).
+    fn take_cs_accept(&mut self, accept: &Accept) {
+        let tmsi = match accept.ms_identity {
+            Some(MobileIdentity::Tmsi(tmsi)) => Some(tmsi),
+            Some(_) => None,
+            None => self.cs_registration.and_then(|cs| cs.tmsi),
+        };
+        self.cs_registration = accept.lai.map(|lai| CsRegistration { lai, tmsi });
+    }
+}

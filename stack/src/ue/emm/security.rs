@@ -1,0 +1,198 @@
+//! The UE's NAS security, and the common procedures that build it: identification,
+//! authentication and security mode control (TS 24.301 §4.4.4.2, §5.4.2 to §5.4.4).
+
+use mayday_codec::gsm::MobileIdentity;
+use mayday_codec::nas::{
+    EmmCause, IdentityType, Ksi, Message, Pdu, SecurityHeader, SecurityModeCommand,
+};
+
+use super::{Emm, capabilities};
+use crate::security::{
+    Challenge, Credentials, Direction, Integrity, NasSecurity, Response, request_hash,
+};
+use crate::ue::access::eutra::Request;
+use crate::ue::usim::{Refusal, Usim};
+
+/// The last two digits of the IMEISV.
+const SOFTWARE_VERSION: &str = "01";
+
+pub struct Security {
+    pub current: Option<NasSecurity>,
+    /// Whether secure exchange is established on this connection.
+    pub is_secure: bool,
+    /// The plain request of the procedure in hand, whose hash the network may return.
+    pub request: Vec<u8>,
+    /// The latest authentication, until its key is taken into use.
+    agreed: Option<(Ksi, Challenge, Response)>,
+    usim: Usim,
+}
+
+impl Security {
+    pub fn new(credentials: Credentials) -> Self {
+        Self {
+            current: None,
+            is_secure: false,
+            request: Vec::new(),
+            agreed: None,
+            usim: Usim::new(credentials),
+        }
+    }
+
+    pub fn forget(&mut self) {
+        (self.current, self.agreed, self.is_secure) = (None, None, false);
+    }
+
+    pub fn ksi(&self) -> Ksi {
+        self.current.as_ref().map_or(Ksi::NONE, NasSecurity::ksi)
+    }
+
+    /// Nothing is ciphered until the network has shown that it can read it (§4.4.5).
+    pub fn protect(&mut self, plain: &[u8]) -> Vec<u8> {
+        match &mut self.current {
+            Some(context) if self.is_secure => context.protect(SecurityHeader::Ciphered, plain),
+            Some(context) => context.protect(SecurityHeader::Integrity, plain),
+            None => plain.to_vec(),
+        }
+    }
+
+    fn open(&mut self, pdu: Pdu) -> Option<Message> {
+        if let Pdu::Plain(plain) = pdu {
+            return Message::decode(plain)
+                .ok()
+                .filter(|message| !self.is_secure && may_be_plain(message));
+        }
+        let plain = self.current.as_mut()?.recover(pdu)?;
+        self.is_secure = true;
+        Message::decode(&plain).ok()
+    }
+
+    /// The context that a command names, if the command is sound (§5.4.3.3).
+    fn check(&self, command: &SecurityModeCommand, pdu: Pdu) -> Result<NasSecurity, EmmCause> {
+        let SecurityModeCommand {
+            ciphering,
+            integrity,
+            ksi,
+            ..
+        } = *command;
+        let mut context = match (&self.agreed, &self.current) {
+            (Some((agreed, _, response)), _) if *agreed == ksi => NasSecurity::new(
+                ksi,
+                response.kasme.clone(),
+                ciphering,
+                integrity,
+                Direction::Uplink,
+            ),
+            (_, Some(current)) if current.ksi() == ksi => {
+                current.with_algorithms(ciphering, integrity)
+            }
+            _ => return Err(EmmCause::SecurityModeRejected),
+        };
+        // Only an emergency attach may go without integrity protection.
+        if integrity == Integrity::Null || context.recover(pdu).is_none() {
+            return Err(EmmCause::SecurityModeRejected);
+        }
+        if command.replayed_capabilities != capabilities().replay() {
+            return Err(EmmCause::SecurityCapabilitiesMismatch);
+        }
+        Ok(context)
+    }
+}
+
+fn may_be_plain(message: &Message) -> bool {
+    matches!(
+        message,
+        Message::IdentityRequest {
+            identity_type: IdentityType::Imsi
+        } | Message::AuthenticationRequest { .. }
+            | Message::AuthenticationReject
+            | Message::AttachReject { .. }
+            | Message::DetachAccept
+            | Message::TrackingAreaUpdateReject { .. }
+            | Message::ServiceReject { .. }
+    )
+}
+
+impl Emm {
+    /// Answers a common procedure, or gives the message if it is for another.
+    pub(super) fn take_nas(&mut self, bytes: &[u8]) -> Option<Message> {
+        let pdu = Pdu::decode(bytes).ok()?;
+        if let Some(Ok(Message::SecurityModeCommand(command))) = pdu.readable().map(Message::decode)
+        {
+            self.start_security(&command, pdu);
+            return None;
+        }
+        let answer = match self.security.open(pdu) {
+            Some(Message::IdentityRequest { identity_type }) => Message::IdentityResponse {
+                identity: self.identity(identity_type),
+            },
+            Some(Message::AuthenticationRequest { ksi, rand, autn }) => {
+                self.authenticate(ksi, Challenge { rand, autn })?
+            }
+            Some(message) => return Some(message),
+            None => {
+                self.remark("a NAS message was discarded");
+                return None;
+            }
+        };
+        self.send(&answer);
+        None
+    }
+
+    fn identity(&self, wanted: IdentityType) -> MobileIdentity {
+        let imei = &self.config.imei;
+        match wanted {
+            IdentityType::Imei => MobileIdentity::Imei(imei.clone()),
+            IdentityType::Imeisv => {
+                MobileIdentity::Imeisv(format!("{:.14}{SOFTWARE_VERSION}", imei.digits()))
+            }
+            IdentityType::Tmsi => self
+                .cs_registration
+                .and_then(|cs| cs.tmsi)
+                .map_or(MobileIdentity::None, MobileIdentity::Tmsi),
+            IdentityType::Imsi | IdentityType::Other(_) => {
+                MobileIdentity::Imsi(self.config.imsi.clone())
+            }
+        }
+    }
+
+    fn authenticate(&mut self, ksi: Ksi, challenge: Challenge) -> Option<Message> {
+        let outcome = match &self.security.agreed {
+            // The USIM would find a repeated challenge stale (§5.4.2.3).
+            Some((_, earlier, response)) if *earlier == challenge => Ok(response.clone()),
+            _ => self.security.usim.authenticate(&challenge, self.cell?.plmn),
+        };
+        let (cause, auts) = match outcome {
+            Ok(response) => {
+                let res = response.res.to_vec();
+                self.security.agreed = Some((ksi, challenge, response));
+                return Some(Message::AuthenticationResponse { res });
+            }
+            Err(Refusal::Forged) => (EmmCause::MacFailure, None),
+            Err(Refusal::NotForEps) => (EmmCause::NonEpsAuthenticationUnacceptable, None),
+            Err(Refusal::Stale(auts)) => (EmmCause::SynchFailure, Some(auts)),
+        };
+        Some(Message::AuthenticationFailure { cause, auts })
+    }
+
+    fn start_security(&mut self, command: &SecurityModeCommand, pdu: Pdu) {
+        let mut context = match self.security.check(command, pdu) {
+            Ok(context) => context,
+            Err(cause) => return self.send(&Message::SecurityModeReject { cause }),
+        };
+        let request = &self.security.request;
+        let was_changed = command
+            .hash_mme
+            .is_some_and(|hash| hash != request_hash(request));
+        let complete = Message::SecurityModeComplete {
+            imeisv: command
+                .imeisv_request
+                .then(|| self.identity(IdentityType::Imeisv)),
+            replayed: was_changed.then(|| request.clone()),
+        };
+        let nas = context.protect(SecurityHeader::CipheredNewContext, &complete.encode());
+        let security = &mut self.security;
+        (security.current, security.agreed, security.is_secure) = (Some(context), None, true);
+        self.give_kenb();
+        self.eutra.send(Request::SendNas(nas));
+    }
+}

@@ -1,0 +1,61 @@
+//! The UE's service requests: for its bearer, or for a CS fallback (TS 24.301 §5.6.1, annex D).
+
+use mayday_codec::nas::{Message, ServiceType};
+use mayday_phy::carrier::Arfcn;
+
+use super::connection::{Event, Timer};
+use super::{Emm, Failure};
+use crate::ue::access::eutra::{EstablishmentCause, Release};
+
+const T3417: Timer = Timer("T3417", 5);
+const T3417_EXT: Timer = Timer("T3417ext", 10);
+
+/// Gets the bearer back, from idle mode.
+pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
+    let cause = match emm.is_paged {
+        true => EstablishmentCause::MtAccess,
+        false => EstablishmentCause::MoData,
+    };
+    let context = emm
+        .security
+        .current
+        .as_mut()
+        .ok_or(Failure::NotRegistered)?;
+    let nas = context.service_request();
+    emm.open(cause, nas);
+    await_user_plane(emm).await
+}
+
+pub(super) async fn await_user_plane(emm: &mut Emm) -> Result<(), Failure> {
+    emm.await_outcome(T3417, |event| {
+        matches!(event, Event::UserPlane).then_some(())
+    })
+    .await
+}
+
+/// Asks to be sent to GSM, and gives the carriers of the redirect.
+pub async fn fall_back(emm: &mut Emm, is_emergency: bool) -> Result<Vec<Arfcn>, Failure> {
+    let (Some(_), Some(_), Some(_), Some(guti)) =
+        (emm.cell, &emm.registration, emm.cs_registration, emm.guti)
+    else {
+        return Err(Failure::NotRegistered);
+    };
+    let (service_type, cause) = match is_emergency {
+        true => (
+            ServiceType::MoCsFallbackEmergency,
+            EstablishmentCause::Emergency,
+        ),
+        false => (ServiceType::MoCsFallback, EstablishmentCause::MoData),
+    };
+    let request = Message::ExtendedServiceRequest {
+        service_type,
+        ksi: emm.security.ksi(),
+        m_tmsi: guti.m_tmsi,
+    };
+    emm.request(cause, &request);
+    let redirect = emm.await_outcome(T3417_EXT, |event| match event {
+        Event::Released(Release::RedirectToGeran(carriers)) => Some(carriers.clone()),
+        _ => None,
+    });
+    redirect.await
+}

@@ -1,0 +1,53 @@
+//! Combined and periodic tracking area updates at the UE (TS 24.301 §5.5.3).
+
+use mayday_codec::gsm::MobileIdentity;
+use mayday_codec::nas::{CircuitInfo, Message, UpdateRequest, UpdateType};
+
+use super::connection::{Event, Timer};
+use super::{Emm, Failure, Link, capabilities, service_request};
+use crate::ue::access::eutra::EstablishmentCause;
+
+const T3430: Timer = Timer("T3430", 15);
+
+pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> {
+    let is_combined = update_type != UpdateType::Periodic;
+    let active = !emm.user.pings.is_empty();
+    let request = UpdateRequest {
+        update_type,
+        active,
+        ksi: emm.security.ksi(),
+        old_guti: emm.guti.ok_or(Failure::NotRegistered)?,
+        capabilities: is_combined.then(capabilities),
+        circuit: if is_combined {
+            emm.circuit_info()
+        } else {
+            CircuitInfo::default()
+        },
+    };
+    // The update stays due until it is accepted, though a connection restarts T3412.
+    emm.require_update(update_type);
+    emm.request(
+        EstablishmentCause::MoSignalling,
+        &Message::TrackingAreaUpdateRequest(request),
+    );
+    let answer = emm.await_outcome(T3430, |event| match event {
+        Event::Nas(message) => match &**message {
+            Message::TrackingAreaUpdateAccept { accept, .. } => Some(accept.clone()),
+            _ => None,
+        },
+        _ => None,
+    });
+    let accept = answer.await?;
+    emm.take_accept(&accept);
+    if is_combined {
+        emm.take_cs_accept(&accept);
+    }
+    if accept.guti.is_some() || matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_))) {
+        emm.send(&Message::TrackingAreaUpdateComplete);
+    }
+    match emm.link {
+        Link::Signalling if active => service_request::await_user_plane(emm).await,
+        Link::Signalling => Ok(emm.await_release().await?),
+        Link::Idle | Link::UserPlane => Ok(()),
+    }
+}

@@ -1,0 +1,9 @@
+//! The UE's NAS against the EPC, with stand-ins for the radio network and the CS domain.
+
+mod attach;
+mod bench;
+mod fallback;
+mod handsets;
+mod idle;
+mod recorded;
+mod stand_ins;

@@ -1,0 +1,297 @@
+//! The least that an eNB with its radio link, a VLR and a UE's GSM side must do.
+
+use std::cell::{Cell, RefCell};
+use std::net::SocketAddrV4;
+use std::rc::Rc;
+use std::time::Duration;
+
+use mayday_codec::Layer;
+use mayday_codec::gsm::MobileIdentity;
+use mayday_codec::gtpu::{Endpoint, GPdu, Teid};
+use mayday_codec::identity::{Ecgi, Tmsi};
+use mayday_codec::s1ap::{self, BearerSetUp, Cause, EnbUeId, Message, UeIds};
+use mayday_codec::sgsap::{self, Body};
+use mayday_phy::carrier::Arfcn;
+use mayday_stack::backhaul::{Backhaul, Socket, port};
+use mayday_stack::sap::{self, Sap};
+use mayday_stack::trace::{Node, Role};
+use mayday_stack::ue::access::eutra::{EstablishmentCause, Eutra, Indication, Release, Request};
+use mayday_stack::ue::access::geran::{self, Geran};
+
+use crate::bench::TAI;
+
+pub const TMSI: Tmsi = Tmsi(0x1234_5678);
+pub const ECGI: Ecgi = Ecgi {
+    plmn: TAI.plmn,
+    cell_id: 0x101,
+};
+const INACTIVITY: Duration = Duration::from_secs(2);
+
+/// Changes a NAS message on its way, or loses it by returning false.
+pub type Fault = Box<dyn FnMut(&mut Vec<u8>) -> bool>;
+
+/// What a test sets in the stand-ins and reads from them.
+#[derive(Default)]
+pub struct Knobs {
+    pub fault: RefCell<Option<Fault>>,
+    pub has_no_target: Cell<bool>,
+    pub vlr_rejects_with: Cell<Option<u8>>,
+    pub vlr_is_down: Cell<bool>,
+    pub calls: RefCell<Vec<geran::Call>>,
+}
+
+pub fn gsm_carrier() -> Arfcn {
+    Arfcn::new(871, false).unwrap()
+}
+
+/// An eNB that serves one UE.
+struct Enb {
+    node: Node,
+    knobs: Rc<Knobs>,
+    ue: Sap<Indication, Request>,
+    s1: Socket,
+    user: Socket,
+    connections: u32,
+    ids: Option<UeIds>,
+    gateway: Option<Endpoint>,
+    ue_key: [u8; 32],
+}
+
+pub fn spawn_enb(number: u8, backhaul: &Backhaul, knobs: Rc<Knobs>) -> Eutra {
+    let (node, (eutra, ue)) = (
+        Node {
+            role: Role::Enb,
+            number,
+        },
+        sap::pair(),
+    );
+    let (s1, user) = (
+        backhaul.bind(node, port::S1AP, Layer::S1ap),
+        backhaul.bind(node, port::GTP_U, Layer::Gtp),
+    );
+    let mut enb = Enb {
+        node,
+        knobs,
+        ue,
+        s1,
+        user,
+        connections: 0,
+        ids: None,
+        gateway: None,
+        ue_key: [0; 32],
+    };
+    enb.tell(Message::S1SetupRequest {
+        plmn: TAI.plmn,
+        enb_id: number.into(),
+        name: None,
+        tracking_areas: vec![TAI],
+        paging_cycle: 32,
+    });
+    tokio::task::spawn_local(async move {
+        loop {
+            tokio::select! {
+                biased;
+                request = enb.ue.recv() => enb.take_request(request),
+                datagram = enb.s1.recv() => enb.take_s1(Message::decode(&datagram.bytes).unwrap()),
+                datagram = enb.user.recv() => {
+                    let packet = GPdu::decode(&datagram.bytes).unwrap().packet.to_vec();
+                    enb.ue.send(Indication::Packet { bearer: 5, packet });
+                }
+                () = tokio::time::sleep(INACTIVITY), if enb.gateway.is_some() => {
+                    enb.ask_release(Cause::UserInactivity);
+                }
+            }
+        }
+    });
+    eutra
+}
+
+impl Enb {
+    fn tell(&self, message: Message) {
+        let mme = SocketAddrV4::new(Role::Mme.node().address(), port::S1AP);
+        self.s1.send(mme, message.encode());
+    }
+
+    fn carry(&self, mut nas: Vec<u8>) -> Option<Vec<u8>> {
+        let mut fault = self.knobs.fault.borrow_mut();
+        fault
+            .as_mut()
+            .is_none_or(|fault| fault(&mut nas))
+            .then_some(nas)
+    }
+
+    fn deliver(&self, nas: Option<Vec<u8>>) {
+        if let Some(nas) = nas.and_then(|nas| self.carry(nas)) {
+            self.ue.send(Indication::Nas(nas));
+        }
+    }
+
+    fn ask_release(&self, cause: Cause) {
+        self.tell(Message::UeContextReleaseRequest {
+            ids: self.ids.unwrap(),
+            cause,
+        });
+    }
+
+    fn take_request(&mut self, request: Request) {
+        match request {
+            Request::SelectCell(_) => self.ue.send(Indication::Camped(TAI)),
+            Request::SecurityKey(key) => self.ue_key = key,
+            Request::Connect {
+                cause, s_tmsi, nas, ..
+            } => {
+                self.connections += 1;
+                let cause = match cause {
+                    EstablishmentCause::Emergency => s1ap::EstablishmentCause::Emergency,
+                    EstablishmentCause::MtAccess => s1ap::EstablishmentCause::MtAccess,
+                    EstablishmentCause::MoSignalling => s1ap::EstablishmentCause::MoSignalling,
+                    EstablishmentCause::MoData => s1ap::EstablishmentCause::MoData,
+                };
+                if let Some(nas) = self.carry(nas) {
+                    self.tell(Message::InitialUeMessage {
+                        enb_ue_id: EnbUeId(self.connections),
+                        nas,
+                        tai: TAI,
+                        ecgi: ECGI,
+                        cause,
+                        s_tmsi,
+                        gummei: None,
+                    });
+                }
+            }
+            Request::SendNas(nas) => {
+                if let Some((ids, nas)) = self.ids.zip(self.carry(nas)) {
+                    self.tell(Message::UplinkNasTransport {
+                        ids,
+                        nas,
+                        tai: TAI,
+                        ecgi: ECGI,
+                    });
+                }
+            }
+            Request::SendPacket { packet, .. } => {
+                let Endpoint { address, teid } = self.gateway.unwrap();
+                let pdu = GPdu {
+                    teid,
+                    packet: &packet,
+                };
+                self.user
+                    .send(SocketAddrV4::new(address, port::GTP_U), pdu.encode());
+            }
+            Request::ReleaseLocally => self.ue.send(Indication::Released(Release::Failure)),
+            Request::Deactivate | Request::Identify { .. } => {}
+        }
+    }
+
+    fn take_s1(&mut self, message: Message) {
+        self.ids = message.ue_ids().or(self.ids);
+        let (has_no_target, cause) = (
+            self.knobs.has_no_target.get(),
+            Cause::HandoverTargetNotAllowed,
+        );
+        match message {
+            Message::DownlinkNasTransport { nas, .. } => self.deliver(Some(nas)),
+            Message::InitialContextSetupRequest { ids, context }
+                if context.cs_fallback.is_some() && has_no_target =>
+            {
+                self.tell(Message::InitialContextSetupFailure { ids, cause })
+            }
+            Message::InitialContextSetupRequest { ids, context } => self.set_up(ids, context),
+            Message::UeContextModificationRequest { ids, .. } if has_no_target => {
+                self.tell(Message::UeContextModificationFailure { ids, cause })
+            }
+            Message::UeContextModificationRequest { ids, .. } => {
+                self.tell(Message::UeContextModificationResponse { ids });
+                self.redirect();
+            }
+            Message::UeContextReleaseCommand { cause, .. } => {
+                self.gateway = None;
+                if cause != Cause::UeNotAvailableForPsService {
+                    self.ue.send(Indication::Released(Release::Normal));
+                }
+                let ids = self.ids.take().unwrap();
+                self.tell(Message::UeContextReleaseComplete { ids });
+            }
+            Message::Paging {
+                circuit_switched, ..
+            } => self.ue.send(Indication::Paged { circuit_switched }),
+            _ => {}
+        }
+    }
+
+    fn set_up(&mut self, ids: UeIds, mut context: s1ap::UeContext) {
+        assert_eq!(
+            context.security_key.0, self.ue_key,
+            "both ends derive one K_eNB"
+        );
+        let bearer = context.bearers.remove(0);
+        self.gateway = Some(bearer.gateway);
+        self.ue
+            .send(Indication::BearersEstablished(vec![bearer.id]));
+        self.deliver(bearer.nas);
+        let enb = Endpoint {
+            address: self.node.address(),
+            teid: Teid(1),
+        };
+        self.tell(Message::InitialContextSetupResponse {
+            ids,
+            bearers: vec![BearerSetUp { id: bearer.id, enb }],
+        });
+        if context.cs_fallback.is_some() {
+            self.redirect();
+        }
+    }
+
+    fn redirect(&self) {
+        self.ue
+            .send(Indication::Released(Release::RedirectToGeran(vec![
+                gsm_carrier(),
+            ])));
+        self.ask_release(Cause::UeNotAvailableForPsService);
+    }
+}
+
+pub fn spawn_vlr(backhaul: &Backhaul, knobs: Rc<Knobs>) {
+    let mut socket = backhaul.bind(Role::Msc.node(), port::SGSAP, Layer::Sgsap);
+    tokio::task::spawn_local(async move {
+        loop {
+            let datagram = socket.recv().await;
+            let sgsap::Message { imsi, body } = sgsap::Message::decode(&datagram.bytes).unwrap();
+            let body = match (body, knobs.vlr_rejects_with.get()) {
+                _ if knobs.vlr_is_down.get() => continue,
+                (Body::LocationUpdateRequest { .. }, Some(cause)) => {
+                    Body::LocationUpdateReject { cause }
+                }
+                (Body::LocationUpdateRequest { lai, .. }, None) => Body::LocationUpdateAccept {
+                    lai,
+                    new_identity: Some(MobileIdentity::Tmsi(TMSI)),
+                },
+                _ => continue,
+            };
+            socket.send(datagram.from, sgsap::Message { imsi, body }.encode());
+        }
+    });
+}
+
+/// Every call is answered, and lasts until the user hangs up.
+pub fn spawn_gsm_side(knobs: Rc<Knobs>) -> Geran {
+    let (geran, mut top): (Geran, _) = sap::pair();
+    tokio::task::spawn_local(async move {
+        let mut registration = None;
+        loop {
+            match top.recv().await {
+                geran::Request::Call(call) => {
+                    registration = call.registration;
+                    knobs.calls.borrow_mut().push(*call);
+                    top.send(geran::Indication::Answered);
+                }
+                geran::Request::HangUp => top.send(geran::Indication::Finished {
+                    registration,
+                    return_to: Vec::new(),
+                }),
+                geran::Request::Deactivate => {}
+            }
+        }
+    });
+    geran
+}
