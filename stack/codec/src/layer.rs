@@ -136,13 +136,13 @@ impl Layer {
             Self::Sgsap => crate::sgsap::DISSECTOR,
             Self::Map => crate::map::DISSECTOR,
 
-            Self::GsmRach => OPAQUE,
-            Self::GsmCcch => OPAQUE,
-            Self::GsmSacch => OPAQUE,
-            Self::GsmDtap => OPAQUE,
-            Self::Bssap => OPAQUE,
-            Self::Isup => OPAQUE,
-            Self::Rtp => OPAQUE,
+            Self::GsmRach => crate::gsm::catalogue::RACH,
+            Self::GsmCcch => crate::gsm::catalogue::CCCH,
+            Self::GsmSacch => crate::gsm::catalogue::SACCH,
+            Self::GsmDtap => crate::gsm::catalogue::DTAP,
+            Self::Bssap => crate::bssap::DISSECTOR,
+            Self::Isup => crate::isup::DISSECTOR,
+            Self::Rtp => crate::rtp::DISSECTOR,
         }
     }
 

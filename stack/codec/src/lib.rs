@@ -6,6 +6,7 @@
 #[macro_use]
 mod coded;
 
+pub mod bssap;
 pub mod gsm;
 pub mod identity;
 pub mod lte_rrc;
@@ -21,6 +22,9 @@ pub mod map;
 pub mod nas;
 pub mod s1ap;
 pub mod sgsap;
+
+pub mod isup;
+pub mod rtp;
 
 pub mod octets;
 

@@ -1,0 +1,314 @@
+//! BSSMAP (TS 48.008 §3.2), for an A interface whose speech goes over IP.
+
+use std::net::SocketAddrV4;
+
+use serde::Serialize;
+
+use crate::DecodeError;
+use crate::gsm::{Classmark2, Classmark3};
+use crate::identity::Lai;
+use crate::octets::Reader;
+
+/// Message types (§3.2.2.1).
+mod kind {
+    pub const ASSIGNMENT_REQUEST: u8 = 0x01;
+    pub const ASSIGNMENT_COMPLETE: u8 = 0x02;
+    pub const ASSIGNMENT_FAILURE: u8 = 0x03;
+    pub const CLEAR_COMMAND: u8 = 0x20;
+    pub const CLEAR_COMPLETE: u8 = 0x21;
+    pub const CLEAR_REQUEST: u8 = 0x22;
+    pub const RESET: u8 = 0x30;
+    pub const RESET_ACKNOWLEDGE: u8 = 0x31;
+    pub const CLASSMARK_UPDATE: u8 = 0x54;
+    pub const COMPLETE_LAYER_3_INFORMATION: u8 = 0x57;
+}
+
+/// Element identifiers (§3.2.2).
+mod iei {
+    pub const CIRCUIT: u8 = 0x01;
+    pub const CAUSE: u8 = 0x04;
+    pub const CELL: u8 = 0x05;
+    pub const PRIORITY: u8 = 0x06;
+    pub const CHANNEL_TYPE: u8 = 0x0b;
+    pub const CLASSMARK_2: u8 = 0x12;
+    pub const CLASSMARK_3: u8 = 0x13;
+    pub const RR_CAUSE: u8 = 0x15;
+    pub const LAYER_3: u8 = 0x17;
+    pub const DOWNLINK_DTX: u8 = 0x19;
+    pub const CHOSEN_CHANNEL: u8 = 0x21;
+    pub const CHOSEN_CIPHER: u8 = 0x2c;
+    pub const SPEECH_VERSION: u8 = 0x40;
+    pub const TRANSPORT_ADDRESS: u8 = 0x7c;
+    pub const CODEC_LIST: u8 = 0x7d;
+    pub const CODEC: u8 = 0x7e;
+    pub const CALL_ID: u8 = 0x7f;
+    pub const CSFB_INDICATION: u8 = 0x8f;
+    pub const LAST_LTE_PLMN: u8 = 0x95;
+
+    /// The length of the value, for an element that has no length octet.
+    pub fn fixed_length(iei: u8) -> Option<usize> {
+        match iei {
+            CSFB_INDICATION => Some(0),
+            RR_CAUSE | DOWNLINK_DTX | CHOSEN_CHANNEL | CHOSEN_CIPHER | SPEECH_VERSION => Some(1),
+            CIRCUIT => Some(2),
+            LAST_LTE_PLMN => Some(3),
+            CALL_ID => Some(4),
+            _ => None,
+        }
+    }
+}
+
+const WHOLE_CELL_IDENTITY: u8 = 0;
+/// Speech, on a full-rate channel, in version 1 (§3.2.2.11).
+const FULL_RATE_SPEECH: [u8; 3] = [0x01, 0x08, 0x01];
+/// Speech on one full-rate channel (§3.2.2.33).
+const ONE_FULL_RATE_CHANNEL: u8 = 0x98;
+/// GSM full rate, compressed, over RTP (§3.2.2.103).
+const FULL_RATE_OVER_IP: u8 = 0x80;
+
+/// One BSSMAP message.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+#[allow(missing_docs, reason = "fields are named after their elements")]
+pub enum Bssmap {
+    /// §3.2.1.32: a mobile's first message.
+    CompleteLayer3Information {
+        lai: Lai,
+        cell_id: u16,
+        #[serde(with = "hex")]
+        layer_3: Vec<u8>,
+    },
+    /// §3.2.1.1, for full-rate speech. The priority runs from 1, the highest, to 14.
+    AssignmentRequest {
+        priority: Option<u8>,
+        rtp: SocketAddrV4,
+        call_id: u32,
+    },
+    /// §3.2.1.2.
+    AssignmentComplete { rtp: SocketAddrV4 },
+    /// §3.2.1.3.
+    AssignmentFailure { cause: Cause },
+    /// §3.2.1.29.
+    ClassmarkUpdate {
+        classmark_2: Classmark2,
+        classmark_3: Option<Classmark3>,
+    },
+    /// §3.2.1.20.
+    ClearRequest { cause: Cause },
+    /// §3.2.1.21. The indication says that the mobile came by CS fallback.
+    ClearCommand { cause: Cause, csfb_indication: bool },
+    /// §3.2.1.22.
+    ClearComplete {},
+    /// §3.2.1.23.
+    Reset { cause: Cause },
+    /// §3.2.1.24.
+    ResetAcknowledge {},
+}
+
+coded! {
+    /// §3.2.2.5.
+    Cause {
+        RadioMessageFailure = 0x00 "radio-interface-message-failure",
+        RadioFailure = 0x01 "radio-interface-failure",
+        Maintenance = 0x07 "o-and-m-intervention",
+        CallControl = 0x09 "call-control",
+        ReversionToOldChannel = 0x0a "reversion-to-old-channel",
+        NoRadioResource = 0x21 "no-radio-resource-available",
+    }
+}
+
+impl Bssmap {
+    pub(super) fn identify(&self) -> (u8, &'static str) {
+        use {Bssmap::*, kind::*};
+        match self {
+            CompleteLayer3Information { .. } => {
+                (COMPLETE_LAYER_3_INFORMATION, "Complete Layer 3 Information")
+            }
+            AssignmentRequest { .. } => (ASSIGNMENT_REQUEST, "Assignment Request"),
+            AssignmentComplete { .. } => (ASSIGNMENT_COMPLETE, "Assignment Complete"),
+            AssignmentFailure { .. } => (ASSIGNMENT_FAILURE, "Assignment Failure"),
+            ClassmarkUpdate { .. } => (CLASSMARK_UPDATE, "Classmark Update"),
+            ClearRequest { .. } => (CLEAR_REQUEST, "Clear Request"),
+            ClearCommand { .. } => (CLEAR_COMMAND, "Clear Command"),
+            ClearComplete {} => (CLEAR_COMPLETE, "Clear Complete"),
+            Reset { .. } => (RESET, "Reset"),
+            ResetAcknowledge {} => (RESET_ACKNOWLEDGE, "Reset Acknowledge"),
+        }
+    }
+
+    pub(super) fn encode(&self) -> Vec<u8> {
+        let mut bytes = vec![self.identify().0];
+        let mut put = |iei: u8, value: &[u8]| {
+            bytes.push(iei);
+            bytes.extend(
+                iei::fixed_length(iei)
+                    .is_none()
+                    .then_some(value.len() as u8),
+            );
+            bytes.extend(value);
+        };
+        let address =
+            |rtp: &SocketAddrV4| [&rtp.ip().octets()[..], &rtp.port().to_be_bytes()].concat();
+        match self {
+            Self::CompleteLayer3Information {
+                lai,
+                cell_id,
+                layer_3,
+            } => {
+                let cell = [
+                    &[WHOLE_CELL_IDENTITY][..],
+                    &lai.to_octets(),
+                    &cell_id.to_be_bytes(),
+                ];
+                put(iei::CELL, &cell.concat());
+                put(iei::LAYER_3, layer_3);
+                put(iei::CODEC_LIST, &[FULL_RATE_OVER_IP]);
+            }
+            Self::AssignmentRequest {
+                priority,
+                rtp,
+                call_id,
+            } => {
+                put(iei::CHANNEL_TYPE, &FULL_RATE_SPEECH);
+                if let Some(level) = priority {
+                    put(iei::PRIORITY, &[level << 2]);
+                }
+                put(iei::TRANSPORT_ADDRESS, &address(rtp));
+                put(iei::CODEC_LIST, &[FULL_RATE_OVER_IP]);
+                put(iei::CALL_ID, &call_id.to_le_bytes());
+            }
+            Self::AssignmentComplete { rtp } => {
+                put(iei::CHOSEN_CHANNEL, &[ONE_FULL_RATE_CHANNEL]);
+                put(iei::TRANSPORT_ADDRESS, &address(rtp));
+                put(iei::CODEC, &[FULL_RATE_OVER_IP]);
+            }
+            Self::ClassmarkUpdate {
+                classmark_2,
+                classmark_3,
+            } => {
+                put(iei::CLASSMARK_2, &classmark_2.0);
+                if let Some(classmark) = classmark_3 {
+                    put(iei::CLASSMARK_3, &classmark.0);
+                }
+            }
+            Self::ClearCommand {
+                cause,
+                csfb_indication,
+            } => {
+                put(iei::CAUSE, &[cause.code()]);
+                if *csfb_indication {
+                    put(iei::CSFB_INDICATION, &[]);
+                }
+            }
+            Self::AssignmentFailure { cause }
+            | Self::ClearRequest { cause }
+            | Self::Reset { cause } => put(iei::CAUSE, &[cause.code()]),
+            Self::ClearComplete {} | Self::ResetAcknowledge {} => {}
+        }
+        bytes
+    }
+
+    pub(super) fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
+        let mut reader = Reader::new(bytes);
+        let kind = reader.u8("BSSMAP message type")?;
+        let elements = Elements::parse(reader);
+        Ok(match kind {
+            kind::COMPLETE_LAYER_3_INFORMATION => {
+                let [WHOLE_CELL_IDENTITY, lai @ .., high, low] =
+                    elements.array::<8>(iei::CELL, "cell identifier")?
+                else {
+                    return Err(DecodeError::Unsupported(
+                        "a partial cell identifier".to_owned(),
+                    ));
+                };
+                Self::CompleteLayer3Information {
+                    lai: Lai::from_octets(lai)?,
+                    cell_id: u16::from_be_bytes([high, low]),
+                    layer_3: elements.need(iei::LAYER_3, "layer 3 information")?.to_vec(),
+                }
+            }
+            kind::ASSIGNMENT_REQUEST => Self::AssignmentRequest {
+                priority: elements
+                    .get(iei::PRIORITY)
+                    .and_then(|value| Some(value.first()? >> 2 & 0x0f)),
+                rtp: elements.address()?,
+                call_id: u32::from_le_bytes(elements.array(iei::CALL_ID, "call identifier")?),
+            },
+            kind::ASSIGNMENT_COMPLETE => Self::AssignmentComplete {
+                rtp: elements.address()?,
+            },
+            kind::ASSIGNMENT_FAILURE => Self::AssignmentFailure {
+                cause: elements.cause()?,
+            },
+            kind::CLASSMARK_UPDATE => Self::ClassmarkUpdate {
+                classmark_2: Classmark2(elements.array(iei::CLASSMARK_2, "classmark 2")?),
+                classmark_3: elements
+                    .get(iei::CLASSMARK_3)
+                    .map(|value| Classmark3(value.to_vec())),
+            },
+            kind::CLEAR_REQUEST => Self::ClearRequest {
+                cause: elements.cause()?,
+            },
+            kind::CLEAR_COMMAND => Self::ClearCommand {
+                cause: elements.cause()?,
+                csfb_indication: elements.get(iei::CSFB_INDICATION).is_some(),
+            },
+            kind::CLEAR_COMPLETE => Self::ClearComplete {},
+            kind::RESET => Self::Reset {
+                cause: elements.cause()?,
+            },
+            kind::RESET_ACKNOWLEDGE => Self::ResetAcknowledge {},
+            _ => {
+                return Err(DecodeError::Unsupported(format!(
+                    "BSSMAP message {kind:#04x}"
+                )));
+            }
+        })
+    }
+}
+
+/// A message's elements, up to any that is cut short.
+struct Elements<'a>(Vec<(u8, &'a [u8])>);
+
+impl<'a> Elements<'a> {
+    fn parse(mut reader: Reader<'a>) -> Self {
+        let next = || {
+            let iei = reader.u8("element").ok()?;
+            let value = match iei::fixed_length(iei) {
+                Some(length) => reader.take(length, "element"),
+                None => reader.length_value("element"),
+            };
+            Some((iei, value.ok()?))
+        };
+        Self(std::iter::from_fn(next).collect())
+    }
+
+    fn get(&self, iei: u8) -> Option<&'a [u8]> {
+        let found = self.0.iter().find(|(found, _)| *found == iei);
+        found.map(|(_, value)| *value)
+    }
+
+    fn need(&self, iei: u8, what: &'static str) -> Result<&'a [u8], DecodeError> {
+        self.get(iei).ok_or(DecodeError::Missing(what))
+    }
+
+    fn array<const N: usize>(&self, iei: u8, what: &'static str) -> Result<[u8; N], DecodeError> {
+        self.need(iei, what)?
+            .try_into()
+            .or(Err(DecodeError::Invalid(what)))
+    }
+
+    fn cause(&self) -> Result<Cause, DecodeError> {
+        let code = Reader::new(self.need(iei::CAUSE, "cause")?).u8("cause")?;
+        Ok(Cause::from_code(code))
+    }
+
+    fn address(&self) -> Result<SocketAddrV4, DecodeError> {
+        let [ip @ .., high, low] =
+            self.array::<6>(iei::TRANSPORT_ADDRESS, "IPv4 transport address")?;
+        Ok(SocketAddrV4::new(
+            ip.into(),
+            u16::from_be_bytes([high, low]),
+        ))
+    }
+}

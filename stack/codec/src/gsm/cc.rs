@@ -1,0 +1,195 @@
+//! Call control, for calls that a mobile originates (TS 24.008 §9.3).
+
+use serde::Serialize;
+
+use super::CC;
+use super::optional::{Optional, lv, tlv};
+use crate::DecodeError;
+use crate::identity::{PhoneNumber, from_tbcd, to_tbcd};
+use crate::octets::Reader;
+
+/// Message types (§10.4).
+mod kind {
+    pub const ALERTING: u8 = 0x01;
+    pub const CALL_PROCEEDING: u8 = 0x02;
+    pub const SETUP: u8 = 0x05;
+    pub const CONNECT: u8 = 0x07;
+    pub const EMERGENCY_SETUP: u8 = 0x0e;
+    pub const CONNECT_ACKNOWLEDGE: u8 = 0x0f;
+    pub const DISCONNECT: u8 = 0x25;
+    pub const RELEASE_COMPLETE: u8 = 0x2a;
+    pub const RELEASE: u8 = 0x2d;
+}
+
+const BEARER_CAPABILITY: u8 = 0x04;
+const CAUSE: u8 = 0x08;
+const EMERGENCY_CATEGORY: u8 = 0x2e;
+const SIGNAL: u8 = 0x34;
+const CALLED_PARTY: u8 = 0x5e;
+
+/// Speech, from a mobile that has only the full-rate codec (§10.5.4.5).
+const FULL_RATE_SPEECH: u8 = 0xa0;
+/// A number as dialled, in the E.164 plan (§10.5.4.7).
+const UNKNOWN_E164: u8 = 0x81;
+const LAST_OCTET: u8 = 0x80;
+const GSM_CODING: u8 = 0x60;
+/// In a transaction identifier: the sender did not begin the transaction (TS 24.007 §11.2.3.1.3).
+const RESPONDER: u8 = 0x8;
+
+/// One CC message.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Message {
+    /// Which call: 0 to 6.
+    pub transaction: u8,
+    /// Whether it comes from the side that began the call.
+    pub from_originator: bool,
+    /// What it says.
+    #[serde(flatten)]
+    pub body: Body,
+}
+
+/// What a message says about its call.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+#[allow(missing_docs, reason = "fields are named after their elements")]
+pub enum Body {
+    /// §9.3.23.2.
+    Setup { called_number: PhoneNumber },
+    /// §9.3.8. The category is that of §10.5.4.33.
+    EmergencySetup { category: Option<u8> },
+    /// §9.3.3.
+    CallProceeding {},
+    /// §9.3.1.
+    Alerting {},
+    /// §9.3.5.
+    Connect {},
+    /// §9.3.6.
+    ConnectAcknowledge {},
+    /// §9.3.7.
+    Disconnect { cause: Cause },
+    /// §9.3.18.
+    Release { cause: Option<Cause> },
+    /// §9.3.19.
+    ReleaseComplete { cause: Option<Cause> },
+}
+
+coded! {
+    /// Why a call ends (§10.5.4.11). ISUP has the same values (ITU-T Q.850).
+    Cause {
+        UnassignedNumber = 1 "unassigned-number",
+        NormalClearing = 16 "normal-clearing",
+        UserBusy = 17 "user-busy",
+        NoUserResponding = 18 "no-user-responding",
+        NoCircuitAvailable = 34 "no-circuit-available",
+        TemporaryFailure = 41 "temporary-failure",
+        ServiceNotAvailable = 63 "service-not-available",
+        TimerExpiry = 102 "timer-expiry",
+    }
+}
+
+impl Cause {
+    /// Reads the value of a cause element, in CC or in ISUP.
+    pub(crate) fn decode(value: &[u8]) -> Result<Self, DecodeError> {
+        match value {
+            [first, cause, ..] if first & LAST_OCTET != 0 => Ok(cause),
+            [_, _recommendation, cause, ..] => Ok(cause),
+            _ => Err(DecodeError::Truncated("cause")),
+        }
+        .map(|cause| Self::from_code(cause & !LAST_OCTET))
+    }
+}
+
+impl Body {
+    pub(super) fn identify(&self) -> (u8, &'static str) {
+        match self {
+            Self::Setup { .. } => (kind::SETUP, "Setup"),
+            Self::EmergencySetup { .. } => (kind::EMERGENCY_SETUP, "Emergency Setup"),
+            Self::CallProceeding {} => (kind::CALL_PROCEEDING, "Call Proceeding"),
+            Self::Alerting {} => (kind::ALERTING, "Alerting"),
+            Self::Connect {} => (kind::CONNECT, "Connect"),
+            Self::ConnectAcknowledge {} => (kind::CONNECT_ACKNOWLEDGE, "Connect Acknowledge"),
+            Self::Disconnect { .. } => (kind::DISCONNECT, "Disconnect"),
+            Self::Release { .. } => (kind::RELEASE, "Release"),
+            Self::ReleaseComplete { .. } => (kind::RELEASE_COMPLETE, "Release Complete"),
+        }
+    }
+}
+
+impl Message {
+    /// From the protocol discriminator on.
+    pub fn encode(&self) -> Vec<u8> {
+        const USER: u8 = 0;
+        const LOCAL_PUBLIC_NETWORK: u8 = 2;
+        let (flag, location) = match self.from_originator {
+            true => (0, USER),
+            false => (RESPONDER, LOCAL_PUBLIC_NETWORK),
+        };
+        let value = |cause: &Cause| {
+            [
+                LAST_OCTET | GSM_CODING | location,
+                LAST_OCTET | cause.code(),
+            ]
+        };
+        let mut bytes = vec![(flag | self.transaction) << 4 | CC, self.body.identify().0];
+        match &self.body {
+            Body::Setup { called_number } => {
+                let number = [vec![UNKNOWN_E164], to_tbcd(called_number.digits())].concat();
+                bytes.extend(tlv(BEARER_CAPABILITY, &[FULL_RATE_SPEECH]));
+                bytes.extend(tlv(CALLED_PARTY, &number));
+            }
+            Body::EmergencySetup { category } => {
+                bytes.extend(tlv(BEARER_CAPABILITY, &[FULL_RATE_SPEECH]));
+                if let Some(category) = category {
+                    bytes.extend(tlv(EMERGENCY_CATEGORY, &[*category]));
+                }
+            }
+            Body::Disconnect { cause } => bytes.extend(lv(&value(cause))),
+            Body::Release { cause: Some(cause) } | Body::ReleaseComplete { cause: Some(cause) } => {
+                bytes.extend(tlv(CAUSE, &value(cause)));
+            }
+            _ => {}
+        }
+        bytes
+    }
+
+    pub(super) fn decode(
+        identifier: u8,
+        kind: u8,
+        mut reader: Reader,
+    ) -> Result<Self, DecodeError> {
+        let optional = Optional::parse(reader, &[(SIGNAL, 1)]);
+        let cause = optional
+            .get(CAUSE)
+            .and_then(|value| Cause::decode(value).ok());
+        let body = match kind {
+            kind::SETUP => Body::Setup {
+                called_number: called_number(&optional)?,
+            },
+            kind::EMERGENCY_SETUP => Body::EmergencySetup {
+                category: optional.octet(EMERGENCY_CATEGORY),
+            },
+            kind::CALL_PROCEEDING => Body::CallProceeding {},
+            kind::ALERTING => Body::Alerting {},
+            kind::CONNECT => Body::Connect {},
+            kind::CONNECT_ACKNOWLEDGE => Body::ConnectAcknowledge {},
+            kind::DISCONNECT => Body::Disconnect {
+                cause: Cause::decode(reader.length_value("cause")?)?,
+            },
+            kind::RELEASE => Body::Release { cause },
+            kind::RELEASE_COMPLETE => Body::ReleaseComplete { cause },
+            _ => return Err(DecodeError::Unsupported(format!("CC message {kind:#04x}"))),
+        };
+        Ok(Self {
+            transaction: identifier & !RESPONDER,
+            from_originator: identifier & RESPONDER == 0,
+            body,
+        })
+    }
+}
+
+fn called_number(optional: &Optional) -> Result<PhoneNumber, DecodeError> {
+    const WHAT: &str = "called party number";
+    let digits = optional.get(CALLED_PARTY).and_then(|value| value.get(1..));
+    let digits = from_tbcd(digits.ok_or(DecodeError::Missing(WHAT))?)?;
+    digits.parse().or(Err(DecodeError::Invalid(WHAT)))
+}

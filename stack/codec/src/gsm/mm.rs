@@ -1,0 +1,250 @@
+//! Mobility management (TS 24.008 §9.2).
+
+use serde::Serialize;
+
+use super::optional::{Optional, lv, tlv};
+use super::{Classmark2, MM, MobileIdentity};
+use crate::DecodeError;
+use crate::identity::Lai;
+use crate::octets::Reader;
+
+/// Message types (§10.4).
+mod kind {
+    pub const LOCATION_UPDATING_ACCEPT: u8 = 0x02;
+    pub const LOCATION_UPDATING_REJECT: u8 = 0x04;
+    pub const LOCATION_UPDATING_REQUEST: u8 = 0x08;
+    pub const IDENTITY_REQUEST: u8 = 0x18;
+    pub const IDENTITY_RESPONSE: u8 = 0x19;
+    pub const TMSI_REALLOCATION_COMPLETE: u8 = 0x1b;
+    pub const CM_SERVICE_ACCEPT: u8 = 0x21;
+    pub const CM_SERVICE_REJECT: u8 = 0x22;
+    pub const CM_SERVICE_REQUEST: u8 = 0x24;
+}
+
+const MOBILE_IDENTITY: u8 = 0x17;
+const FOLLOW_ON_PROCEED: u8 = 0xa1;
+const ADDITIONAL_UPDATE_PARAMETERS: u8 = 0xc0;
+const CSMO: u8 = 0x02;
+const FOLLOW_ON_REQUEST: u8 = 0x08;
+
+/// The ciphering key sequence number of a mobile that has no key (§10.5.1.2).
+pub const NO_KEY: u8 = 7;
+
+/// One MM message. `csmo` marks the call of a CS fallback (§10.5.3.14).
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+#[allow(missing_docs, reason = "fields are named after their elements")]
+pub enum Message {
+    /// §9.2.15.
+    LocationUpdatingRequest {
+        update_type: UpdateType,
+        follow_on: bool,
+        key_sequence: u8,
+        old_lai: Lai,
+        classmark_1: u8,
+        identity: MobileIdentity,
+        csmo: bool,
+    },
+    /// §9.2.13. A new TMSI, or the IMSI to delete the old one.
+    LocationUpdatingAccept {
+        lai: Lai,
+        new_identity: Option<MobileIdentity>,
+        follow_on: bool,
+    },
+    /// §9.2.14.
+    LocationUpdatingReject { cause: RejectCause },
+    /// §9.2.10.
+    IdentityRequest { identity_type: IdentityType },
+    /// §9.2.11.
+    IdentityResponse { identity: MobileIdentity },
+    /// §9.2.18.
+    TmsiReallocationComplete {},
+    /// §9.2.9.
+    CmServiceRequest {
+        service_type: ServiceType,
+        key_sequence: u8,
+        classmark_2: Classmark2,
+        identity: MobileIdentity,
+        csmo: bool,
+    },
+    /// §9.2.5.
+    CmServiceAccept {},
+    /// §9.2.6.
+    CmServiceReject { cause: RejectCause },
+}
+
+coded! {
+    /// Location updating type (§10.5.3.5).
+    UpdateType {
+        Normal = 0 "normal",
+        Periodic = 1 "periodic",
+        ImsiAttach = 2 "imsi-attach",
+    }
+}
+
+coded! {
+    /// CM service type (§10.5.3.3).
+    ServiceType {
+        OriginatingCall = 1 "originating-call",
+        EmergencyCall = 2 "emergency-call",
+        ShortMessage = 4 "short-message",
+        SupplementaryService = 8 "supplementary-service",
+    }
+}
+
+coded! {
+    /// Identity type (§10.5.3.4).
+    IdentityType {
+        Imsi = 1 "imsi",
+        Imei = 2 "imei",
+        Imeisv = 3 "imeisv",
+        Tmsi = 4 "tmsi",
+    }
+}
+
+coded! {
+    /// Reject cause (§10.5.3.6).
+    RejectCause {
+        ImsiUnknownInHlr = 2 "imsi-unknown-in-hlr",
+        ImsiUnknownInVlr = 4 "imsi-unknown-in-vlr",
+        ImeiNotAccepted = 5 "imei-not-accepted",
+        PlmnNotAllowed = 11 "plmn-not-allowed",
+        NetworkFailure = 17 "network-failure",
+        ServiceOptionNotSupported = 32 "service-option-not-supported",
+    }
+}
+
+impl Message {
+    pub(super) fn identify(&self) -> (u8, &'static str) {
+        use {Message::*, kind::*};
+        match self {
+            LocationUpdatingRequest { .. } => {
+                (LOCATION_UPDATING_REQUEST, "Location Updating Request")
+            }
+            LocationUpdatingAccept { .. } => (LOCATION_UPDATING_ACCEPT, "Location Updating Accept"),
+            LocationUpdatingReject { .. } => (LOCATION_UPDATING_REJECT, "Location Updating Reject"),
+            IdentityRequest { .. } => (IDENTITY_REQUEST, "Identity Request"),
+            IdentityResponse { .. } => (IDENTITY_RESPONSE, "Identity Response"),
+            TmsiReallocationComplete {} => {
+                (TMSI_REALLOCATION_COMPLETE, "TMSI Reallocation Complete")
+            }
+            CmServiceRequest { .. } => (CM_SERVICE_REQUEST, "CM Service Request"),
+            CmServiceAccept {} => (CM_SERVICE_ACCEPT, "CM Service Accept"),
+            CmServiceReject { .. } => (CM_SERVICE_REJECT, "CM Service Reject"),
+        }
+    }
+
+    /// From the protocol discriminator on.
+    pub fn encode(&self) -> Vec<u8> {
+        let mut bytes = vec![MM, self.identify().0];
+        match self {
+            Self::LocationUpdatingRequest {
+                update_type,
+                follow_on,
+                key_sequence,
+                old_lai,
+                classmark_1,
+                identity,
+                csmo,
+            } => {
+                let follow_on = if *follow_on { FOLLOW_ON_REQUEST } else { 0 };
+                bytes.push(key_sequence << 4 | follow_on | update_type.code());
+                bytes.extend(old_lai.to_octets());
+                bytes.push(*classmark_1);
+                bytes.extend(lv(&identity.encode()));
+                bytes.extend(csmo.then_some(ADDITIONAL_UPDATE_PARAMETERS | CSMO));
+            }
+            Self::LocationUpdatingAccept {
+                lai,
+                new_identity,
+                follow_on,
+            } => {
+                bytes.extend(lai.to_octets());
+                if let Some(identity) = new_identity {
+                    bytes.extend(tlv(MOBILE_IDENTITY, &identity.encode()));
+                }
+                bytes.extend(follow_on.then_some(FOLLOW_ON_PROCEED));
+            }
+            Self::CmServiceRequest {
+                service_type,
+                key_sequence,
+                classmark_2,
+                identity,
+                csmo,
+            } => {
+                bytes.push(key_sequence << 4 | service_type.code());
+                bytes.extend(lv(&classmark_2.0));
+                bytes.extend(lv(&identity.encode()));
+                bytes.extend(csmo.then_some(ADDITIONAL_UPDATE_PARAMETERS | CSMO));
+            }
+            Self::LocationUpdatingReject { cause } | Self::CmServiceReject { cause } => {
+                bytes.push(cause.code());
+            }
+            Self::IdentityRequest { identity_type } => bytes.push(identity_type.code()),
+            Self::IdentityResponse { identity } => bytes.extend(lv(&identity.encode())),
+            Self::TmsiReallocationComplete {} | Self::CmServiceAccept {} => {}
+        }
+        bytes
+    }
+
+    pub(super) fn decode(kind: u8, mut reader: Reader) -> Result<Self, DecodeError> {
+        Ok(match kind {
+            kind::LOCATION_UPDATING_REQUEST => {
+                let types = reader.u8("location updating type")?;
+                Self::LocationUpdatingRequest {
+                    update_type: UpdateType::from_code(types & 3),
+                    follow_on: types & FOLLOW_ON_REQUEST != 0,
+                    key_sequence: types >> 4 & 7,
+                    old_lai: Lai::from_octets(reader.array("location area")?)?,
+                    classmark_1: reader.u8("classmark 1")?,
+                    identity: identity(&mut reader)?,
+                    csmo: csmo(reader),
+                }
+            }
+            kind::LOCATION_UPDATING_ACCEPT => {
+                let lai = Lai::from_octets(reader.array("location area")?)?;
+                let optional = Optional::parse(reader, &[]);
+                let new_identity = optional.get(MOBILE_IDENTITY).map(MobileIdentity::decode);
+                Self::LocationUpdatingAccept {
+                    lai,
+                    new_identity: new_identity.and_then(Result::ok),
+                    follow_on: optional.get(FOLLOW_ON_PROCEED).is_some(),
+                }
+            }
+            kind::CM_SERVICE_REQUEST => {
+                let types = reader.u8("service type")?;
+                Self::CmServiceRequest {
+                    service_type: ServiceType::from_code(types & 0x0f),
+                    key_sequence: types >> 4 & 7,
+                    classmark_2: Classmark2::decode(reader.length_value("classmark 2")?)?,
+                    identity: identity(&mut reader)?,
+                    csmo: csmo(reader),
+                }
+            }
+            kind::LOCATION_UPDATING_REJECT => Self::LocationUpdatingReject {
+                cause: RejectCause::from_code(reader.u8("reject cause")?),
+            },
+            kind::CM_SERVICE_REJECT => Self::CmServiceReject {
+                cause: RejectCause::from_code(reader.u8("reject cause")?),
+            },
+            kind::IDENTITY_REQUEST => Self::IdentityRequest {
+                identity_type: IdentityType::from_code(reader.u8("identity type")? & 7),
+            },
+            kind::IDENTITY_RESPONSE => Self::IdentityResponse {
+                identity: identity(&mut reader)?,
+            },
+            kind::TMSI_REALLOCATION_COMPLETE => Self::TmsiReallocationComplete {},
+            kind::CM_SERVICE_ACCEPT => Self::CmServiceAccept {},
+            _ => return Err(DecodeError::Unsupported(format!("MM message {kind:#04x}"))),
+        })
+    }
+}
+
+fn identity(reader: &mut Reader) -> Result<MobileIdentity, DecodeError> {
+    MobileIdentity::decode(reader.length_value("mobile identity")?)
+}
+
+fn csmo(optional_part: Reader) -> bool {
+    let parameters = Optional::parse(optional_part, &[]).nibble(ADDITIONAL_UPDATE_PARAMETERS);
+    parameters.is_some_and(|bits| bits & CSMO != 0)
+}

@@ -1,0 +1,215 @@
+//! ISUP, for a basic call on the trunk to the PSAP (ITU-T Q.763).
+
+use serde::Serialize;
+
+use crate::Values::{Flag, OneOf, Text};
+use crate::gsm::cc::Cause;
+use crate::identity::{PhoneNumber, from_tbcd, to_tbcd};
+use crate::octets::Reader;
+use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind};
+
+const INITIAL_ADDRESS: u8 = 0x01;
+const ADDRESS_COMPLETE: u8 = 0x06;
+const ANSWER: u8 = 0x09;
+const RELEASE: u8 = 0x0c;
+const RELEASE_COMPLETE: u8 = 0x10;
+
+/// No satellite or continuity check (§3.35); national, ISUP all the way, ISDN access (§3.23).
+const FORWARD_INDICATORS: [u8; 3] = [0x00, 0x20, 0x01];
+/// No charge, subscriber free, ordinary subscriber; ISUP all the way, ISDN access (§3.5).
+const BACKWARD_INDICATORS: [u8; 2] = [0x15, 0x14];
+const ORDINARY_CALLER: u8 = 0x0a;
+const CALLER_WITH_PRIORITY: u8 = 0x0b;
+const SPEECH: u8 = 0;
+const CALLING_PARTY_NUMBER: u8 = 0x0a;
+/// Ends the optional part. As its pointer, says that there is none.
+const NO_MORE: u8 = 0;
+
+/// The two octets before a number's digits (§3.9, §3.10): as dialled; and international, allowed
+/// to be shown and provided by the network. Both are in the E.164 plan.
+const CALLED_INDICATORS: [u8; 2] = [0x02, 0x10];
+const CALLING_INDICATORS: [u8; 2] = [0x04, 0x13];
+const ODD_DIGITS: u8 = 0x80;
+const LAST_OCTET: u8 = 0x80;
+
+/// One ISUP message.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Message {
+    /// The circuit identification code: 12 bits.
+    pub circuit: u16,
+    /// What it says.
+    #[serde(flatten)]
+    pub body: Body,
+}
+
+/// What a message says about its circuit.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+#[allow(missing_docs, reason = "fields are named after their parameters")]
+pub enum Body {
+    /// Table 32. An emergency call comes from a caller with priority.
+    InitialAddress {
+        called_number: PhoneNumber,
+        calling_number: Option<PhoneNumber>,
+        priority: bool,
+    },
+    /// Table 21.
+    AddressComplete {},
+    /// Table 22.
+    Answer {},
+    /// Table 33.
+    Release { cause: Cause },
+    /// Table 34.
+    ReleaseComplete {},
+}
+
+impl Body {
+    fn identify(&self) -> (u8, &'static str) {
+        match self {
+            Self::InitialAddress { .. } => (INITIAL_ADDRESS, "Initial Address"),
+            Self::AddressComplete {} => (ADDRESS_COMPLETE, "Address Complete"),
+            Self::Answer {} => (ANSWER, "Answer"),
+            Self::Release { .. } => (RELEASE, "Release"),
+            Self::ReleaseComplete {} => (RELEASE_COMPLETE, "Release Complete"),
+        }
+    }
+}
+
+impl Message {
+    /// From the circuit code on. A pointer counts the octets from itself to its parameter.
+    pub fn encode(&self) -> Vec<u8> {
+        let mut bytes = self.circuit.to_le_bytes().to_vec();
+        bytes.push(self.body.identify().0);
+        match &self.body {
+            Body::InitialAddress {
+                called_number,
+                calling_number,
+                priority,
+            } => {
+                let category = if *priority {
+                    CALLER_WITH_PRIORITY
+                } else {
+                    ORDINARY_CALLER
+                };
+                let called = encode_number(CALLED_INDICATORS, called_number);
+                let to_options = calling_number
+                    .as_ref()
+                    .map_or(NO_MORE, |_| 1 + called.len() as u8);
+                bytes.extend(FORWARD_INDICATORS);
+                bytes.extend([category, SPEECH, 2, to_options]);
+                bytes.extend(called);
+                if let Some(number) = calling_number {
+                    bytes.push(CALLING_PARTY_NUMBER);
+                    bytes.extend(encode_number(CALLING_INDICATORS, number));
+                    bytes.push(NO_MORE);
+                }
+            }
+            Body::AddressComplete {} => {
+                bytes.extend([&BACKWARD_INDICATORS[..], &[NO_MORE]].concat())
+            }
+            Body::Release { cause } => {
+                bytes.extend([2, NO_MORE, 2, LAST_OCTET, LAST_OCTET | cause.code()])
+            }
+            Body::Answer {} | Body::ReleaseComplete {} => bytes.push(NO_MORE),
+        }
+        bytes
+    }
+
+    /// The inverse of [`Self::encode`]. Unknown optional parameters are skipped.
+    pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
+        let mut reader = Reader::new(bytes);
+        let [low, high, kind] = reader.array("header")?;
+        let body = match kind {
+            INITIAL_ADDRESS => {
+                let [.., category, _medium] = reader.array::<5>("fixed part")?;
+                Body::InitialAddress {
+                    called_number: decode_number(follow(&mut reader)?.length_value("number")?)?,
+                    calling_number: follow(&mut reader).ok().and_then(calling_number),
+                    priority: category == CALLER_WITH_PRIORITY,
+                }
+            }
+            ADDRESS_COMPLETE => Body::AddressComplete {},
+            ANSWER => Body::Answer {},
+            RELEASE => Body::Release {
+                cause: Cause::decode(follow(&mut reader)?.length_value("cause")?)?,
+            },
+            RELEASE_COMPLETE => Body::ReleaseComplete {},
+            _ => {
+                return Err(DecodeError::Unsupported(format!(
+                    "ISUP message {kind:#04x}"
+                )));
+            }
+        };
+        let circuit = u16::from_le_bytes([low, high & 0x0f]);
+        Ok(Self { circuit, body })
+    }
+}
+
+/// Reads a pointer, and returns what it points to.
+fn follow<'a>(reader: &mut Reader<'a>) -> Result<Reader<'a>, DecodeError> {
+    let distance = reader.u8("pointer")?.checked_sub(1);
+    let mut target = *reader;
+    target.take(
+        distance.ok_or(DecodeError::Missing("parameter"))?.into(),
+        "variable part",
+    )?;
+    Ok(target)
+}
+
+fn calling_number(mut options: Reader) -> Option<PhoneNumber> {
+    loop {
+        let name = options
+            .u8("parameter")
+            .ok()
+            .filter(|&name| name != NO_MORE)?;
+        let value = options.length_value("parameter").ok()?;
+        if name == CALLING_PARTY_NUMBER {
+            return decode_number(value).ok();
+        }
+    }
+}
+
+/// With its length. Unlike in GSM, a flag marks an odd number of digits, and the filler is zero.
+fn encode_number([nature, plan]: [u8; 2], number: &PhoneNumber) -> Vec<u8> {
+    let (odd, filler) = match number.digits().len() % 2 {
+        1 => (ODD_DIGITS, "0"),
+        _ => (0, ""),
+    };
+    let digits = to_tbcd(&format!("{number}{filler}"));
+    [vec![2 + digits.len() as u8, odd | nature, plan], digits].concat()
+}
+
+fn decode_number(value: &[u8]) -> Result<PhoneNumber, DecodeError> {
+    let [nature, _plan, octets @ ..] = value else {
+        return Err(DecodeError::Truncated("number"));
+    };
+    let mut digits = from_tbcd(octets)?;
+    digits.truncate((2 * octets.len()).saturating_sub(usize::from(nature & ODD_DIGITS != 0)));
+    digits.parse().or(Err(DecodeError::Invalid("number")))
+}
+
+pub(crate) const DISSECTOR: Dissector = Dissector {
+    describe: |bytes| {
+        let message = Message::decode(bytes)?;
+        Ok(Description::new(message.body.identify().1, &message))
+    },
+    messages: &[
+        MessageKind::new(
+            "Initial Address",
+            "ITU-T Q.763 table 32",
+            &[
+                FieldKind("called_number", Text),
+                FieldKind("calling_number", Text),
+                FieldKind("priority", Flag),
+            ],
+        ),
+        MessageKind::new("Address Complete", "ITU-T Q.763 table 21", &[]),
+        MessageKind::new("Answer", "ITU-T Q.763 table 22", &[]),
+        MessageKind::new(
+            "Release",
+            "ITU-T Q.763 table 33",
+            &[FieldKind("cause", OneOf(Cause::NAMES))],
+        ),
+        MessageKind::new("Release Complete", "ITU-T Q.763 table 34", &[]),
+    ],
+};
