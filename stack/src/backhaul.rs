@@ -28,6 +28,16 @@ pub mod port {
     pub const MAP: u16 = 2906;
     /// The trunk to the PSAP.
     pub const ISUP: u16 = 2907;
+
+    /// RTP on the A interface, for the call that a node gives this number: 12 bits.
+    pub const fn access_speech(call: u16) -> u16 {
+        16384 + 2 * (call & 0xfff)
+    }
+
+    /// RTP for one circuit of the trunk, at both ends: ISUP carries no address for it.
+    pub const fn trunk_speech(circuit: u16) -> u16 {
+        40960 + 2 * (circuit & 0xfff)
+    }
 }
 
 /// Bytes from another node.

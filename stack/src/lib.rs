@@ -5,11 +5,13 @@
 
 pub mod backhaul;
 pub mod core;
+pub mod ims;
 pub mod link;
 pub mod ran;
 pub mod runtime;
 pub mod sap;
 pub mod security;
+pub mod speech;
 pub mod trace;
 
 pub mod ue;

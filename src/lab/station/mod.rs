@@ -1,5 +1,8 @@
 //! Stations: each joins a radio, a PHY and a link layer, and does their slot work.
 
+pub mod bts;
+pub mod ms;
+
 use std::time::Duration;
 
 /// The longest that the air runs between two turns of a station.

@@ -151,8 +151,3 @@ impl Layer {
         (self.dissector().describe)(bytes)
     }
 }
-
-const OPAQUE: Dissector = Dissector {
-    describe: |_| Err(DecodeError::Unsupported("this layer".to_owned())),
-    messages: &[],
-};

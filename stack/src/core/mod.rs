@@ -4,3 +4,4 @@ pub mod gateway;
 pub mod hlr;
 pub mod hss;
 pub mod mme;
+pub mod msc;

@@ -1,3 +1,4 @@
 //! Link layers: between the slot interface and the procedures.
 
+pub mod gsm;
 pub mod lte;

@@ -1,3 +1,4 @@
 //! Radio access networks.
 
+pub mod bss;
 pub mod enb;

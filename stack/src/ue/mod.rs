@@ -1,6 +1,7 @@
 //! The emulated UE: a USIM and the NAS, above one access stratum for each radio technology.
 
 pub mod access;
+pub mod gsm;
 pub mod rrc;
 
 mod call;

@@ -100,6 +100,14 @@ impl Cause {
 }
 
 impl Body {
+    /// Whether it is one of the three messages that clear a call (§5.4).
+    pub fn clears(&self) -> bool {
+        matches!(
+            self,
+            Self::Disconnect { .. } | Self::Release { .. } | Self::ReleaseComplete { .. }
+        )
+    }
+
     pub(super) fn identify(&self) -> (u8, &'static str) {
         match self {
             Self::Setup { .. } => (kind::SETUP, "Setup"),

@@ -9,8 +9,8 @@ pub type Geran = crate::sap::Sap<Request, Indication>;
 /// From the top level.
 #[derive(Debug, Clone)]
 pub enum Request {
-    /// Finds a cell, places a call and stays until it is over. Always answered by `Finished`,
-    /// with the GSM receiver off again.
+    /// Finds a cell, places a call and stays until it is over. Answered by `Finished`, with the
+    /// GSM receiver off again, unless `Deactivate` comes first.
     Call(Box<Call>),
     /// Clears the call.
     HangUp,

@@ -30,7 +30,7 @@ coded! {
 impl ChannelRequest {
     /// The octet. Higher bits of the reference are dropped.
     pub fn to_octet(self) -> u8 {
-        self.cause.code() << REFERENCE_BITS | self.random_reference % (1 << REFERENCE_BITS)
+        (self.cause.code() << REFERENCE_BITS) | (self.random_reference % (1 << REFERENCE_BITS))
     }
 
     /// The inverse of [`Self::to_octet`].

@@ -1,0 +1,237 @@
+//! One mobile's connection on the A interface, from its first message to its clearing
+//! (TS 48.008 §3.1.9, §3.1.16).
+
+use std::net::SocketAddrV4;
+use std::rc::Rc;
+use std::time::Duration;
+
+use mayday_codec::bssap::{Bssap, Bssmap, Cause, Reference, Sccp};
+use mayday_codec::gsm::mm::{self, IdentityType};
+use mayday_codec::gsm::{self, Message, MobileIdentity};
+use mayday_codec::identity::{Imsi, Lai};
+use tokio::time::timeout;
+
+use super::exchange::{Inbox, Msc};
+use super::{call, location_update, service_request};
+
+/// How long a mobile or its BSS may take to answer: T3250, T3255 and T3270 of TS 24.008.
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(12);
+const MAX_REFERENCE: u32 = 0xff_ffff;
+
+/// Why a connection is given up.
+#[derive(Debug, thiserror::Error)]
+pub enum Abort {
+    #[error("the BSS asks to clear: {0}")]
+    ClearRequested(Cause),
+    #[error("no {0} came")]
+    Missing(&'static str),
+}
+
+/// What a connection brings.
+pub enum Input {
+    Mobile(Message),
+    Bss(Bssmap),
+}
+
+pub struct Connection {
+    pub msc: Rc<Msc>,
+    /// The location area of the cell.
+    pub lai: Lai,
+    /// Whether the mobile came by CS fallback (TS 23.272 §6.5).
+    pub is_fallback: bool,
+    bss: SocketAddrV4,
+    bss_reference: Reference,
+    reference: Reference,
+    inbox: Inbox<Bssap>,
+    /// N(SD) of the mobile's last message.
+    send_sequence: Option<u8>,
+}
+
+/// The life of a connection.
+pub async fn serve(
+    msc: Rc<Msc>,
+    bss: SocketAddrV4,
+    bss_reference: Reference,
+    lai: Lai,
+    layer_3: Vec<u8>,
+) {
+    let Some((reference, inbox)) = msc
+        .connections
+        .open((1..=MAX_REFERENCE).map(Reference::new))
+    else {
+        return;
+    };
+    let mut connection = Connection {
+        msc,
+        lai,
+        is_fallback: false,
+        bss,
+        bss_reference,
+        reference,
+        inbox,
+        send_sequence: None,
+    };
+    connection.send_sccp(Sccp::ConnectionConfirm {
+        destination: bss_reference,
+        source: reference,
+    });
+    let outcome = match connection.decode(&layer_3) {
+        Some(Message::Mm(request)) => transact(&mut connection, request).await,
+        _ => Err(Abort::Missing("request for a service")),
+    };
+    connection.clear(outcome).await;
+}
+
+async fn transact(connection: &mut Connection, mut request: mm::Message) -> Result<(), Abort> {
+    if let mm::Message::LocationUpdatingRequest {
+        identity,
+        follow_on,
+        csmo,
+        ..
+    } = request
+    {
+        connection.is_fallback = csmo;
+        if !location_update::update(connection, identity, follow_on).await? || !follow_on {
+            return Ok(());
+        }
+        request = connection
+            .expect("CM Service Request", |message| match message {
+                Message::Mm(request @ mm::Message::CmServiceRequest { .. }) => Some(request),
+                _ => None,
+            })
+            .await?;
+    }
+    let mm::Message::CmServiceRequest {
+        service_type,
+        identity,
+        csmo,
+        ..
+    } = request
+    else {
+        return Err(Abort::Missing("request for a service"));
+    };
+    connection.is_fallback |= csmo;
+    match service_request::admit(connection, service_type, identity).await? {
+        Some(caller) => call::originate(connection, caller).await,
+        None => Ok(()),
+    }
+}
+
+impl Connection {
+    pub fn send_to_mobile(&self, message: Message) {
+        self.send_data(Bssap::DirectTransfer {
+            layer_3: message.encode(),
+        });
+    }
+
+    pub fn send_to_bss(&self, message: Bssmap) {
+        self.send_data(Bssap::Management(message));
+    }
+
+    /// Cancel safe.
+    pub async fn recv(&mut self) -> Result<Input, Abort> {
+        loop {
+            match self.inbox.recv().await {
+                Bssap::Management(Bssmap::ClearRequest { cause }) => {
+                    return Err(Abort::ClearRequested(cause));
+                }
+                Bssap::Management(message) => return Ok(Input::Bss(message)),
+                Bssap::DirectTransfer { layer_3 } => {
+                    if let Some(message) = self.decode(&layer_3) {
+                        return Ok(Input::Mobile(message));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Waits for the mobile's first message that `pick` takes.
+    pub async fn expect<T>(
+        &mut self,
+        name: &'static str,
+        pick: impl Fn(Message) -> Option<T>,
+    ) -> Result<T, Abort> {
+        let wait = async {
+            loop {
+                if let Input::Mobile(message) = self.recv().await?
+                    && let Some(picked) = pick(message)
+                {
+                    return Ok(picked);
+                }
+            }
+        };
+        timeout(ANSWER_TIMEOUT, wait)
+            .await
+            .map_err(|_| Abort::Missing(name))?
+    }
+
+    /// The subscriber behind an identity. The mobile is asked if its TMSI is not ours
+    /// (TS 24.008 §4.3.3). None for a mobile without a SIM.
+    pub async fn identify(&mut self, mut identity: MobileIdentity) -> Result<Option<Imsi>, Abort> {
+        if let MobileIdentity::Tmsi(tmsi) = identity {
+            if let Some(imsi) = self.msc.register.borrow().holder_of(tmsi) {
+                return Ok(Some(imsi));
+            }
+            let identity_type = IdentityType::Imsi;
+            self.send_to_mobile(Message::Mm(mm::Message::IdentityRequest { identity_type }));
+            identity = self
+                .expect("Identity Response", |message| match message {
+                    Message::Mm(mm::Message::IdentityResponse { identity }) => Some(identity),
+                    _ => None,
+                })
+                .await?;
+        }
+        Ok(match identity {
+            MobileIdentity::Imsi(imsi) => Some(imsi),
+            _ => None,
+        })
+    }
+
+    /// A message that the mobile repeats after changing channel is dropped (TS 24.007 §11.2.3.2).
+    fn decode(&mut self, layer_3: &[u8]) -> Option<Message> {
+        let number = gsm::send_sequence(layer_3);
+        if std::mem::replace(&mut self.send_sequence, number) == number {
+            return None;
+        }
+        let complain = |error: &_| {
+            self.msc
+                .remark(format!("dropped a mobile's message: {error}"))
+        };
+        Message::decode(layer_3).inspect_err(complain).ok()
+    }
+
+    async fn clear(mut self, outcome: Result<(), Abort>) {
+        let cause = match outcome
+            .inspect_err(|abort| self.msc.remark(format!("connection given up: {abort}")))
+        {
+            Err(Abort::ClearRequested(cause)) => cause,
+            _ => Cause::CallControl,
+        };
+        self.send_to_bss(Bssmap::ClearCommand {
+            cause,
+            csfb_indication: self.is_fallback,
+        });
+        let completion = async {
+            while !matches!(
+                self.inbox.recv().await,
+                Bssap::Management(Bssmap::ClearComplete {})
+            ) {}
+        };
+        let _ = timeout(ANSWER_TIMEOUT, completion).await;
+        self.send_sccp(Sccp::Released {
+            destination: self.bss_reference,
+            source: self.reference,
+        });
+    }
+
+    fn send_data(&self, data: Bssap) {
+        self.send_sccp(Sccp::Data {
+            destination: self.bss_reference,
+            data,
+        });
+    }
+
+    fn send_sccp(&self, message: Sccp) {
+        self.msc.a_interface.send(self.bss, message.encode());
+    }
+}

@@ -1,0 +1,116 @@
+//! Hands each message that reaches the MSC to its procedure.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use mayday_codec::bssap::{Bssap, Bssmap, Sccp};
+use mayday_codec::map::{Operation, Transaction};
+use mayday_codec::{DecodeError, Layer, isup, map, sgsap};
+use tokio::task::spawn_local;
+
+use super::exchange::{Msc, Routes};
+use super::register::Register;
+use super::{Config, connection, sgs};
+use crate::backhaul::{Backhaul, Datagram, port};
+use crate::runtime::rng;
+
+pub fn spawn(config: Config, backhaul: &Backhaul) {
+    let mut a_interface = backhaul.bind(config.node, port::BSSAP, Layer::Bssap);
+    let mut sgs = backhaul.bind(config.node, port::SGSAP, Layer::Sgsap);
+    let mut map = backhaul.bind(config.node, port::MAP, Layer::Map);
+    let mut isup = backhaul.bind(config.node, port::ISUP, Layer::Isup);
+    let msc = Rc::new(Msc {
+        register: RefCell::new(Register::new(rng(config.seed, &config.node.to_string()))),
+        config,
+        backhaul: backhaul.clone(),
+        a_interface: a_interface.sender(),
+        sgs: sgs.sender(),
+        map: map.sender(),
+        isup: isup.sender(),
+        connections: Routes::new(),
+        dialogues: Routes::new(),
+        circuits: Routes::new(),
+    });
+    spawn_local(async move {
+        loop {
+            let outcome = tokio::select! {
+                biased;
+                datagram = a_interface.recv() => from_bss(&msc, datagram),
+                datagram = sgs.recv() => from_mme(&msc, datagram),
+                datagram = map.recv() => from_hlr(&msc, datagram),
+                datagram = isup.recv() => from_trunk(&msc, datagram),
+            };
+            if let Err(error) = outcome {
+                msc.remark(format!("dropped a message: {error}"));
+            }
+        }
+    });
+}
+
+fn from_bss(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
+    match Sccp::decode(&bytes)? {
+        Sccp::ConnectionRequest {
+            source,
+            data: Bssap::Management(Bssmap::CompleteLayer3Information { lai, layer_3, .. }),
+        } => {
+            _ = spawn_local(connection::serve(
+                Rc::clone(msc),
+                from,
+                source,
+                lai,
+                layer_3,
+            ))
+        }
+        Sccp::Data { destination, data } => msc.connections.deliver(destination, data),
+        Sccp::Unitdata {
+            data: Bssap::Management(Bssmap::Reset { .. }),
+        } => {
+            let data = Bssap::Management(Bssmap::ResetAcknowledge {});
+            msc.a_interface.send(from, Sccp::Unitdata { data }.encode());
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn from_mme(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
+    spawn_local(sgs::answer(
+        Rc::clone(msc),
+        from,
+        sgsap::Message::decode(&bytes)?,
+    ));
+    Ok(())
+}
+
+fn from_hlr(msc: &Msc, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
+    let message = map::Message::decode(&bytes)?;
+    match (message.transaction, &message.operation) {
+        (Transaction::Begin { origin }, Operation::CancelLocation { imsi }) => {
+            msc.register.borrow_mut().visitors.remove(imsi);
+            let result = map::Message {
+                transaction: Transaction::End {
+                    destination: origin,
+                },
+                invoke_id: message.invoke_id,
+                operation: Operation::CancelLocationResult {},
+            };
+            msc.map.send(from, result.encode());
+        }
+        (Transaction::Continue { destination, .. } | Transaction::End { destination }, _) => {
+            msc.dialogues.deliver(destination, message);
+        }
+        (Transaction::Begin { .. }, _) => {}
+    }
+    Ok(())
+}
+
+fn from_trunk(msc: &Msc, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
+    let isup::Message { circuit, body } = isup::Message::decode(&bytes)?;
+    if let isup::Body::Release { .. } = body {
+        let body = isup::Body::ReleaseComplete {};
+        msc.isup
+            .send(from, isup::Message { circuit, body }.encode());
+    }
+    msc.circuits.deliver(circuit, body);
+    Ok(())
+}

@@ -1,0 +1,69 @@
+//! What the tasks of an MSC share.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use mayday_codec::bssap::{Bssap, Reference};
+use mayday_codec::{isup, map};
+use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
+
+use super::Config;
+use super::register::Register;
+use crate::backhaul::{Backhaul, Sender};
+
+pub struct Msc {
+    pub config: Config,
+    pub backhaul: Backhaul,
+    pub register: RefCell<Register>,
+    pub a_interface: Sender,
+    pub sgs: Sender,
+    pub map: Sender,
+    pub isup: Sender,
+    pub connections: Routes<Reference, Bssap>,
+    pub dialogues: Routes<u32, map::Message>,
+    pub circuits: Routes<u16, isup::Body>,
+}
+
+impl Msc {
+    pub fn remark(&self, text: impl Into<String>) {
+        self.backhaul.trace().remark(self.config.node, text);
+    }
+}
+
+/// Which task waits for the messages under each key. A key is free once its receiver is dropped.
+pub struct Routes<K, T>(RefCell<BTreeMap<K, UnboundedSender<T>>>);
+
+impl<K: Ord + Copy, T> Routes<K, T> {
+    pub fn new() -> Self {
+        Self(RefCell::default())
+    }
+
+    /// Takes the first of `keys` that is free.
+    pub fn open(&self, mut keys: impl Iterator<Item = K>) -> Option<(K, Inbox<T>)> {
+        let mut routes = self.0.borrow_mut();
+        routes.retain(|_, route| !route.is_closed());
+        let key = keys.find(|key| !routes.contains_key(key))?;
+        let (sender, receiver) = mpsc::unbounded_channel();
+        routes.insert(key, sender);
+        Some((key, Inbox(receiver)))
+    }
+
+    /// A message that nobody waits for is dropped.
+    pub fn deliver(&self, key: K, message: T) {
+        if let Some(route) = self.0.borrow().get(&key) {
+            let _ = route.send(message);
+        }
+    }
+}
+
+pub struct Inbox<T>(UnboundedReceiver<T>);
+
+impl<T> Inbox<T> {
+    /// Cancel safe.
+    pub async fn recv(&mut self) -> T {
+        self.0
+            .recv()
+            .await
+            .expect("a route stays while its inbox does")
+    }
+}

@@ -1,0 +1,52 @@
+//! Location updating over the A interface (TS 24.008 §4.4.4).
+
+use mayday_codec::gsm::mm::{self, RejectCause};
+use mayday_codec::gsm::{Message, MobileIdentity};
+
+use super::connection::{Abort, Connection};
+use super::hlr_update::ensure_registered;
+
+/// Returns whether the update was accepted.
+pub async fn update(
+    connection: &mut Connection,
+    identity: MobileIdentity,
+    follow_on: bool,
+) -> Result<bool, Abort> {
+    let registered = match connection.identify(identity).await? {
+        Some(imsi) => ensure_registered(&connection.msc, &imsi)
+            .await
+            .map(|()| imsi),
+        None => Err(RejectCause::ImeiNotAccepted),
+    };
+    let imsi = match registered {
+        Ok(imsi) => imsi,
+        Err(cause) => {
+            connection.send_to_mobile(Message::Mm(mm::Message::LocationUpdatingReject { cause }));
+            return Ok(false);
+        }
+    };
+    // The mobile is no longer to be reached through an MME (TS 29.118 §4.2.2).
+    connection
+        .msc
+        .register
+        .borrow_mut()
+        .set_sgs_association(&imsi, false);
+    let tmsi = connection.msc.register.borrow_mut().offer_tmsi(&imsi);
+    connection.send_to_mobile(Message::Mm(mm::Message::LocationUpdatingAccept {
+        lai: connection.lai,
+        new_identity: tmsi.map(MobileIdentity::Tmsi),
+        follow_on,
+    }));
+    let completes = |message| {
+        matches!(
+            message,
+            Message::Mm(mm::Message::TmsiReallocationComplete {})
+        )
+        .then_some(())
+    };
+    connection
+        .expect("TMSI Reallocation Complete", completes)
+        .await?;
+    connection.msc.register.borrow_mut().confirm_tmsi(&imsi);
+    Ok(true)
+}

@@ -1,0 +1,45 @@
+//! A mobile switching centre with its visitor location register.
+//!
+//! ```text
+//! MME --SGsAP--+           +--MAP-------- HLR
+//!              MSC and VLR
+//! BSS --BSSAP--+           +--ISUP, RTP-- PSAP
+//! ```
+//!
+//! Each SCCP connection has a task. Whatever is dialled, the only trunk leads to the PSAP.
+
+mod call;
+mod connection;
+mod dispatcher;
+mod exchange;
+mod hlr_update;
+mod location_update;
+mod register;
+mod service_request;
+mod sgs;
+mod trunk;
+
+use mayday_codec::identity::PhoneNumber;
+
+use crate::backhaul::Backhaul;
+use crate::trace::Node;
+
+/// What an MSC is given.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Which node it is.
+    pub node: Node,
+    /// Its E.164 number, and its VLR's.
+    pub number: PhoneNumber,
+    /// Where its subscribers are at home.
+    pub hlr: Node,
+    /// Where its calls go.
+    pub psap: Node,
+    /// Seeds its TMSIs.
+    pub seed: u64,
+}
+
+/// Starts an MSC on the ports of BSSAP, SGsAP, MAP and ISUP.
+pub fn spawn(config: Config, backhaul: &Backhaul) {
+    dispatcher::spawn(config, backhaul);
+}

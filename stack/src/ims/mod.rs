@@ -1,0 +1,3 @@
+//! Where emergency calls end.
+
+pub mod psap;

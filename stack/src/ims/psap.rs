@@ -1,0 +1,123 @@
+//! A public safety answering point on an ISUP trunk (ITU-T Q.764 clause 2). It answers every
+//! call, plays a prompt and records the caller.
+
+use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
+use std::time::Duration;
+
+use mayday_codec::Layer;
+use mayday_codec::gsm::cc::Cause;
+use mayday_codec::isup::{Body, Message};
+use tokio::task::{JoinHandle, spawn_local};
+use tokio::time::{sleep, timeout};
+
+use crate::backhaul::{Backhaul, Sender, port};
+use crate::speech::{Audio, Recordings, RtpReceiver, RtpSender, Talker};
+use crate::trace::Node;
+
+/// How long it rings.
+const ANSWER_DELAY: Duration = Duration::from_millis(200);
+
+/// What a PSAP is given.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Which node it is.
+    pub node: Node,
+    /// What it says, over and over.
+    pub prompt: Audio,
+    /// How long after answering it clears a call. None leaves that to the caller.
+    pub hang_up_after: Option<Duration>,
+}
+
+/// Starts a PSAP on [`port::ISUP`]. Returns what it hears.
+pub fn spawn(config: Config, backhaul: &Backhaul) -> Recordings {
+    let heard = Recordings::default();
+    let mut trunk = backhaul.bind(config.node, port::ISUP, Layer::Isup);
+    let (backhaul, recordings) = (backhaul.clone(), heard.clone());
+    spawn_local(async move {
+        let mut calls: BTreeMap<(SocketAddrV4, u16), JoinHandle<()>> = BTreeMap::new();
+        loop {
+            let datagram = trunk.recv().await;
+            let Ok(Message { circuit, body }) = Message::decode(&datagram.bytes) else {
+                backhaul
+                    .trace()
+                    .remark(config.node, "dropped an unreadable ISUP message");
+                continue;
+            };
+            let line = Line {
+                trunk: trunk.sender(),
+                exchange: datagram.from,
+                circuit,
+            };
+            let key = (datagram.from, circuit);
+            let ended = match body {
+                Body::InitialAddress { .. } => {
+                    let call =
+                        take_call(line, config.clone(), backhaul.clone(), recordings.clone());
+                    calls.insert(key, spawn_local(call))
+                }
+                Body::Release { .. } => {
+                    line.send(Body::ReleaseComplete {});
+                    calls.remove(&key)
+                }
+                Body::ReleaseComplete {} => calls.remove(&key),
+                Body::AddressComplete {} | Body::Answer {} => None,
+            };
+            if let Some(call) = ended {
+                call.abort();
+            }
+        }
+    });
+    heard
+}
+
+/// One circuit of a trunk.
+struct Line {
+    trunk: Sender,
+    exchange: SocketAddrV4,
+    circuit: u16,
+}
+
+impl Line {
+    fn send(&self, body: Body) {
+        let circuit = self.circuit;
+        self.trunk
+            .send(self.exchange, Message { circuit, body }.encode());
+    }
+}
+
+async fn take_call(line: Line, config: Config, backhaul: Backhaul, recordings: Recordings) {
+    line.send(Body::AddressComplete {});
+    sleep(ANSWER_DELAY).await;
+    line.send(Body::Answer {});
+    let conversation = converse(&line, &config, &backhaul, &recordings);
+    match config.hang_up_after {
+        Some(limit) => _ = timeout(limit, conversation).await,
+        None => conversation.await,
+    }
+    line.send(Body::Release {
+        cause: Cause::NormalClearing,
+    });
+}
+
+/// Never ends of itself.
+async fn converse(line: &Line, config: &Config, backhaul: &Backhaul, recordings: &Recordings) {
+    let port = port::trunk_speech(line.circuit);
+    let mut socket = backhaul.bind(config.node, port, Layer::Rtp);
+    let mut outgoing = RtpSender::new(
+        socket.sender(),
+        SocketAddrV4::new(*line.exchange.ip(), port),
+    );
+    let mut incoming = RtpReceiver::default();
+    let mut talker = Talker::new(config.prompt.clone());
+    let mut listener = recordings.listen();
+    loop {
+        tokio::select! {
+            biased;
+            packet = socket.recv() => {
+                incoming.receive(&packet.bytes).for_each(|frame| listener.hear(frame));
+            }
+            frame = talker.next_frame() => outgoing.send(Some(frame)),
+        }
+    }
+}

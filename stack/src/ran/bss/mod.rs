@@ -1,0 +1,60 @@
+//! A GSM base station system with one cell: RR towards the mobiles (TS 44.018), and BSSAP towards
+//! the MSC (TS 48.008).
+//!
+//! Each Channel Request starts a task, which lives as long as its RR connection.
+
+mod assignment;
+mod connection;
+mod dispatcher;
+mod establishment;
+mod release;
+mod resources;
+mod system_information;
+
+use std::rc::Rc;
+
+use mayday_codec::Layer;
+use mayday_codec::identity::Lai;
+use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::gsm::slot::Bsic;
+
+use crate::backhaul::{Backhaul, port};
+use crate::link::gsm::CellLink;
+use crate::trace::Node;
+use resources::Bss;
+
+/// What a BSS is given.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Which node it is.
+    pub node: Node,
+    /// Its MSC.
+    pub msc: Node,
+    /// The cell's one carrier.
+    pub arfcn: Arfcn,
+    /// Its colour codes.
+    pub bsic: Bsic,
+    /// Its location area.
+    pub lai: Lai,
+    /// Its identity there.
+    pub cell_id: u16,
+    /// The LTE carriers that it broadcasts. It has room for three.
+    pub lte_neighbours: Vec<Earfcn>,
+    /// Whether the Channel Release after a CS fallback names them too (TS 23.272 §6.5).
+    pub release_to_lte: bool,
+}
+
+/// Starts a BSS on [`port::BSSAP`]. Returns its cell's link layer, for a PHY to drive.
+pub fn spawn(config: Config, backhaul: &Backhaul) -> CellLink {
+    let cell = system_information::cell(&config);
+    let (link, controller) = CellLink::new(cell, backhaul.trace().clone());
+    let socket = backhaul.bind(config.node, port::BSSAP, Layer::Bssap);
+    let bss = Bss::new(
+        config,
+        backhaul.clone(),
+        controller.sender(),
+        socket.sender(),
+    );
+    tokio::task::spawn_local(dispatcher::run(Rc::new(bss), controller, socket));
+    link
+}

@@ -1,0 +1,108 @@
+//! Speech at the two ends of a call: the full-rate codec (TS 46.010), what is said and what is heard.
+
+mod stream;
+mod voices;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Duration;
+
+use mayday_phy::gsm::slot::SpeechFrame;
+use oxideav_gsm::{DecoderState, EncoderState, FRAME_SAMPLES, UnpackedFrame};
+use tokio::time::Interval;
+
+pub use stream::{RtpReceiver, RtpSender};
+pub use voices::{caller, prompt};
+
+/// Samples in a second.
+pub const SAMPLE_RATE_HZ: u32 = 8000;
+const FRAME_PERIOD: Duration = Duration::from_millis(20);
+/// Each lost frame in a row is this much of the last, in 256ths: 320 ms fade to nothing
+/// (TS 46.011 clause 5).
+const FADING: i32 = 160;
+
+/// Linear samples at [`SAMPLE_RATE_HZ`].
+pub type Audio = Rc<[i16]>;
+
+/// What `audio` sounds like after the codec and nothing else, in whole frames.
+pub fn through_codec(audio: &[i16]) -> Vec<i16> {
+    let (mut encoder, mut decoder) = (EncoderState::new(), DecoderState::new());
+    let (frames, _) = audio.as_chunks();
+    let recode = |frame| decoder.decode_frame(&encoder.encode_frame(frame));
+    frames.iter().flat_map(recode).collect()
+}
+
+/// Says the same thing over and over, a frame every 20 ms.
+pub struct Talker {
+    audio: Audio,
+    position: usize,
+    encoder: EncoderState,
+    clock: Interval,
+}
+
+impl Talker {
+    /// Starts now. Empty audio is silence.
+    pub fn new(audio: Audio) -> Self {
+        Self {
+            audio,
+            position: 0,
+            encoder: EncoderState::new(),
+            clock: tokio::time::interval(FRAME_PERIOD),
+        }
+    }
+
+    /// Waits for the time of the next frame. Cancel safe.
+    pub async fn next_frame(&mut self) -> SpeechFrame {
+        self.clock.tick().await;
+        let samples = std::array::from_fn(|offset| {
+            let index = (self.position + offset).checked_rem(self.audio.len());
+            index.map_or(0, |index| self.audio[index])
+        });
+        self.position += FRAME_SAMPLES;
+        self.encoder.encode_frame(&samples).to_gsm_byte_frame()
+    }
+}
+
+/// What one party heard in each of its calls. Clones share them.
+#[derive(Debug, Clone, Default)]
+pub struct Recordings(Rc<RefCell<Vec<Vec<i16>>>>);
+
+impl Recordings {
+    /// Each call so far, in the order in which they were answered.
+    pub fn calls(&self) -> Vec<Vec<i16>> {
+        self.0.borrow().clone()
+    }
+
+    /// Starts to record one more.
+    pub fn listen(&self) -> Listener {
+        let mut calls = self.0.borrow_mut();
+        calls.push(Vec::new());
+        Listener {
+            recordings: self.clone(),
+            call: calls.len() - 1,
+            decoder: DecoderState::new(),
+            last: [0; FRAME_SAMPLES],
+        }
+    }
+}
+
+/// Decodes one call into its recording.
+pub struct Listener {
+    recordings: Recordings,
+    call: usize,
+    decoder: DecoderState,
+    last: [i16; FRAME_SAMPLES],
+}
+
+impl Listener {
+    /// Takes the next 20 ms. For a lost frame, it repeats the last more softly.
+    pub fn hear(&mut self, frame: Option<SpeechFrame>) {
+        self.last = match frame.and_then(|frame| UnpackedFrame::from_gsm_byte_frame(&frame).ok()) {
+            Some(parameters) => self.decoder.decode_frame(&parameters),
+            None => self
+                .last
+                .map(|sample| (i32::from(sample) * FADING / 256) as i16),
+        };
+        self.recordings.0.borrow_mut()[self.call].extend(self.last);
+    }
+}

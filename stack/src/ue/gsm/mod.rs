@@ -1,0 +1,186 @@
+//! The GSM side of the UE: RR (TS 44.018), MM and CC (TS 24.008), for calls that it originates.
+//!
+//! Its radio is on only from a call's request to its end. [`place_call`] is the call flow.
+
+mod call_control;
+mod cell_selection;
+mod connection;
+mod mobility;
+mod random_access;
+
+use mayday_phy::carrier::{Arfcn, Earfcn};
+use tokio::sync::watch;
+
+use super::access::geran::{Call, Geran, Indication, Request};
+use crate::link::gsm::MobileLink;
+use crate::link::gsm::mobile::{self, Resources};
+use crate::runtime::{self, Rng};
+use crate::sap::{self, Sap, SapSender};
+use crate::speech::{Audio, Recordings};
+use crate::trace::{Node, Trace};
+use cell_selection::Cell;
+
+/// What the GSM side is given.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Which UE it is part of.
+    pub node: Node,
+    /// The carriers that it searches when it is told of none that has a cell.
+    pub carriers: Vec<Arfcn>,
+    /// What its user says, over and over.
+    pub voice: Audio,
+    /// Seeds its random access.
+    pub seed: u64,
+}
+
+/// A running GSM side.
+#[derive(Debug)]
+pub struct Mobile {
+    /// For the UE's top level.
+    pub geran: Geran,
+    /// For a PHY to drive.
+    pub link: MobileLink,
+    /// What its user hears.
+    pub heard: Recordings,
+}
+
+/// Starts the GSM side, with its radio off.
+pub fn spawn(config: Config, trace: &Trace) -> Mobile {
+    let (geran, top) = sap::pair();
+    let (link, resources) = MobileLink::new();
+    let heard = Recordings::default();
+    let station = MobileStation {
+        rng: runtime::rng(config.seed, &format!("GSM of {}", config.node)),
+        config,
+        trace: trace.clone(),
+        link: resources,
+        top: top.sender(),
+        heard: heard.clone(),
+    };
+    tokio::task::spawn_local(run(station, top));
+    Mobile { geran, link, heard }
+}
+
+/// What the procedures work with.
+struct MobileStation {
+    config: Config,
+    trace: Trace,
+    rng: Rng,
+    link: Resources,
+    top: SapSender<Indication>,
+    heard: Recordings,
+}
+
+impl MobileStation {
+    fn remark(&self, text: impl Into<String>) {
+        self.trace.remark(self.config.node, text);
+    }
+}
+
+/// Why a call does not go on.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+enum Failure {
+    #[error("no carrier has a suitable cell")]
+    NoCell,
+    #[error("the cell gives no channel")]
+    NoChannel,
+    #[error("the radio link failed")]
+    LinkLost,
+    #[error("the network released the channel")]
+    Released,
+    #[error("the network refused: {0}")]
+    Rejected(mayday_codec::gsm::mm::RejectCause),
+    #[error("{0} expired")]
+    Expired(&'static str),
+    #[error("the user hung up")]
+    HungUp,
+}
+
+/// Whether the user has hung up.
+struct Hook(watch::Receiver<bool>);
+
+impl Hook {
+    /// Cancel safe.
+    async fn hung_up(&mut self) {
+        let _ = self.0.wait_for(|has_hung_up| *has_hung_up).await;
+    }
+
+    /// Abandons `step` if the user hangs up.
+    async fn guard<T>(
+        &mut self,
+        step: impl Future<Output = Result<T, Failure>>,
+    ) -> Result<T, Failure> {
+        tokio::select! {
+            biased;
+            () = self.hung_up() => Err(Failure::HungUp),
+            outcome = step => outcome,
+        }
+    }
+}
+
+async fn run(mut station: MobileStation, mut top: Sap<Indication, Request>) {
+    loop {
+        let Request::Call(mut call) = top.recv().await else {
+            continue;
+        };
+        let (hang_up, hook) = watch::channel(false);
+        let return_to = tokio::select! {
+            biased;
+            () = until_deactivated(&mut top, &hang_up) => None,
+            return_to = place_call(&mut station, &mut call, Hook(hook)) => Some(return_to),
+        };
+        station.link.send(mobile::Request::Tune(None));
+        if let Some(return_to) = return_to {
+            top.send(Indication::Finished {
+                registration: call.registration,
+                return_to,
+            });
+        }
+    }
+}
+
+async fn until_deactivated(top: &mut Sap<Indication, Request>, hang_up: &watch::Sender<bool>) {
+    loop {
+        match top.recv().await {
+            Request::HangUp => _ = hang_up.send_replace(true),
+            Request::Deactivate => return,
+            Request::Call(_) => {}
+        }
+    }
+}
+
+/// Returns the LTE carriers to go back to.
+async fn place_call(station: &mut MobileStation, call: &mut Call, mut hook: Hook) -> Vec<Earfcn> {
+    let mut cell = match hook.guard(cell_selection::select(station, call)).await {
+        Ok(cell) => cell,
+        Err(failure) => {
+            station.remark(format!("no GSM call: {failure}"));
+            return Vec::new();
+        }
+    };
+    if let Err(failure) = call_in_cell(station, &mut cell, call, &mut hook).await {
+        station.remark(format!("the GSM call ends early: {failure}"));
+    }
+    cell_selection::way_back(station, cell).await
+}
+
+async fn call_in_cell(
+    station: &mut MobileStation,
+    cell: &mut Cell,
+    call: &mut Call,
+    hook: &mut Hook,
+) -> Result<(), Failure> {
+    let (cause, request) = mobility::first_message(cell, call);
+    let mut connection = hook
+        .guard(random_access::establish(station, cell, cause, &request))
+        .await?;
+    connection.introduce(call.suspend);
+    let outcome = async {
+        hook.guard(mobility::establish(&mut connection, call))
+            .await?;
+        call_control::originate(&mut connection, &call.destination, hook).await
+    }
+    .await;
+    connection.close(outcome.as_ref().err()).await;
+    outcome
+}
