@@ -20,6 +20,7 @@ pub mod ip;
 pub mod key;
 pub mod map;
 pub mod nas;
+pub mod pco;
 pub mod s1ap;
 pub mod sgsap;
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::gsm::MobileIdentity;
-use crate::identity::{Ecgi, Imsi, Lai, Tai};
+use crate::identity::{Ecgi, Imsi, Lai, Tai, from_tbcd, to_tbcd};
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values, labels};
 
@@ -23,12 +23,14 @@ mod kind {
 mod iei {
     pub const IMSI: u8 = 0x01;
     pub const LAI: u8 = 0x04;
+    pub const TMSI_STATUS: u8 = 0x07;
     pub const MME_NAME: u8 = 0x09;
     pub const UPDATE_TYPE: u8 = 0x0a;
     pub const MOBILE_IDENTITY: u8 = 0x0e;
     pub const REJECT_CAUSE: u8 = 0x0f;
     pub const EPS_DETACH_TYPE: u8 = 0x10;
     pub const NON_EPS_DETACH_TYPE: u8 = 0x11;
+    pub const IMEISV: u8 = 0x15;
     pub const TAI: u8 = 0x23;
     pub const ECGI: u8 = 0x24;
 }
@@ -53,6 +55,9 @@ pub enum Body {
         mme_name: String,
         update_type: UpdateType,
         lai: Lai,
+        old_lai: Option<Lai>,
+        no_tmsi: bool,
+        imeisv: Option<String>,
         tai: Option<Tai>,
         ecgi: Option<Ecgi>,
     },
@@ -95,12 +100,24 @@ impl Message {
                 mme_name,
                 update_type,
                 lai,
+                old_lai,
+                no_tmsi,
+                imeisv,
                 tai,
                 ecgi,
             } => {
                 put(iei::MME_NAME, &labels::encode(mme_name));
                 put(iei::UPDATE_TYPE, &[update_type.code()]);
                 put(iei::LAI, &lai.to_octets());
+                if let Some(old_lai) = old_lai {
+                    put(iei::LAI, &old_lai.to_octets());
+                }
+                if *no_tmsi {
+                    put(iei::TMSI_STATUS, &[0]);
+                }
+                if let Some(imeisv) = imeisv {
+                    put(iei::IMEISV, &to_tbcd(imeisv));
+                }
                 if let Some(tai) = tai {
                     put(iei::TAI, &tai.to_octets());
                 }
@@ -142,12 +159,13 @@ impl Message {
         while !reader.is_empty() {
             elements.push((reader.u8("element")?, reader.length_value("element")?));
         }
-        let find = |wanted| {
+        let all = |wanted| {
             elements
                 .iter()
-                .find(|(iei, _)| *iei == wanted)
+                .filter(move |(iei, _)| *iei == wanted)
                 .map(|(_, value)| Reader::new(value))
         };
+        let find = |wanted| all(wanted).next();
         let need = |iei, what| find(iei).ok_or(DecodeError::Missing(what));
         let octet = |iei, what| need(iei, what)?.u8(what);
         let lai = || Lai::from_octets(need(iei::LAI, "LAI")?.array("LAI")?);
@@ -158,6 +176,14 @@ impl Message {
                 mme_name: mme_name()?,
                 update_type: UpdateType::from_code(octet(iei::UPDATE_TYPE, "update type")?),
                 lai: lai()?,
+                old_lai: all(iei::LAI)
+                    .nth(1)
+                    .map(|mut value| Lai::from_octets(value.array("old LAI")?))
+                    .transpose()?,
+                no_tmsi: octet(iei::TMSI_STATUS, "TMSI status").is_ok_and(|status| status & 1 == 0),
+                imeisv: find(iei::IMEISV)
+                    .map(|value| from_tbcd(value.rest()))
+                    .transpose()?,
                 tai: find(iei::TAI)
                     .map(|mut value| Tai::from_octets(value.array("TAI")?))
                     .transpose()?,

@@ -21,6 +21,7 @@ pub fn connectivity_request() -> Esm {
         pdn_type: PdnType::Ipv4,
         information_transfer: false,
         apn: None,
+        options: None,
     };
     Esm {
         bearer: 0,

@@ -1,18 +1,14 @@
 //! The UE's top level: which procedure is due next (TS 24.301 §5.2).
 
 use std::convert::Infallible;
-use std::time::Duration;
 
 use tokio::time::{Instant, timeout_at};
 
 use super::access::geran::Geran;
 use super::call;
-use super::emm::{Emm, Failure, Link, attach, detach, service_request, tracking_area_update};
-
-/// The pause after a failed attempt, and after every fifth in a row (§10.2).
-const T3411: Duration = Duration::from_secs(10);
-const T3402: Duration = Duration::from_secs(12 * 60);
-const ATTEMPTS: u32 = 5;
+use super::emm::{
+    Emm, Failure, Link, attach, detach, retry_time, service_request, tracking_area_update,
+};
 
 /// The user has switched the UE off.
 pub struct SwitchedOff;
@@ -36,18 +32,13 @@ async fn stay_on(emm: &mut Emm, geran: &mut Geran) -> Result<Infallible, Switche
             wait(emm, Some(not_before)).await?;
         } else {
             match do_what_is_due(emm).await {
-                None => wait(emm, emm.periodic_update()).await?,
+                None => wait(emm, emm.next_update()).await?,
                 Some(Ok(())) => failures = 0,
                 Some(Err(Failure::SwitchedOff)) => return Err(SwitchedOff),
                 Some(Err(failure)) => {
                     if !emm.recover(failure).await? {
                         failures += 1;
-                        not_before = Instant::now()
-                            + if failures % ATTEMPTS == 0 {
-                                T3402
-                            } else {
-                                T3411
-                            };
+                        not_before = retry_time(failures);
                     }
                 }
             }

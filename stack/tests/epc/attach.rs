@@ -32,7 +32,7 @@ fn a_combined_attach_ends_in_a_ping_with_each_algorithm() {
                 "Security Mode Complete",
                 "Update Location Answer; result=success",
                 "Create Session Response; address=10.45.0.2",
-                "Location Update Request; update_type=imsi-attach",
+                "Location Update Request; update_type=imsi-attach; no_tmsi=true; imeisv=0012345678901201",
                 "Attach Accept; attach_result=combined; emergency_numbers=55501",
                 "Initial Context Setup Request",
                 "Attach Complete",
@@ -238,6 +238,41 @@ fn a_request_that_was_changed_on_its_way_is_replayed() {
         bench.run(5).await.shows(&[
             "Attach Request; attach_type=eps",
             "Attach Accept; attach_result=combined",
+        ]);
+    });
+}
+
+#[test]
+fn the_cs_domain_is_tried_again_until_it_is_back() {
+    block_on(async {
+        let mut bench = Bench::new();
+        bench.knobs.vlr_rejects_with.set(Some(17));
+        bench.ue(1).send(PowerOn);
+        bench.run(600).await.has(5, "Location Update Reject");
+        bench.knobs.vlr_rejects_with.set(None);
+        bench
+            .run(600)
+            .await
+            .has(
+                1,
+                "Tracking Area Update Request; update_type=combined-with-imsi-attach",
+            )
+            .has(1, "Tracking Area Update Accept; update_result=combined");
+    });
+}
+
+#[test]
+fn a_request_that_cannot_be_read_is_rejected() {
+    block_on(async {
+        let mut bench = Bench::new();
+        bench.set_fault(|nas| {
+            nas.truncate(5);
+            true
+        });
+        bench.ue(1).send(PowerOn);
+        bench.run(5).await.shows(&[
+            "Attach Reject; cause=invalid-mandatory-information",
+            "UE Context Release Complete",
         ]);
     });
 }

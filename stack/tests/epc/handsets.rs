@@ -3,13 +3,18 @@
 use std::time::Duration;
 
 use mayday_codec::gsm::MobileIdentity;
-use mayday_codec::nas::{EsmBody, EsmCause, Message, Pdu, SecurityHeader};
+use mayday_codec::identity::Guti;
+use mayday_codec::nas::*;
+use mayday_codec::{Layer, s1ap};
 use mayday_stack::runtime::block_on;
 use mayday_stack::security::{Challenge, Direction, NasSecurity};
 use mayday_stack::ue::access::eutra::{EstablishmentCause, Eutra, Indication, Request};
 
 use crate::bench::*;
 use crate::stand_ins;
+
+const PHONE: &str = "LTE handset";
+const TABLET: &str = "Samsung SM-T515";
 
 struct Handset {
     eutra: Eutra,
@@ -24,6 +29,32 @@ impl Handset {
                 return Message::decode(payload(&bytes)).unwrap();
             }
         }
+    }
+
+    async fn receive_esm(&mut self) -> EsmBody {
+        match self.receive().await {
+            Message::Esm(esm) => esm.body,
+            other => panic!("{other:?}"),
+        }
+    }
+
+    fn connect(&self, nas: Vec<u8>) {
+        self.eutra.send(Request::Connect {
+            cause: EstablishmentCause::MoSignalling,
+            s_tmsi: None,
+            registered_mme: None,
+            nas,
+        });
+    }
+
+    fn update(&mut self, request: UpdateRequest) {
+        let security = self.security.as_mut().unwrap();
+        let nas = security.protect(
+            SecurityHeader::Integrity,
+            &Message::TrackingAreaUpdateRequest(request).encode(),
+        );
+        self.eutra.send(Request::SecurityKey(security.kenb().0.0));
+        self.connect(nas);
     }
 
     /// Before security, under a MAC that the MME cannot verify, as the recorded handsets do.
@@ -93,59 +124,168 @@ fn payload(bytes: &[u8]) -> &[u8] {
     }
 }
 
+/// The table of what handsets sent.
+struct Recorded(String);
+
+impl Recorded {
+    fn load() -> Option<Self> {
+        let path = mayday_testkit::shared("data/handset-messages.tsv")?;
+        Some(Self(std::fs::read_to_string(path).unwrap()))
+    }
+
+    fn pdu(&self, device: &str, name: &str) -> Vec<u8> {
+        let start = format!("{device}\tnas-eps\t{name}");
+        let row = self.0.lines().find(|row| row.starts_with(&start)).unwrap();
+        hex::decode(row.split('\t').nth(3).unwrap()).unwrap()
+    }
+
+    fn plain(&self, device: &str, name: &str) -> Vec<u8> {
+        payload(&self.pdu(device, name)).to_vec()
+    }
+
+    async fn attach(&self, bench: &Bench, device: &str) -> (Handset, Guti) {
+        let eutra = stand_ins::spawn_enb(1, &bench.backhaul, bench.knobs.clone());
+        let mut handset = Handset {
+            eutra,
+            security: None,
+        };
+        handset.connect(self.pdu(device, "Attach request"));
+        handset.identify_and_secure().await;
+        if device == TABLET {
+            assert_eq!(handset.receive_esm().await, EsmBody::InformationRequest {});
+            handset.send(&self.plain(device, "ESM information response"));
+        }
+        let Message::AttachAccept { accept, .. } = handset.receive().await else {
+            panic!("no accept")
+        };
+        handset.send(&self.plain(device, "Attach complete"));
+        (handset, accept.guti.unwrap())
+    }
+}
+
+fn update(old_guti: Guti) -> UpdateRequest {
+    UpdateRequest {
+        update_type: UpdateType::Combined,
+        active: true,
+        ksi: Ksi(1),
+        old_guti,
+        capabilities: None,
+        new_radio_capability: false,
+        active_bearers: Some(1 << 5),
+        circuit: CircuitInfo::default(),
+    }
+}
+
 #[test]
-fn the_recorded_handsets_attach() {
-    let Some(path) = mayday_testkit::shared("data/handset-messages.tsv") else {
+fn the_recorded_handsets_attach_and_get_what_they_ask_for() {
+    let Some(recorded) = Recorded::load() else {
         return;
     };
-    let table = std::fs::read_to_string(path).unwrap();
-    let recorded = |device: &str, name: &str| {
-        let row = table
-            .lines()
-            .find(|row| row.starts_with(&format!("{device}\tnas-eps\t{name}")));
-        hex::decode(row.unwrap().split('\t').nth(3).unwrap()).unwrap()
-    };
-    let tablet = "Samsung SM-T515";
-    for device in ["LTE handset", tablet] {
+    for device in [PHONE, TABLET] {
         block_on(async {
             let mut bench = Bench::new();
-            let eutra = stand_ins::spawn_enb(1, &bench.backhaul, bench.knobs.clone());
-            let nas = recorded(device, "Attach request");
-            eutra.send(Request::Connect {
-                cause: EstablishmentCause::MoSignalling,
-                s_tmsi: None,
-                registered_mme: None,
-                nas,
-            });
-            let mut handset = Handset {
-                eutra,
-                security: None,
-            };
-            handset.identify_and_secure().await;
-            if device == tablet {
-                assert!(
-                    matches!(handset.receive().await, Message::Esm(esm) if esm.body == EsmBody::InformationRequest {})
-                );
-                handset.send(payload(&recorded(device, "ESM information response")));
-            }
-            assert!(matches!(
-                handset.receive().await,
-                Message::AttachAccept { .. }
-            ));
-            handset.send(payload(&recorded(device, "Attach complete")));
-
-            handset.send(payload(&recorded(tablet, "PDN connectivity request")));
+            let (mut handset, _) = recorded.attach(&bench, device).await;
+            handset.send(&recorded.plain(TABLET, "PDN connectivity request"));
             let refusal = EsmBody::PdnConnectivityReject {
                 cause: EsmCause::UnknownApn,
             };
-            assert!(matches!(handset.receive().await, Message::Esm(esm) if esm.body == refusal));
-            handset.send(payload(&recorded("LTE handset", "Detach request")));
-            bench.run(1).await.shows(&[
+            assert_eq!(handset.receive_esm().await, refusal);
+            handset.send(&recorded.plain(TABLET, "Activate default"));
+            handset.send(&recorded.plain(PHONE, "Detach request"));
+            let flow = bench.run(1).await;
+            flow.has(0, "EMM Status").shows(&[
                 "Attach Accept; attach_result=combined",
                 "Modify Bearer Response",
                 "IMSI Detach Indication",
                 "Delete Session Response",
             ]);
+            let Some(trees) = flow.dissect() else { return };
+            let accept = trees
+                .iter()
+                .find(|tree| tree.contains("Attach accept"))
+                .unwrap();
+            for words in ["Primary DNS Address: 10.45.0.1", "IPv4: 10.45.0.1", "1358"] {
+                assert!(accept.contains(words), "no {words} in {accept}");
+            }
         });
     }
+}
+
+#[test]
+fn every_session_request_is_answered_but_a_status_is_not() {
+    let Some(recorded) = Recorded::load() else {
+        return;
+    };
+    block_on(async {
+        let mut bench = Bench::new();
+        let (mut handset, _) = recorded.attach(&bench, PHONE).await;
+        // ESM Status, two PDN Disconnect Requests, and a Bearer Resource Modification Request.
+        for message in ["0200e86f", "0202d205", "0203d206", "0204d60502a100"] {
+            handset.send(&hex::decode(message).unwrap());
+        }
+        bench
+            .run(1)
+            .await
+            .has(0, "EMM Status")
+            .has(2, "ESM Status")
+            .shows(&[
+                "PDN Disconnect Reject; cause=last-pdn-disconnection-not-allowed",
+                "PDN Disconnect Reject; cause=invalid-eps-bearer-identity",
+                "ESM Status; cause=message-type-not-implemented",
+            ]);
+    });
+}
+
+#[test]
+fn radio_capabilities_are_kept_until_the_handset_says_that_they_changed() {
+    let Some(recorded) = Recorded::load() else {
+        return;
+    };
+    block_on(async {
+        let mut bench = Bench::new();
+        let (mut handset, guti) = recorded.attach(&bench, PHONE).await;
+        bench.run(5).await;
+        for has_changed in [false, true] {
+            handset.update(UpdateRequest {
+                new_radio_capability: has_changed,
+                ..update(guti)
+            });
+            assert!(matches!(
+                handset.receive().await,
+                Message::TrackingAreaUpdateAccept { .. }
+            ));
+            handset.send(&Message::TrackingAreaUpdateComplete.encode());
+            let flow = bench.run(5).await;
+            let s1 = flow
+                .messages()
+                .filter(|message| message.layer == Layer::S1ap);
+            let context = s1
+                .filter_map(|message| s1ap::Message::decode(&message.bytes).ok())
+                .find_map(|message| match message {
+                    s1ap::Message::InitialContextSetupRequest { context, .. } => Some(context),
+                    _ => None,
+                });
+            assert_eq!(context.unwrap().radio_capability.is_none(), has_changed);
+        }
+    });
+}
+
+#[test]
+fn a_handset_that_lost_its_bearer_is_sent_to_attach_again() {
+    let Some(recorded) = Recorded::load() else {
+        return;
+    };
+    block_on(async {
+        let mut bench = Bench::new();
+        let (mut handset, guti) = recorded.attach(&bench, TABLET).await;
+        bench.run(5).await;
+        handset.update(UpdateRequest {
+            active_bearers: Some(0),
+            ..update(guti)
+        });
+        bench.run(1).await.shows(&[
+            "Delete Session Response",
+            "Tracking Area Update Reject; cause=no-eps-bearer-context-activated",
+        ]);
+    });
 }

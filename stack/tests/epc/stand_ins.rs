@@ -25,6 +25,8 @@ pub const ECGI: Ecgi = Ecgi {
     plmn: TAI.plmn,
     cell_id: 0x101,
 };
+/// A UERadioAccessCapabilityInformation with an empty list.
+const RADIO_CAPABILITY: [u8; 4] = [0x00, 0x10, 0x00, 0x00];
 const INACTIVITY: Duration = Duration::from_secs(2);
 
 /// Changes a NAS message on its way, or loses it by returning false.
@@ -224,6 +226,12 @@ impl Enb {
             context.security_key.0, self.ue_key,
             "both ends derive one K_eNB"
         );
+        if context.radio_capability.is_none() {
+            self.tell(Message::UeCapabilityInfoIndication {
+                ids,
+                radio_capability: RADIO_CAPABILITY.to_vec(),
+            });
+        }
         let bearer = context.bearers.remove(0);
         self.gateway = Some(bearer.gateway);
         self.ue

@@ -20,6 +20,7 @@ const APN: Tag = (71, 0);
 const AMBR: Tag = (72, 0);
 const BEARER_ID: Tag = (73, 0);
 const INDICATION: Tag = (77, 0);
+const OPTIONS: Tag = (78, 0);
 const ADDRESS: Tag = (79, 0);
 const BEARER_QOS: Tag = (80, 0);
 const RAT_TYPE: Tag = (82, 0);
@@ -60,6 +61,8 @@ pub struct Elements {
     pub apn: Option<String>,
     /// The UE's address: unspecified in a request.
     pub address: Option<Ipv4Addr>,
+    /// Protocol configuration options, which only the UE and the P-GW read.
+    pub options: Option<Vec<u8>>,
     /// The APN-AMBR, in whole kbit/s.
     pub maximum_bit_rate: Option<BitRates>,
     /// The default bearer of the connection that is meant.
@@ -177,6 +180,7 @@ impl Elements {
                     .map(|address| [&[IPV4][..], &address.octets()].concat()),
             ),
             element(AMBR, self.maximum_bit_rate.map(rates)),
+            element(OPTIONS, self.options.as_ref()),
             element(BEARER_ID, self.bearer_id.map(|id| [id])),
             element(
                 INDICATION,
@@ -213,6 +217,7 @@ impl Elements {
                     downlink: rate()?,
                 })
             })?,
+            options: list.read(OPTIONS, |value| Ok(value.rest().to_vec()))?,
             bearer_id: list.read(BEARER_ID, bearer_id)?,
             bearer: list.read(BEARER_CONTEXT, Bearer::decode)?,
         })

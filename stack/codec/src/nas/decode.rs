@@ -56,7 +56,7 @@ impl Message {
                     return Err(DecodeError::Invalid("M-TMSI"));
                 };
                 Self::ExtendedServiceRequest {
-                    service_type: ServiceType::from_code(low),
+                    service_type: service_type(low),
                     ksi,
                     m_tmsi: tmsi.0,
                 }
@@ -119,6 +119,15 @@ fn cause(reader: &mut Reader) -> Result<EmmCause> {
 fn ksi_and_type(reader: &mut Reader) -> Result<(Ksi, u8)> {
     let octet = reader.u8("key set identifier")?;
     Ok((Ksi(octet >> 4), octet & 0x0f))
+}
+
+/// Some unused values stand for others (§9.9.3.27).
+fn service_type(code: u8) -> ServiceType {
+    match code {
+        3 | 4 => ServiceType::MoCsFallback,
+        9..=11 => ServiceType::PacketServices,
+        _ => ServiceType::from_code(code),
+    }
 }
 
 fn esm(reader: &mut Reader) -> Result<Esm> {
@@ -188,6 +197,8 @@ fn update_request(reader: &mut Reader) -> Result<UpdateRequest> {
         ksi,
         old_guti,
         capabilities: ue_network.map(|octets| capabilities(octets, &optional)),
+        new_radio_capability: optional.flag(iei::RADIO_CAPABILITY_UPDATE),
+        active_bearers: optional.array(iei::BEARER_STATUS).map(u16::from_le_bytes),
         circuit: circuit_info(&optional),
     })
 }

@@ -9,6 +9,7 @@ use crate::naming::snake_case;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, algorithm};
 
 const CAUSE: FieldKind = FieldKind("cause", OneOf(EmmCause::NAMES));
+const ESM_CAUSE: FieldKind = FieldKind("cause", OneOf(EsmCause::NAMES));
 const NUMBERS: FieldKind = FieldKind("emergency_numbers", Text);
 const BEARERS: FieldKind = FieldKind("emergency_bearers", Flag);
 const IMS_VOICE: FieldKind = FieldKind("ims_voice", Flag);
@@ -96,10 +97,14 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new("Security Mode Reject", "TS 24.301 §8.2.22", &[CAUSE]),
         MessageKind::new("EMM Status", "TS 24.301 §8.2.14", &[CAUSE]),
         MessageKind::new("PDN Connectivity Request", "TS 24.301 §8.3.20", &[]),
+        MessageKind::new("PDN Connectivity Reject", "TS 24.301 §8.3.19", &[ESM_CAUSE]),
+        MessageKind::new("PDN Disconnect Request", "TS 24.301 §8.3.22", &[]),
+        MessageKind::new("PDN Disconnect Reject", "TS 24.301 §8.3.21", &[ESM_CAUSE]),
+        MessageKind::new("ESM Status", "TS 24.301 §8.3.15", &[ESM_CAUSE]),
         MessageKind::new(
-            "PDN Connectivity Reject",
-            "TS 24.301 §8.3.19",
-            &[FieldKind("cause", OneOf(EsmCause::NAMES))],
+            "Activate Default EPS Bearer Context Request",
+            "TS 24.301 §8.3.6",
+            &[],
         ),
         MessageKind::new("ESM Information Request", "TS 24.301 §8.3.13", &[]),
         MessageKind::new("ESM Information Response", "TS 24.301 §8.3.14", &[]),

@@ -139,10 +139,23 @@ fn update_request<'a>(out: &'a mut Writer, request: &UpdateRequest) -> &'a mut W
     let types = request.ksi.0 << 4 | u8::from(request.active) << 3 | request.update_type.code();
     out.v([kind::UPDATE_REQUEST, types])
         .lv(encode_guti(request.old_guti));
-    if let Some(capabilities) = &request.capabilities {
-        out.tlv(iei::UE_NETWORK_CAPABILITY, Some(&capabilities.ue_network))
-            .tlv(iei::MS_NETWORK_CAPABILITY, capabilities.ms_network.as_ref());
-    }
+    let capabilities = request.capabilities.as_ref();
+    out.tlv(
+        iei::UE_NETWORK_CAPABILITY,
+        capabilities.map(|given| &given.ue_network),
+    )
+    .half(
+        iei::RADIO_CAPABILITY_UPDATE,
+        request.new_radio_capability.then_some(1),
+    )
+    .tlv(
+        iei::BEARER_STATUS,
+        request.active_bearers.map(u16::to_le_bytes),
+    )
+    .tlv(
+        iei::MS_NETWORK_CAPABILITY,
+        capabilities.and_then(|given| given.ms_network.as_ref()),
+    );
     circuit_info(out, &request.circuit).half(iei::OLD_GUTI_TYPE, Some(NATIVE_GUTI))
 }
 

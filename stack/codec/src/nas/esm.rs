@@ -14,8 +14,11 @@ const ACTIVATE_DEFAULT_REQUEST: u8 = 0xc1;
 const ACTIVATE_DEFAULT_ACCEPT: u8 = 0xc2;
 const CONNECTIVITY_REQUEST: u8 = 0xd0;
 const CONNECTIVITY_REJECT: u8 = 0xd1;
+const DISCONNECT_REQUEST: u8 = 0xd2;
+const DISCONNECT_REJECT: u8 = 0xd3;
 const INFORMATION_REQUEST: u8 = 0xd9;
 const INFORMATION_RESPONSE: u8 = 0xda;
+const STATUS: u8 = 0xe8;
 
 const INITIAL_REQUEST: u8 = 1;
 
@@ -31,7 +34,7 @@ pub struct Esm {
     pub body: EsmBody,
 }
 
-/// What an ESM message says.
+/// What an ESM message says. The `options` are for [`crate::pco`].
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
 #[allow(missing_docs, reason = "fields are named after their elements")]
@@ -41,22 +44,35 @@ pub enum EsmBody {
         pdn_type: PdnType,
         information_transfer: bool,
         apn: Option<String>,
+        options: Option<Vec<u8>>,
     },
     /// §8.3.19.
     PdnConnectivityReject { cause: EsmCause },
+    /// §8.3.22.
+    PdnDisconnectRequest { linked_bearer: u8 },
+    /// §8.3.21.
+    PdnDisconnectReject { cause: EsmCause },
     /// §8.3.6.
     ActivateDefaultBearerRequest {
         qci: u8,
         apn: String,
         address: Ipv4Addr,
         cause: Option<EsmCause>,
+        options: Option<Vec<u8>>,
     },
     /// §8.3.4.
     ActivateDefaultBearerAccept {},
     /// §8.3.13.
     InformationRequest {},
     /// §8.3.14.
-    InformationResponse { apn: Option<String> },
+    InformationResponse {
+        apn: Option<String>,
+        options: Option<Vec<u8>>,
+    },
+    /// §8.3.15.
+    Status { cause: EsmCause },
+    /// Any other message, without its contents.
+    Other { message_type: u8 },
 }
 
 coded! {
@@ -75,8 +91,11 @@ coded! {
         UnknownApn = 27 "missing-or-unknown-apn",
         ServiceOptionNotSupported = 32 "service-option-not-supported",
         NetworkFailure = 38 "network-failure",
+        InvalidBearer = 43 "invalid-eps-bearer-identity",
+        LastPdnDisconnectionNotAllowed = 49 "last-pdn-disconnection-not-allowed",
         Ipv4OnlyAllowed = 50 "pdn-type-ipv4-only-allowed",
         InformationNotReceived = 53 "esm-information-not-received",
+        MessageTypeNotImplemented = 97 "message-type-not-implemented",
     }
 }
 
@@ -89,27 +108,38 @@ impl Esm {
                 pdn_type,
                 information_transfer,
                 apn,
+                options,
             } => out
                 .v([CONNECTIVITY_REQUEST, pdn_type.code() << 4 | INITIAL_REQUEST])
                 .half(iei::INFORMATION_TRANSFER, information_transfer.then_some(1))
-                .tlv(iei::APN, apn.as_deref().map(labels::encode)),
+                .tlv(iei::APN, apn.as_deref().map(labels::encode))
+                .tlv(iei::CONFIGURATION_OPTIONS, options.as_ref()),
+            EsmBody::PdnDisconnectRequest { linked_bearer } => {
+                out.v([DISCONNECT_REQUEST, *linked_bearer])
+            }
+            EsmBody::PdnDisconnectReject { cause } => out.v([DISCONNECT_REJECT, cause.code()]),
             EsmBody::PdnConnectivityReject { cause } => out.v([CONNECTIVITY_REJECT, cause.code()]),
             EsmBody::ActivateDefaultBearerRequest {
                 qci,
                 apn,
                 address,
                 cause,
+                options,
             } => out
                 .v([ACTIVATE_DEFAULT_REQUEST])
                 .lv([*qci])
                 .lv(labels::encode(apn))
                 .lv([&[PdnType::Ipv4.code()][..], &address.octets()].concat())
-                .tv(iei::ESM_CAUSE, cause.map(|cause| [cause.code()])),
+                .tv(iei::ESM_CAUSE, cause.map(|cause| [cause.code()]))
+                .tlv(iei::CONFIGURATION_OPTIONS, options.as_ref()),
             EsmBody::ActivateDefaultBearerAccept {} => out.v([ACTIVATE_DEFAULT_ACCEPT]),
             EsmBody::InformationRequest {} => out.v([INFORMATION_REQUEST]),
-            EsmBody::InformationResponse { apn } => out
+            EsmBody::InformationResponse { apn, options } => out
                 .v([INFORMATION_RESPONSE])
-                .tlv(iei::APN, apn.as_deref().map(labels::encode)),
+                .tlv(iei::APN, apn.as_deref().map(labels::encode))
+                .tlv(iei::CONFIGURATION_OPTIONS, options.as_ref()),
+            EsmBody::Status { cause } => out.v([STATUS, cause.code()]),
+            EsmBody::Other { message_type } => out.v([*message_type]),
         };
         out.0
     }
@@ -121,6 +151,8 @@ impl Esm {
             return Err(DecodeError::Invalid("protocol discriminator"));
         }
         let apn = |optional: &Optional| labels::decode(optional.get(iei::APN)?).ok();
+        let options = |optional: &Optional| optional.get(iei::CONFIGURATION_OPTIONS).map(Vec::from);
+        let cause = |reader: &mut Reader| reader.u8("ESM cause").map(EsmCause::from_code);
         let body = match kind {
             CONNECTIVITY_REQUEST => {
                 let pdn_type = PdnType::from_code(reader.u8("PDN type")? >> 4 & 7);
@@ -129,29 +161,44 @@ impl Esm {
                     pdn_type,
                     information_transfer: optional.flag(iei::INFORMATION_TRANSFER),
                     apn: apn(&optional),
+                    options: options(&optional),
                 }
             }
             CONNECTIVITY_REJECT => EsmBody::PdnConnectivityReject {
-                cause: EsmCause::from_code(reader.u8("ESM cause")?),
+                cause: cause(&mut reader)?,
             },
-            ACTIVATE_DEFAULT_REQUEST => EsmBody::ActivateDefaultBearerRequest {
-                qci: Reader::new(reader.length_value("EPS QoS")?).u8("EPS QoS")?,
-                apn: labels::decode(reader.length_value("APN")?)?,
-                address: ipv4_address(reader.length_value("PDN address")?)?,
-                cause: Optional::parse(reader, iei::IN_BEARER_REQUEST)
-                    .octet(iei::ESM_CAUSE)
-                    .map(EsmCause::from_code),
+            DISCONNECT_REQUEST => EsmBody::PdnDisconnectRequest {
+                linked_bearer: reader.u8("linked bearer")? & 0x0f,
             },
+            DISCONNECT_REJECT => EsmBody::PdnDisconnectReject {
+                cause: cause(&mut reader)?,
+            },
+            ACTIVATE_DEFAULT_REQUEST => {
+                let qci = Reader::new(reader.length_value("EPS QoS")?).u8("EPS QoS")?;
+                let apn = labels::decode(reader.length_value("APN")?)?;
+                let address = ipv4_address(reader.length_value("PDN address")?)?;
+                let optional = Optional::parse(reader, iei::IN_BEARER_REQUEST);
+                EsmBody::ActivateDefaultBearerRequest {
+                    qci,
+                    apn,
+                    address,
+                    cause: optional.octet(iei::ESM_CAUSE).map(EsmCause::from_code),
+                    options: options(&optional),
+                }
+            }
             ACTIVATE_DEFAULT_ACCEPT => EsmBody::ActivateDefaultBearerAccept {},
             INFORMATION_REQUEST => EsmBody::InformationRequest {},
-            INFORMATION_RESPONSE => EsmBody::InformationResponse {
-                apn: apn(&Optional::parse(reader, &[])),
-            },
-            _ => {
-                return Err(DecodeError::Unsupported(format!(
-                    "ESM message type {kind:#04x}"
-                )));
+            INFORMATION_RESPONSE => {
+                let optional = Optional::parse(reader, &[]);
+                EsmBody::InformationResponse {
+                    apn: apn(&optional),
+                    options: options(&optional),
+                }
             }
+            STATUS => EsmBody::Status {
+                cause: cause(&mut reader)?,
+            },
+            message_type => EsmBody::Other { message_type },
         };
         Ok(Self {
             bearer: first >> 4,

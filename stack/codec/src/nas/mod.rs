@@ -133,6 +133,19 @@ pub enum Message {
     Esm(Esm),
 }
 
+impl Message {
+    /// The reject for a request that cannot be read (§5.5.1.2.7 b, §5.5.3.2.7 b, §5.6.1.7 b).
+    pub fn reject_unreadable(bytes: &[u8]) -> Option<Self> {
+        let cause = EmmCause::InvalidMandatoryInformation;
+        match *bytes.first_chunk()? {
+            [EMM, kind::ATTACH_REQUEST] => Some(Self::AttachReject { cause, esm: None }),
+            [EMM, kind::UPDATE_REQUEST] => Some(Self::TrackingAreaUpdateReject { cause }),
+            [EMM, kind::EXTENDED_SERVICE_REQUEST] => Some(Self::ServiceReject { cause }),
+            _ => None,
+        }
+    }
+}
+
 /// §8.2.4.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct AttachRequest {
@@ -163,6 +176,10 @@ pub struct UpdateRequest {
     pub old_guti: Guti,
     /// What it can do. Absent from a periodic update.
     pub capabilities: Option<Capabilities>,
+    /// Whether the radio capabilities that the MME holds are out of date.
+    pub new_radio_capability: bool,
+    /// Bit n stands for EPS bearer n.
+    pub active_bearers: Option<u16>,
     /// For the CS domain.
     pub circuit: CircuitInfo,
 }

@@ -31,6 +31,7 @@ fn wireshark_reads_every_control_message() {
         pgw: end(Interface::S5cPgw),
         apn: Some("lab.example".to_owned()),
         address: Some([10, 45, 0, 2].into()),
+        options: Some(vec![0x80, 0x00, 0x0d, 0x00]),
         maximum_bit_rate: Some(BitRates {
             uplink: 5000,
             downlink: 7000,
@@ -67,6 +68,7 @@ fn wireshark_reads_every_control_message() {
                 "(QCI): 9",
                 "(Priority Level): 8",
                 "EUTRAN",
+                "DNS Server IPv4 Address Request",
                 "105217",
             ],
         ),

@@ -2,6 +2,7 @@ use mayday_codec::algorithm::{Ciphering, Integrity};
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::identity::{Gummei, Guti, Tmsi};
 use mayday_codec::nas::*;
+use mayday_codec::pco;
 
 use super::*;
 
@@ -12,6 +13,13 @@ const GUTI: Guti = Guti {
         mme_code: 1,
     },
     m_tmsi: 0xc000_0001,
+};
+
+/// Name servers by IPCP and by container, a P-CSCF, and the MTU.
+const ASKED: &str = "8080211001070010810600000000830600000000000d00000c00001000";
+const LINK: pco::Link = pco::Link {
+    dns: std::net::Ipv4Addr::new(10, 45, 0, 1),
+    mtu: 1358,
 };
 
 fn case(message: Message, name: &'static str, wireshark: &'static [&'static str]) -> Case {
@@ -52,6 +60,7 @@ fn wireshark_reads_every_message() {
     use Message::*;
     let ksi = Ksi(2);
     let apn = || Some("internet".to_owned());
+    let asked = || hex::decode(ASKED).unwrap();
     let connectivity = || {
         esm(
             0,
@@ -59,6 +68,7 @@ fn wireshark_reads_every_message() {
                 pdn_type: PdnType::Ipv4,
                 information_transfer: true,
                 apn: apn(),
+                options: Some(asked()),
             },
         )
     };
@@ -77,8 +87,10 @@ fn wireshark_reads_every_message() {
             apn: "internet".to_owned(),
             address: [10, 45, 0, 2].into(),
             cause: Some(EsmCause::Ipv4OnlyAllowed),
+            options: LINK.answer(&asked()),
         },
     );
+    let activation = bearer.clone();
     let capabilities = Capabilities {
         ue_network: vec![0xf0, 0x70],
         ms_network: Some(vec![0xe5, 0xe0, 0x34]),
@@ -104,6 +116,8 @@ fn wireshark_reads_every_message() {
         active: true,
         ksi,
         old_guti: GUTI,
+        new_radio_capability: true,
+        active_bearers: Some(1 << 5),
         capabilities: Some(capabilities.clone()),
         circuit: circuit.clone(),
     };
@@ -338,9 +352,52 @@ fn wireshark_reads_every_message() {
             &["ESM information request"],
         ),
         case(
-            Esm(esm(0, EsmBody::InformationResponse { apn: apn() })),
+            Esm(esm(
+                0,
+                EsmBody::InformationResponse {
+                    apn: apn(),
+                    options: Some(asked()),
+                },
+            )),
             "ESM Information Response",
-            &["APN: internet"],
+            &["APN: internet", "IPv4 Link MTU Request"],
+        ),
+        case(
+            Esm(esm(0, EsmBody::PdnDisconnectRequest { linked_bearer: 5 })),
+            "PDN Disconnect Request",
+            &["EPS bearer identity value 5"],
+        ),
+        case(
+            Esm(esm(
+                0,
+                EsmBody::PdnDisconnectReject {
+                    cause: EsmCause::LastPdnDisconnectionNotAllowed,
+                },
+            )),
+            "PDN Disconnect Reject",
+            &["Last PDN disconnection not allowed"],
+        ),
+        case(
+            Esm(esm(
+                0,
+                EsmBody::Status {
+                    cause: EsmCause::MessageTypeNotImplemented,
+                },
+            )),
+            "ESM Status",
+            &["non-existent or not implemented"],
+        ),
+        case(
+            Esm(activation),
+            "Activate Default EPS Bearer Context Request",
+            &[
+                "Configuration Nak",
+                "Identifier: 7",
+                "Primary DNS Address: 10.45.0.1",
+                "Secondary DNS Address: 10.45.0.1",
+                "IPv4: 10.45.0.1",
+                "1358",
+            ],
         ),
         Case {
             bytes: Pdu::ServiceRequest {
@@ -354,6 +411,16 @@ fn wireshark_reads_every_message() {
         },
     ];
     judge(Layer::NasEps, "nas-eps", &cases, |bytes| drop(open(bytes)));
+}
+
+#[test]
+fn configuration_options_are_answered_as_far_as_they_go() {
+    let asked = hex::decode(ASKED).unwrap();
+    let mut lengths: Vec<_> = (0..=asked.len())
+        .map(|end| LINK.answer(&asked[..end]).map(|answer| answer.len()))
+        .collect();
+    lengths.dedup();
+    assert_eq!(lengths, [None, Some(20), Some(27), Some(32)]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use mayday_codec::Layer;
 use mayday_codec::gtpu::{Endpoint, Teid};
 use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind, Message};
 use mayday_codec::ip::Echo;
+use mayday_codec::pco;
 
 use super::{ADDRESS, Arrival, Tunnels};
 use crate::backhaul::Backhaul;
@@ -14,6 +15,13 @@ use crate::trace::{Medium, Node, Role};
 
 /// The addresses between the host's and the broadcast address.
 const POOL_SIZE: u32 = 0xfffd;
+
+/// A handset may give up a connection that names no name server, so one is named, though it
+/// resolves nothing. The MTU leaves room for every tunnel (TS 23.060 annex C).
+const LINK: pco::Link = pco::Link {
+    dns: ADDRESS,
+    mtu: 1358,
+};
 
 /// Starts a P-GW. Its SGi side is traced as packets to and from the lab.
 pub fn spawn(node: Node, backhaul: &Backhaul) {
@@ -99,6 +107,10 @@ impl Pgw {
         Ok(Elements {
             pgw: Some(Interface::S5cPgw.at(here, teid)),
             address: Some(address_of(teid)),
+            options: request
+                .options
+                .as_ref()
+                .and_then(|asked| LINK.answer(asked)),
             bearer: Some(Bearer {
                 id: *id,
                 cause: Some(Cause::Accepted),

@@ -32,11 +32,17 @@ pub async fn run(
     let subscription = update_location(ue, &imsi).await?;
     let session = Session::create(ue, &imsi, &subscription, &wish).await?;
 
-    let mut registration = register(ue, imsi, subscription, request.capabilities, session);
+    let mut registration = register(
+        ue,
+        imsi,
+        subscription,
+        request.capabilities.clone(),
+        session,
+    );
     let bearer = registration
         .session
         .activation(&registration.subscription, &wish);
-    if let Err(abort) = accept(ue, &mut registration, request.attach_type, bearer, kenb).await {
+    if let Err(abort) = accept(ue, &mut registration, &request, bearer, kenb).await {
         registration.session.delete(&ue.mme).await;
         ue.has_user_plane = false;
         return Err(abort);
@@ -106,7 +112,7 @@ fn register(
 async fn accept(
     ue: &mut Ue,
     registration: &mut Registration,
-    attach_type: AttachType,
+    request: &AttachRequest,
     esm: Esm,
     kenb: Kenb,
 ) -> Result<(), Abort> {
@@ -114,8 +120,9 @@ async fn accept(
         guti: Some(registration.guti),
         ..registration.accept(ue)
     };
-    if attach_type == AttachType::Combined {
-        sgs::update_location(ue, registration, sgsap::UpdateType::ImsiAttach, &mut accept).await;
+    if request.attach_type == AttachType::Combined {
+        let update_type = sgsap::UpdateType::ImsiAttach;
+        sgs::update_location(ue, registration, update_type, &request.circuit, &mut accept).await;
     }
     let attach_result = accept
         .lai

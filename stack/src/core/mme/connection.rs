@@ -78,6 +78,7 @@ pub struct Ue {
     pub s1: S1,
     /// Who it claims to be.
     pub imsi: Option<Imsi>,
+    pub imeisv: Option<String>,
     pub security: Option<NasSecurity>,
     /// Whether secure exchange is established on this connection.
     pub is_secure: bool,
@@ -103,6 +104,7 @@ impl Ue {
             inbox,
             s1,
             imsi,
+            imeisv: None,
             security: None,
             is_secure: false,
             has_user_plane: false,
@@ -299,7 +301,7 @@ impl Ue {
             Pdu::ServiceRequest { .. } => None,
             _ => Some(
                 Message::decode(&plain)
-                    .inspect_err(|error| self.report(error, is_verified))
+                    .inspect_err(|error| self.report(error, &plain, is_verified))
                     .ok()?,
             ),
         };
@@ -314,15 +316,17 @@ impl Ue {
     }
 
     /// §7.4 and §7.5.
-    fn report(&mut self, error: &DecodeError, is_verified: bool) {
+    fn report(&mut self, error: &DecodeError, plain: &[u8], is_verified: bool) {
         self.mme
             .remark(format!("a NAS message was ignored: {error}"));
         let cause = match error {
             DecodeError::Unsupported(_) => EmmCause::MessageTypeNotImplemented,
             _ => EmmCause::InvalidMandatoryInformation,
         };
-        if is_verified {
-            self.send(&Message::EmmStatus { cause });
+        match Message::reject_unreadable(plain) {
+            Some(reject) if is_verified || !self.is_secure => self.send(&reject),
+            None if is_verified => self.send(&Message::EmmStatus { cause }),
+            _ => {}
         }
     }
 

@@ -1,5 +1,6 @@
 //! NAS security mode control at the MME (TS 24.301 §5.4.3).
 
+use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::nas::{Capabilities, Ksi, Message, SecurityModeCommand};
 use mayday_codec::s1ap::Cause;
 
@@ -38,11 +39,16 @@ pub async fn run(
         hash_mme: unverified.as_deref().map(request_hash),
     });
     let answer = ue.ask(&command, |message| match message {
-        Message::SecurityModeComplete { replayed, .. } => Some(Some(replayed.clone())),
+        Message::SecurityModeComplete { imeisv, replayed } => {
+            Some(Some((imeisv.clone(), replayed.clone())))
+        }
         Message::SecurityModeReject { .. } => Some(None),
         _ => None,
     });
-    let replayed = answer.await?.ok_or(Abort::Release(Cause::NasUnspecified))?;
+    let (imeisv, replayed) = answer.await?.ok_or(Abort::Release(Cause::NasUnspecified))?;
+    if let Some(MobileIdentity::Imeisv(digits)) = imeisv {
+        ue.imeisv = Some(digits);
+    }
     Ok((
         kenb(ue)?,
         replayed.and_then(|bytes| Message::decode(&bytes).ok()),

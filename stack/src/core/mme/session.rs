@@ -24,6 +24,7 @@ pub struct Wish {
     transaction: u8,
     pdn_type: PdnType,
     apn: Option<String>,
+    options: Option<Vec<u8>>,
 }
 
 pub struct Session {
@@ -34,6 +35,8 @@ pub struct Session {
     pub is_suspended: bool,
     apn: String,
     address: Ipv4Addr,
+    /// What the P-GW has to tell the UE.
+    options: Option<Vec<u8>>,
 }
 
 /// Reads the request inside an attach, and asks for what the UE withheld until security was on.
@@ -42,7 +45,8 @@ pub async fn learn_wish(ue: &mut Ue, request: &Esm) -> Result<Wish, Abort> {
     let EsmBody::PdnConnectivityRequest {
         pdn_type,
         information_transfer,
-        mut apn,
+        apn,
+        options,
     } = request.body.clone()
     else {
         return Err(refuse_attach(
@@ -51,20 +55,24 @@ pub async fn learn_wish(ue: &mut Ue, request: &Esm) -> Result<Wish, Abort> {
             EsmCause::ServiceOptionNotSupported,
         ));
     };
+    let mut wish = Wish {
+        transaction,
+        pdn_type,
+        apn,
+        options,
+    };
     if information_transfer {
-        apn = ask_for_apn(ue, transaction).await?;
+        ask_for_the_rest(ue, &mut wish).await?;
     }
     if !matches!(pdn_type, PdnType::Ipv4 | PdnType::Ipv4v6) {
         return Err(refuse_attach(ue, transaction, EsmCause::Ipv4OnlyAllowed));
     }
-    Ok(Wish {
-        transaction,
-        pdn_type,
-        apn: apn.filter(|apn| !apn.is_empty()),
-    })
+    wish.apn.take_if(|apn| apn.is_empty());
+    Ok(wish)
 }
 
-async fn ask_for_apn(ue: &mut Ue, transaction: u8) -> Result<Option<String>, Abort> {
+async fn ask_for_the_rest(ue: &mut Ue, wish: &mut Wish) -> Result<(), Abort> {
+    let transaction = wish.transaction;
     for _ in 0..3 {
         ue.send(&Message::Esm(Esm {
             bearer: 0,
@@ -73,13 +81,16 @@ async fn ask_for_apn(ue: &mut Ue, transaction: u8) -> Result<Option<String>, Abo
         }));
         let answer = ue.await_nas(|message| match message {
             Message::Esm(Esm {
-                body: EsmBody::InformationResponse { apn },
+                body: EsmBody::InformationResponse { apn, options },
                 ..
-            }) => Some(apn.clone()),
+            }) => Some((apn.clone(), options.clone())),
             _ => None,
         });
         if let Ok(outcome) = tokio::time::timeout(T3489, answer).await {
-            return outcome;
+            let (apn, options) = outcome?;
+            wish.apn = apn.or(wish.apn.take());
+            wish.options = options.or(wish.options.take());
+            return Ok(());
         }
     }
     Err(refuse_attach(
@@ -89,29 +100,36 @@ async fn ask_for_apn(ue: &mut Ue, transaction: u8) -> Result<Option<String>, Abo
     ))
 }
 
-/// Refuses a further connection, such as the one that a handset wants for IMS.
-pub fn refuse_another(ue: &mut Ue, request: &Esm) {
-    if let EsmBody::PdnConnectivityRequest { .. } = request.body {
-        ue.send(&Message::Esm(refusal(
-            request.transaction,
-            EsmCause::UnknownApn,
-        )));
-    }
+/// Refuses any change, such as the further connection that a handset wants for IMS. Left without
+/// an answer, a handset would ask five times (TS 24.301 §6.5, §7.4).
+pub fn refuse_change(ue: &mut Ue, request: &Esm) {
+    let body = match request.body {
+        EsmBody::PdnConnectivityRequest { .. } => EsmBody::PdnConnectivityReject {
+            cause: EsmCause::UnknownApn,
+        },
+        EsmBody::PdnDisconnectRequest { linked_bearer } => EsmBody::PdnDisconnectReject {
+            cause: match linked_bearer {
+                DEFAULT_BEARER => EsmCause::LastPdnDisconnectionNotAllowed,
+                _ => EsmCause::InvalidBearer,
+            },
+        },
+        EsmBody::Other { .. } => EsmBody::Status {
+            cause: EsmCause::MessageTypeNotImplemented,
+        },
+        _ => return,
+    };
+    ue.send(&Message::Esm(Esm { body, ..*request }));
 }
 
 fn refuse_attach(ue: &mut Ue, transaction: u8, cause: EsmCause) -> Abort {
     ue.refuse(&Message::AttachReject {
         cause: EmmCause::EsmFailure,
-        esm: Some(refusal(transaction, cause)),
+        esm: Some(Esm {
+            bearer: 0,
+            transaction,
+            body: EsmBody::PdnConnectivityReject { cause },
+        }),
     })
-}
-
-fn refusal(transaction: u8, cause: EsmCause) -> Esm {
-    Esm {
-        bearer: 0,
-        transaction,
-        body: EsmBody::PdnConnectivityReject { cause },
-    }
 }
 
 impl Session {
@@ -134,6 +152,7 @@ impl Session {
             pgw: Some(Interface::S5cPgw.at(ue.mme.config.pgw.address(), Teid(0))),
             apn: Some(apn.clone()),
             address: Some(Ipv4Addr::UNSPECIFIED),
+            options: wish.options.clone(),
             maximum_bit_rate: Some(subscription.maximum_bit_rate),
             bearer: Some(Bearer {
                 id: DEFAULT_BEARER,
@@ -153,6 +172,7 @@ impl Session {
                 is_suspended: false,
                 apn,
                 address: response.address?,
+                options: response.options,
             })
         });
         session.ok_or_else(|| refuse_attach(ue, wish.transaction, EsmCause::NetworkFailure))
@@ -165,6 +185,7 @@ impl Session {
             apn: self.apn.clone(),
             address: self.address,
             cause: (wish.pdn_type == PdnType::Ipv4v6).then_some(EsmCause::Ipv4OnlyAllowed),
+            options: self.options.clone(),
         };
         Esm {
             bearer: DEFAULT_BEARER,

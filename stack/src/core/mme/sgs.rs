@@ -1,7 +1,7 @@
 //! The SGs association: a UE's registration in the CS domain (TS 29.118 §5.2, §5.4, §5.5).
 
 use mayday_codec::gsm::MobileIdentity;
-use mayday_codec::nas::{Accept, DetachType, EmmCause};
+use mayday_codec::nas::{Accept, CircuitInfo, DetachType, EmmCause};
 use mayday_codec::sgsap::{Body, UpdateType};
 
 use super::connection::Ue;
@@ -19,9 +19,10 @@ pub async fn update_location(
     ue: &Ue,
     registration: &mut Registration,
     update_type: UpdateType,
+    circuit: &CircuitInfo,
     accept: &mut Accept,
 ) {
-    match request_update(ue, registration, update_type).await {
+    match request_update(ue, registration, update_type, circuit).await {
         Some(Body::LocationUpdateAccept { lai, new_identity }) => {
             (accept.lai, accept.ms_identity) = (Some(lai), new_identity)
         }
@@ -35,6 +36,7 @@ async fn request_update(
     ue: &Ue,
     registration: &Registration,
     update_type: UpdateType,
+    circuit: &CircuitInfo,
 ) -> Option<Body> {
     let Some(vlr) = ue
         .mme
@@ -50,6 +52,9 @@ async fn request_update(
         mme_name: ue.mme.name(),
         update_type,
         lai: vlr.lai,
+        old_lai: circuit.old_lai,
+        no_tmsi: circuit.no_tmsi,
+        imeisv: ue.imeisv.clone(),
         tai: Some(ue.s1.tai),
         ecgi: Some(ue.s1.ecgi),
     };

@@ -1,7 +1,9 @@
 //! Tracking area update within one MME, and the return from a fallback
 //! (TS 23.401 §5.3.3.2; TS 23.272 §5.4.1, §6.5; TS 24.301 §5.5.3).
 
-use mayday_codec::nas::{Accept, DetachType, Message, UpdateRequest, UpdateResult, UpdateType};
+use mayday_codec::nas::{
+    Accept, DetachType, EmmCause, Message, UpdateRequest, UpdateResult, UpdateType,
+};
 use mayday_codec::sgsap;
 
 use super::connection::{Abort, Ue};
@@ -18,7 +20,10 @@ pub async fn run(
 ) -> Result<(), Abort> {
     let kenb = secure(ue, registration, &mut request, unverified).await?;
     registration.tracking_area = ue.s1.tai;
-    if let Some(capabilities) = request.capabilities {
+    if request.new_radio_capability {
+        ue.radio_capability = None;
+    }
+    if let Some(capabilities) = request.capabilities.take() {
         registration.capabilities = capabilities;
     }
     if !request.active {
@@ -27,12 +32,30 @@ pub async fn run(
             .resume(&ue.mme, &registration.imsi)
             .await;
     }
-    let accept = update_cs_domain(ue, registration, request.update_type).await;
+    let accept = update_cs_domain(ue, registration, &request).await;
     confirm(ue, registration, accept).await?;
     if request.active {
         service_request::restore_user_plane(ue, registration, kenb).await?;
     }
     Ok(())
+}
+
+/// Whether the UE has dropped its only bearer without telling.
+pub fn has_lost_bearer(request: &UpdateRequest) -> bool {
+    request
+        .active_bearers
+        .is_some_and(|bearers| bearers & 1 << DEFAULT_BEARER == 0)
+}
+
+/// No UE stays registered without a bearer, and this cause has it attach again (TS 24.301 §5.5.3.2.5).
+pub async fn refuse_without_bearer(ue: &mut Ue, registration: &mut Option<Registration>) -> Abort {
+    if let Some(mut ended) = registration.take() {
+        sgs::detach(ue, &mut ended, DetachType::Eps);
+        ended.session.delete(&ue.mme).await;
+    }
+    ue.refuse(&Message::TrackingAreaUpdateReject {
+        cause: EmmCause::NoEpsBearerContextActivated,
+    })
 }
 
 /// Authenticates the UE if its request could not be verified (TS 24.301 §4.4.4.3).
@@ -63,10 +86,10 @@ async fn secure(
 async fn update_cs_domain(
     ue: &Ue,
     registration: &mut Registration,
-    update_type: UpdateType,
+    request: &UpdateRequest,
 ) -> Accept {
     let mut accept = registration.accept(ue);
-    let update_type = match update_type {
+    let update_type = match request.update_type {
         UpdateType::Combined => sgsap::UpdateType::Normal,
         UpdateType::CombinedWithImsiAttach => sgsap::UpdateType::ImsiAttach,
         UpdateType::Periodic => return accept,
@@ -75,7 +98,7 @@ async fn update_cs_domain(
             return accept;
         }
     };
-    sgs::update_location(ue, registration, update_type, &mut accept).await;
+    sgs::update_location(ue, registration, update_type, &request.circuit, &mut accept).await;
     accept
 }
 

@@ -80,6 +80,11 @@ async fn serve_request(
             }),
             _,
         ) => detach::run(ue, registration, detach_type, switch_off).await,
+        (Some(Message::TrackingAreaUpdateRequest(request)), Some(_))
+            if ue.is_secure && tracking_area_update::has_lost_bearer(&request) =>
+        {
+            Err(tracking_area_update::refuse_without_bearer(ue, registration).await)
+        }
         (Some(Message::TrackingAreaUpdateRequest(request)), Some(registered)) => {
             tracking_area_update::run(ue, registered, request, unverified).await
         }
@@ -96,7 +101,7 @@ async fn serve_request(
             Err(ue.refuse(&Message::ServiceReject { cause }))
         }
         (Some(Message::Esm(esm)), _) => {
-            session::refuse_another(ue, &esm);
+            session::refuse_change(ue, &esm);
             Ok(())
         }
         _ => Ok(()),

@@ -28,6 +28,8 @@ pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
         tracking_areas: Vec::new(),
         t3412: None,
         required_update: None,
+        cs_failures: 0,
+        cs_retry: None,
     });
     emm.take_accept(&accept);
     emm.take_cs_accept(&accept);

@@ -33,6 +33,11 @@ const CLASSMARK_2: [u8; 3] = [0x4b, 0x10, 0x00];
 /// Voice centric, and CS voice only (TS 24.008 §10.5.5.28).
 const VOICE_DOMAIN: u8 = 0;
 
+/// The pause after a failed attempt, and after every fifth in a row (§10.2).
+const T3411: Duration = Duration::from_secs(10);
+const T3402: Duration = Duration::from_secs(12 * 60);
+const ATTEMPTS: u32 = 5;
+
 /// Why a procedure did not succeed.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
 pub enum Failure {
@@ -85,6 +90,18 @@ pub struct Registration {
     tracking_areas: Vec<Tai>,
     t3412: Option<Duration>,
     required_update: Option<UpdateType>,
+    /// How often in a row the CS domain was out of reach, and when to try it again.
+    cs_failures: u32,
+    cs_retry: Option<Instant>,
+}
+
+/// When to try again, after so many failures in a row.
+pub fn retry_time(failures: u32) -> Instant {
+    Instant::now()
+        + match failures % ATTEMPTS {
+            0 => T3402,
+            _ => T3411,
+        }
 }
 
 fn capabilities() -> Capabilities {
@@ -149,10 +166,13 @@ impl Emm {
         }
     }
 
-    /// When T3412 expires, if it runs (§5.3.5).
-    pub fn periodic_update(&self) -> Option<Instant> {
-        let period = self.registration.as_ref()?.t3412?;
-        (self.link == Link::Idle).then_some(self.idle_since + period)
+    /// When a timer will call for an update: a retry of the CS domain, or else T3412 (§5.3.5).
+    pub fn next_update(&self) -> Option<Instant> {
+        let registration = self.registration.as_ref()?;
+        let period = registration.t3412.filter(|_| self.link == Link::Idle);
+        registration
+            .cs_retry
+            .or(period.map(|period| self.idle_since + period))
     }
 
     /// The update that is due, if any (§5.5.3.3.2).
@@ -160,10 +180,11 @@ impl Emm {
         let registration = self.registration.as_ref()?;
         let has_moved = !registration.tracking_areas.contains(&self.cell?);
         let is_time = self
-            .periodic_update()
+            .next_update()
             .is_some_and(|time| time <= Instant::now());
+        let is_retry = is_time && registration.cs_retry.is_some();
         let due = (registration.required_update)
-            .or(has_moved.then_some(UpdateType::Combined))
+            .or((has_moved || is_retry).then_some(UpdateType::Combined))
             .or(is_time.then_some(UpdateType::Periodic))?;
         Some(
             self.cs_registration
@@ -273,5 +294,17 @@ impl Emm {
             None => self.cs_registration.and_then(|cs| cs.tmsi),
         };
         self.cs_registration = accept.lai.map(|lai| CsRegistration { lai, tmsi });
+        if let Some(registration) = &mut self.registration {
+            let may_pass = matches!(
+                accept.cause,
+                Some(EmmCause::MscTemporarilyNotReachable | EmmCause::NetworkFailure)
+            );
+            registration.cs_failures = if may_pass {
+                registration.cs_failures + 1
+            } else {
+                0
+            };
+            registration.cs_retry = may_pass.then(|| retry_time(registration.cs_failures));
+        }
     }
 }

@@ -18,6 +18,11 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
         ksi: emm.security.ksi(),
         old_guti: emm.guti.ok_or(Failure::NotRegistered)?,
         capabilities: is_combined.then(capabilities),
+        new_radio_capability: false,
+        active_bearers: emm
+            .registration
+            .as_ref()
+            .map(|registration| 1 << registration.session.bearer),
         circuit: if is_combined {
             emm.circuit_info()
         } else {
