@@ -1,3 +1,12 @@
-//! The orchestrator: it reads profiles, wires up a lab, takes a scenario's steps and judges the trace.
+//! Mayday's orchestrator.
+//!
+//! The [`cli`] reads a [`profile`]. The [`lab`] wires up the nodes and takes the steps. The
+//! [`verdict`] judges the trace that they leave, and the [`report`] writes both down.
+//! [`scan`] reads recordings made elsewhere.
 
+pub mod cli;
 pub mod lab;
+pub mod profile;
+pub mod report;
+pub mod scan;
+pub mod verdict;

@@ -59,6 +59,14 @@ impl Recording {
         })
     }
 
+    /// Whether `path` names these samples or their metadata.
+    pub fn is_at(&self, path: &Path) -> bool {
+        let own = [self.path.clone(), self.path.with_extension(META_EXTENSION)];
+        let mut own = own.into_iter().flat_map(|path| path.canonicalize());
+        path.canonicalize()
+            .is_ok_and(|path| own.any(|own| own == path))
+    }
+
     /// The next `count` samples, or fewer at the end. A last, partial sample is left out.
     pub fn read(&mut self, count: usize) -> Result<Vec<Complex32>, RecordingError> {
         let mut bytes = Vec::new();

@@ -1,6 +1,8 @@
 //! Stations: each joins a radio, a PHY and a link layer, and does their slot work.
 
 pub mod bts;
+pub mod enb;
+pub mod lte_ue;
 pub mod ms;
 
 use std::time::Duration;

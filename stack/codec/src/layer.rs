@@ -114,6 +114,12 @@ impl Layer {
         }
     }
 
+    /// Its name without the channel, such as `lte-rrc`.
+    pub fn protocol(self) -> &'static str {
+        let name = self.name();
+        name.split_once('.').map_or(name, |(protocol, _)| protocol)
+    }
+
     /// Its decoder and its list of messages.
     pub fn dissector(self) -> Dissector {
         match self {

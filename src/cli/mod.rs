@@ -1,0 +1,115 @@
+//! The command line.
+
+/// Prints a line. A reader that has gone, such as `head`, does not stop a run.
+macro_rules! say {
+    ($($argument:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(std::io::stdout(), $($argument)*);
+    }};
+}
+
+mod decode;
+mod profiles;
+mod run;
+mod scan;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::profile::ProfileError;
+use crate::report::{WriteError, printable};
+
+const EXIT_STATUS: &str = "Exit status: 0 pass, 1 fail, 2 wrong usage or profile, \
+    3 inconclusive (the bench was at fault).\n\nTo start: mayday run csfb-emergency";
+
+#[derive(Parser)]
+#[command(version, about, after_help = EXIT_STATUS)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run scenarios and judge them
+    Run(run::Arguments),
+    /// List the built-in scenarios and labs
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        /// List the messages and fields that checks can name instead
+        #[arg(long)]
+        messages: bool,
+    },
+    /// Print a built-in scenario or lab as TOML, to start from
+    Show {
+        /// A name from `mayday list`
+        name: String,
+    },
+    /// Validate profiles without running them
+    Check {
+        /// Scenario or lab files
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Find the cells in a downlink recording and decode their broadcast
+    Scan(scan::Arguments),
+    /// Decode one message
+    Decode(decode::Arguments),
+}
+
+/// The exit status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Pass = 0,
+    Fail = 1,
+    Usage = 2,
+    Inconclusive = 3,
+}
+
+/// Why a command stopped.
+#[derive(Debug)]
+struct Stop(Status, String);
+
+impl Stop {
+    fn usage(problem: impl ToString) -> Self {
+        Self(Status::Usage, problem.to_string())
+    }
+}
+
+impl From<ProfileError> for Stop {
+    fn from(error: ProfileError) -> Self {
+        Self::usage(error)
+    }
+}
+
+impl From<WriteError> for Stop {
+    fn from(error: WriteError) -> Self {
+        Self(Status::Inconclusive, error.to_string())
+    }
+}
+
+/// Runs the command that the process was given.
+pub fn main() -> ExitCode {
+    let done = match Arguments::parse().command {
+        Some(Command::Run(arguments)) => run::run(&arguments),
+        Some(Command::List { json, messages }) => Ok(profiles::list(json, messages)),
+        Some(Command::Show { name }) => profiles::show(&name),
+        Some(Command::Check { files }) => Ok(profiles::check(&files)),
+        Some(Command::Scan(arguments)) => scan::scan(&arguments),
+        Some(Command::Decode(arguments)) => decode::decode(&arguments),
+        None => {
+            say!("{}", Arguments::command().render_help());
+            Ok(Status::Pass)
+        }
+    };
+    ExitCode::from(done.unwrap_or_else(complain) as u8)
+}
+
+fn complain(Stop(status, problem): Stop) -> Status {
+    eprintln!("mayday: {}", printable(&problem));
+    status
+}

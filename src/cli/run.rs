@@ -1,0 +1,204 @@
+//! `mayday run`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::{Status, Stop};
+use crate::profile::builtin::SCENARIOS;
+use crate::profile::{Lab, Plan, Profile, Scenario};
+use crate::report::flow::Flow;
+use crate::report::{self, Outcome, junit, printable, summary};
+use crate::verdict::{Verdict, judge};
+
+const JUNIT_FILE: &str = "junit.xml";
+const LONGEST_FOLDER_NAME: usize = 60;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Built-in scenarios, scenario files, or folders of them
+    #[arg(value_name = "NAME|FILE|DIR", required_unless_present = "all")]
+    scenarios: Vec<String>,
+    /// Run every built-in scenario
+    #[arg(long)]
+    all: bool,
+    /// The bench
+    #[arg(long, value_name = "NAME|FILE", default_value = "virtual")]
+    lab: String,
+    /// Change a setting, such as air.snr_db=10. `mayday show virtual` lists them
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+    /// Decides every random choice
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Where to write the results
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    out: PathBuf,
+    /// Record each cell's downlink and uplink as SigMF
+    #[arg(long)]
+    record_iq: bool,
+    /// Print the verdicts without the call flow
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Stop> {
+    let plans = plan(arguments)?;
+    let folders = prepare_folders(arguments, &plans)?;
+    let mut outcomes = Vec::new();
+    for (plan, folder) in plans.iter().zip(&folders) {
+        outcomes.push(run_one(arguments, plan, folder)?);
+        report::write(&arguments.out.join(JUNIT_FILE), |out| {
+            junit::write(out, &outcomes)
+        })?;
+    }
+    let verdicts = outcomes.iter().map(|outcome| outcome.judgement.verdict);
+    if outcomes.len() > 1 {
+        let passed = verdicts.clone().filter(|&verdict| verdict == Verdict::Pass);
+        say!("{} of {} scenarios passed", passed.count(), outcomes.len());
+    }
+    Ok(match verdicts.max() {
+        Some(Verdict::Fail) => Status::Fail,
+        Some(Verdict::Inconclusive) => Status::Inconclusive,
+        Some(Verdict::Pass) | None => Status::Pass,
+    })
+}
+
+fn plan(arguments: &Arguments) -> Result<Vec<Plan>, Stop> {
+    let lab = Lab::find(&arguments.lab)?;
+    let mut scenarios = Vec::new();
+    let builtins = SCENARIOS.iter().map(|(name, _)| *name);
+    for name in builtins.clone().filter(|_| arguments.all) {
+        scenarios.push(Scenario::find(name)?);
+    }
+    for name in &arguments.scenarios {
+        // An earlier run's results may lie in a folder with a built-in scenario's name.
+        if Path::new(name).is_dir() && !builtins.clone().any(|builtin| builtin == name) {
+            scenarios.extend(scenarios_in(Path::new(name))?);
+        } else {
+            scenarios.push(Scenario::find(name)?);
+        }
+    }
+    let plan = |scenario| Plan::new(scenario, lab.clone(), &arguments.settings, arguments.seed);
+    Ok(scenarios.into_iter().map(plan).collect::<Result<_, _>>()?)
+}
+
+/// The folder's scenario files, by name. Labs and hidden files among them are passed over.
+fn scenarios_in(folder: &Path) -> Result<Vec<Scenario>, Stop> {
+    let refuse = |problem: &str| Stop::usage(format!("{}: {problem}", folder.display()));
+    let mut paths: Vec<PathBuf> = std::fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
+        .map_err(|error| refuse(&error.to_string()))?;
+    paths.retain(|path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.to_lowercase().ends_with(".toml") && !name.starts_with('.')
+    });
+    paths.sort();
+    let mut scenarios = Vec::new();
+    for path in paths {
+        if let Profile::Scenario(scenario) = Profile::load(&path)? {
+            scenarios.push(scenario);
+        }
+    }
+    if scenarios.is_empty() {
+        return Err(refuse("this folder has no scenario in a .toml file"));
+    }
+    Ok(scenarios)
+}
+
+/// Makes a folder for each run, once the disk is known to have room for the recordings.
+fn prepare_folders(arguments: &Arguments, plans: &[Plan]) -> Result<Vec<PathBuf>, Stop> {
+    let out = &arguments.out;
+    let refuse = |error| Stop::usage(format!("--out {}: {error}", out.display()));
+    std::fs::create_dir_all(out).map_err(refuse)?;
+    if arguments.record_iq {
+        let needed: u64 = plans.iter().map(crate::lab::recording_size).sum();
+        let free = fs4::available_space(out).map_err(refuse)?;
+        if needed > free {
+            return Err(Stop::usage(format!(
+                "--record-iq may take {} MB, and {} has {} MB free: \
+                 limit it with record.cells or record.seconds",
+                needed / 1_000_000,
+                out.display(),
+                free / 1_000_000
+            )));
+        }
+    }
+    let mut taken = vec![JUNIT_FILE.to_owned()];
+    let mut folders = Vec::new();
+    for plan in plans {
+        let name = folder_name(&plan.scenario.name, &taken);
+        let folder = out.join(&name);
+        std::fs::create_dir_all(&folder).map_err(refuse)?;
+        taken.push(name.to_lowercase());
+        folders.push(folder);
+    }
+    Ok(folders)
+}
+
+/// A name that stays inside the output folder, and is free even where case is not told apart.
+fn folder_name(scenario: &str, taken: &[String]) -> String {
+    let safe = |c: char| {
+        if c.is_alphanumeric() || "-_.+ ".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
+    let name: String = scenario
+        .chars()
+        .take(LONGEST_FOLDER_NAME)
+        .map(safe)
+        .collect();
+    let name = match name.trim_matches(['.', ' ']) {
+        "" => "scenario",
+        name => name,
+    };
+    let numbered = (2..).map(|number| format!("{name}-{number}"));
+    let mut candidates = std::iter::once(name.to_owned()).chain(numbered);
+    candidates
+        .find(|name| !taken.contains(&name.to_lowercase()))
+        .expect("numbers never run out")
+}
+
+fn run_one<'a>(arguments: &Arguments, plan: &'a Plan, folder: &Path) -> Result<Outcome<'a>, Stop> {
+    let Plan {
+        scenario,
+        lab,
+        seed,
+        ..
+    } = plan;
+    say!(
+        "{}",
+        printable(&format!(
+            "{} on lab {}, seed {seed}",
+            scenario.name, lab.name
+        ))
+    );
+    let began = Instant::now();
+    let mut flow = Flow::default();
+    let mut run = crate::lab::run(plan, arguments.record_iq.then_some(folder), &mut |frame| {
+        if let Some(line) = flow.line(frame).filter(|_| !arguments.quiet) {
+            say!("{line}");
+        }
+    });
+    let mut judgement = judge(scenario, &run.frames, plan.settings.ue_count.into());
+    if let Some(error) = run.recording_error.take() {
+        judgement.verdict = judgement.verdict.max(Verdict::Inconclusive);
+        judgement
+            .cause
+            .get_or_insert(format!("the recording is incomplete: {error}"));
+    }
+    let outcome = Outcome {
+        plan,
+        judgement,
+        lab_time: run.lab_time,
+        wall_time: began.elapsed(),
+    };
+    let saved = report::save(folder, &outcome, &run);
+    if saved.is_ok() {
+        say!("\nResults are in {}", printable(&folder.to_string_lossy()));
+    }
+    say!("{}", summary::lines(&outcome).join("\n"));
+    saved?;
+    Ok(outcome)
+}

@@ -1,0 +1,110 @@
+//! The emulated UEs: who they are, and their stacks.
+
+use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
+use mayday_stack::link::gsm::MobileLink;
+use mayday_stack::link::lte::mac::ue::Mac;
+use mayday_stack::runtime::rng;
+use mayday_stack::security::{Credentials, Key};
+use mayday_stack::speech::{self, Recordings};
+use mayday_stack::trace::{Node, Role, Trace};
+use mayday_stack::ue;
+use rand::RngExt;
+
+use crate::profile::{Plan, Sim};
+
+/// A UE with its SIM and its number.
+pub struct Subscriber {
+    pub node: Node,
+    pub imsi: Imsi,
+    pub imei: Imei,
+    pub msisdn: PhoneNumber,
+    pub credentials: Credentials,
+}
+
+/// One for each UE of the run.
+pub fn subscribers(plan: &Plan) -> Vec<Subscriber> {
+    let subscriber = |number: u8| {
+        let listed = plan.lab.sims.get(usize::from(number) - 1).cloned();
+        let sim = listed.unwrap_or_else(|| made_up_sim(plan, number));
+        Subscriber {
+            node: Node {
+                role: Role::Ue,
+                number,
+            },
+            imsi: sim.imsi,
+            imei: sim.imei.unwrap_or_else(|| test_imei(number)),
+            msisdn: format!("5551{number:03}").parse().expect("digits"),
+            credentials: sim.credentials,
+        }
+    };
+    (1..=plan.settings.ue_count).map(subscriber).collect()
+}
+
+fn made_up_sim(plan: &Plan, number: u8) -> Sim {
+    let network = plan.settings.plmn.to_string().replace('/', "");
+    let width = 15 - network.len();
+    let mut rng = rng(plan.seed, &format!("SIM {number}"));
+    Sim {
+        imsi: format!("{network}{number:0width$}")
+            .parse()
+            .expect("15 digits"),
+        imei: None,
+        credentials: Credentials {
+            k: Key(rng.random()),
+            opc: Key(rng.random()),
+        },
+    }
+}
+
+/// Reporting body 00 is for test equipment. The last digit is Luhn's (TS 23.003 annex B).
+fn test_imei(serial: u8) -> Imei {
+    let digits = format!("00100000{serial:06}");
+    let weighted = digits.bytes().zip([1, 2].into_iter().cycle());
+    let products = weighted.map(|(digit, weight)| u32::from(digit - b'0') * weight);
+    let sum: u32 = products.map(|product| product / 10 + product % 10).sum();
+    format!("{digits}{}", (10 - sum % 10) % 10)
+        .parse()
+        .expect("15 digits")
+}
+
+/// A running UE: its controls, and its link layers for the stations to drive.
+pub struct Handset {
+    pub node: Node,
+    pub handle: ue::Handle,
+    pub lte: Mac,
+    pub gsm: MobileLink,
+    pub heard: Recordings,
+}
+
+impl Handset {
+    pub fn spawn(plan: &Plan, subscriber: &Subscriber, trace: &Trace) -> Self {
+        let (settings, node) = (&plan.settings, subscriber.node);
+        let mut seeds = rng(plan.seed, &format!("seeds of {node}"));
+        let rrc = ue::rrc::Config {
+            node,
+            home: settings.plmn,
+            carriers: vec![settings.earfcn],
+        };
+        let (eutra, lte) = ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));
+        let gsm = ue::gsm::Config {
+            node,
+            carriers: vec![settings.arfcn],
+            voice: speech::caller(),
+            seed: seeds.random(),
+        };
+        let mobile = ue::gsm::spawn(gsm, trace);
+        let config = ue::Config {
+            node,
+            imsi: subscriber.imsi.clone(),
+            imei: subscriber.imei.clone(),
+            credentials: subscriber.credentials.clone(),
+        };
+        Self {
+            node,
+            handle: ue::spawn(config, eutra, mobile.geran, trace.clone()),
+            lte,
+            gsm: mobile.link,
+            heard: mobile.heard,
+        }
+    }
+}

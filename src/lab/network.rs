@@ -1,0 +1,158 @@
+//! Starts the network's nodes on one backhaul.
+
+use mayday_codec::diameter::Subscription;
+use mayday_codec::identity::{Gummei, Lai, Tai};
+use mayday_codec::nas::EmergencyNumber;
+use mayday_stack::backhaul::Backhaul;
+use mayday_stack::core::{gateway, hlr, hss, mme, msc};
+use mayday_stack::ims::psap;
+use mayday_stack::link::gsm::CellLink;
+use mayday_stack::link::lte::mac::enb::Mac;
+use mayday_stack::ran::{bss, enb};
+use mayday_stack::runtime::rng;
+use mayday_stack::speech::{self, Recordings};
+use mayday_stack::trace::{Role, Trace};
+
+use super::handset::Subscriber;
+use crate::profile::{CellName, Plan, Settings};
+
+const MSC_NUMBER: &str = "5552000";
+const HLR_NUMBER: &str = "5553000";
+/// Police, ambulance and fire brigade (TS 24.008 §10.5.4.33).
+const EMERGENCY_CATEGORY: u8 = 0b111;
+
+/// A running network: the link layers of its cells, for the stations to drive.
+pub struct Network {
+    pub lte: Option<Mac>,
+    pub gsm: Option<CellLink>,
+    pub psap_heard: Recordings,
+}
+
+impl Network {
+    pub fn spawn(plan: &Plan, subscribers: &[Subscriber], trace: &Trace) -> Self {
+        let backhaul = Backhaul::new(trace.clone());
+        spawn_packet_core(plan, subscribers, &backhaul);
+        let psap_heard = spawn_circuit_core(plan, subscribers, &backhaul);
+        Self {
+            lte: plan.has(CellName::Lte).then(|| spawn_enb(plan, &backhaul)),
+            gsm: plan.has(CellName::Gsm).then(|| spawn_bss(plan, &backhaul)),
+            psap_heard,
+        }
+    }
+}
+
+fn location_area(settings: &Settings) -> Lai {
+    Lai {
+        plmn: settings.plmn,
+        lac: settings.lac,
+    }
+}
+
+fn spawn_packet_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) {
+    let settings = &plan.settings;
+    let record = |subscriber: &Subscriber| {
+        let record = hss::Subscriber {
+            credentials: subscriber.credentials.clone(),
+            subscription: Subscription::ordinary(subscriber.msisdn.clone()),
+        };
+        (subscriber.imsi.clone(), record)
+    };
+    let hss = hss::Config {
+        node: Role::Hss.node(),
+        plmn: settings.plmn,
+        subscribers: subscribers.iter().map(record).collect(),
+    };
+    hss::spawn(hss, backhaul, rng(plan.seed, "HSS"));
+    gateway::spawn_sgw(Role::Sgw.node(), backhaul);
+    gateway::spawn_pgw(Role::Pgw.node(), backhaul);
+
+    let emergency_numbers = settings
+        .emergency_numbers
+        .iter()
+        .map(|number| EmergencyNumber {
+            number: number.clone(),
+            category: EMERGENCY_CATEGORY,
+        });
+    let mme = mme::Config {
+        node: Role::Mme.node(),
+        gummei: Gummei {
+            plmn: settings.plmn,
+            mme_group: 0x8001,
+            mme_code: 1,
+        },
+        hss: Role::Hss.node(),
+        sgw: Role::Sgw.node(),
+        pgw: Role::Pgw.node(),
+        vlr: Some(mme::Vlr {
+            node: Role::Msc.node(),
+            lai: location_area(settings),
+        }),
+        ciphering: settings.ciphering,
+        integrity: settings.integrity,
+        emergency_numbers: emergency_numbers.collect(),
+        handsets: subscribers
+            .iter()
+            .map(|ue| (ue.imsi.clone(), ue.node))
+            .collect(),
+    };
+    mme::spawn(mme, backhaul, rng(plan.seed, "MME"));
+}
+
+fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) -> Recordings {
+    let record = |subscriber: &Subscriber| (subscriber.imsi.clone(), subscriber.msisdn.clone());
+    let hlr = hlr::Config {
+        node: Role::Hlr.node(),
+        number: HLR_NUMBER.parse().expect("digits"),
+        subscribers: subscribers.iter().map(record).collect(),
+    };
+    hlr::spawn(hlr, backhaul);
+    let msc = msc::Config {
+        node: Role::Msc.node(),
+        number: MSC_NUMBER.parse().expect("digits"),
+        hlr: Role::Hlr.node(),
+        psap: Role::Psap.node(),
+        seed: plan.seed,
+    };
+    msc::spawn(msc, backhaul);
+    let psap = psap::Config {
+        node: Role::Psap.node(),
+        prompt: speech::prompt(),
+        hang_up_after: None,
+    };
+    psap::spawn(psap, backhaul)
+}
+
+fn spawn_enb(plan: &Plan, backhaul: &Backhaul) -> Mac {
+    let settings = &plan.settings;
+    let config = enb::Config {
+        node: Role::Enb.node(),
+        mme: Role::Mme.node(),
+        tai: Tai {
+            plmn: settings.plmn,
+            tac: settings.tac,
+        },
+        earfcn: settings.earfcn,
+        pci: settings.pci,
+        bandwidth: settings.bandwidth,
+        geran: vec![settings.arfcn],
+        ciphering: settings.ciphering,
+        integrity: settings.integrity,
+        inactivity: settings.inactivity,
+    };
+    enb::spawn(config, backhaul)
+}
+
+fn spawn_bss(plan: &Plan, backhaul: &Backhaul) -> CellLink {
+    let settings = &plan.settings;
+    let config = bss::Config {
+        node: Role::Bss.node(),
+        msc: Role::Msc.node(),
+        arfcn: settings.arfcn,
+        bsic: settings.bsic,
+        lai: location_area(settings),
+        cell_id: 1,
+        lte_neighbours: vec![settings.earfcn],
+        release_to_lte: true,
+    };
+    bss::spawn(config, backhaul)
+}

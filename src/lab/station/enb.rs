@@ -1,0 +1,96 @@
+//! An LTE cell on a radio.
+
+use mayday_hardware::radio::{Radio, SampleRate, Tuning};
+use mayday_phy::Cf32;
+use mayday_phy::carrier::Earfcn;
+use mayday_phy::lte::EnbPhy;
+use mayday_phy::lte::slot::{Bandwidth, DownlinkSubframe, Tti, UplinkReport, UplinkRequest};
+use mayday_stack::link::lte::mac::enb::Mac;
+
+use super::Station;
+
+/// Subframes from an uplink subframe to the downlink one that answers it (TS 36.213 §9.1.2).
+const ANSWER_DELAY: u8 = 4;
+
+/// The rate at which a carrier of this width is sampled.
+pub fn sample_rate(bandwidth: Bandwidth) -> SampleRate {
+    SampleRate::new(15_000 * bandwidth.fft_size() as u64, 1)
+}
+
+/// Where a cell's frames lie on its radio's clock.
+#[derive(Debug, Clone, Copy)]
+pub struct FrameTiming {
+    /// Any subframe.
+    pub tti: Tti,
+    /// The sample at which it begins.
+    pub start: u64,
+}
+
+/// The slot work of an eNB.
+pub struct Enb {
+    radio: Box<dyn Radio>,
+    phy: EnbPhy,
+    mac: Mac,
+    subframe_length: usize,
+    /// The uplink subframe that is arriving, and its samples so far.
+    arriving: FrameTiming,
+    samples: Vec<Cf32>,
+    request: UplinkRequest,
+    report: UplinkReport,
+    subframe: DownlinkSubframe,
+}
+
+impl Enb {
+    /// Tunes the radio, whose rate is the cell's [`sample_rate`], and starts at `timing`.
+    pub fn new(mut radio: Box<dyn Radio>, mac: Mac, earfcn: Earfcn, timing: FrameTiming) -> Self {
+        radio.tune(Some(Tuning {
+            rx_hz: earfcn.uplink_hz(),
+            tx_hz: earfcn.downlink_hz(),
+        }));
+        Self {
+            radio,
+            phy: EnbPhy::new(mac.cell(), mac.config().uplink),
+            subframe_length: 15 * mac.cell().bandwidth.fft_size(),
+            mac,
+            arriving: timing,
+            samples: Vec::new(),
+            request: UplinkRequest::default(),
+            report: UplinkReport::default(),
+            subframe: DownlinkSubframe::default(),
+        }
+    }
+
+    fn answer_subframe(&mut self) {
+        let (FrameTiming { tti, start }, length) = (self.arriving, self.subframe_length);
+        self.mac.expect(tti, &mut self.request);
+        self.phy
+            .receive(&self.request, &self.samples[..length], &mut self.report);
+        self.mac.receive(&self.request, &self.report);
+
+        self.mac
+            .schedule(tti.plus(ANSWER_DELAY.into()), &mut self.subframe);
+        let due = start + u64::from(ANSWER_DELAY) * length as u64;
+        self.radio.transmit(due, self.phy.transmit(&self.subframe));
+        self.mac
+            .take_released()
+            .for_each(|rnti| self.phy.release(rnti));
+
+        self.samples.drain(..length);
+        self.arriving = FrameTiming {
+            tti: tti.plus(1),
+            start: start + length as u64,
+        };
+    }
+}
+
+impl Station for Enb {
+    fn take_turn(&mut self) {
+        let block = self.radio.receive();
+        let early = self.arriving.start.saturating_sub(block.start) as usize;
+        self.samples
+            .extend_from_slice(block.samples.get(early..).unwrap_or_default());
+        while self.samples.len() >= self.subframe_length {
+            self.answer_subframe();
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `mayday` command.
+
+fn main() -> std::process::ExitCode {
+    mayday::cli::main()
+}

@@ -1,0 +1,42 @@
+//! The profiles that are embedded in the binary.
+
+use std::path::Path;
+
+use super::document::Document;
+use super::{ProfileError, choice};
+
+/// A profile's name and text.
+pub type Builtin = (&'static str, &'static str);
+
+macro_rules! embed {
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../profiles/", $folder, "/", $name, ".toml")))),*]
+    };
+}
+
+/// The scenarios, in the order that `list` and `run --all` take them.
+pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency");
+
+/// The labs.
+pub const LABS: &[Builtin] = embed!("labs": "virtual");
+
+/// The one of `builtins` with this name, or else the file, which is looked for in `folder`.
+pub(super) fn find(
+    kind: &str,
+    builtins: &[Builtin],
+    name: &str,
+    folder: Option<&Path>,
+) -> Result<Document, ProfileError> {
+    if let Some((name, text)) = builtins.iter().find(|(known, _)| choice::same(known, name)) {
+        return Document::parse(name, &format!("built-in {name}"), text);
+    }
+    let path = folder.unwrap_or(Path::new("")).join(name);
+    if path.exists() || name.contains(['/', '.']) {
+        return Document::load(&path);
+    }
+    let problem = choice::unknown(kind, name, builtins.iter().map(|(name, _)| *name));
+    Err(ProfileError::new(
+        "no such file or built-in profile",
+        problem,
+    ))
+}

@@ -1,0 +1,236 @@
+//! A check: a message that the trace must show, with names and values from the codecs' catalogues.
+
+use std::fmt;
+
+use mayday_codec::{FieldKind, Layer, MessageKind, Values};
+use mayday_stack::trace::Role;
+
+use super::document::Entry;
+use super::value::{integer, text};
+use super::{ProfileError, choice};
+
+const KEYS: &[&str] = &[
+    "name", "spec", "message", "layer", "from", "to", "fields", "count", "when",
+];
+
+/// A detected preamble has no bytes, but checks name it like a message of the MAC.
+pub const PREAMBLE: MessageKind = MessageKind::new(
+    "Random Access Preamble",
+    "TS 36.321 §5.1.3",
+    &[FieldKind("timing_advance", Values::Number)],
+);
+
+/// Where in the trace a check looks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum When {
+    /// In its step, after the previous such check's message.
+    InOrder,
+    /// Anywhere in its step.
+    InStep,
+    /// Anywhere up to the end of its step, and once for all UEs.
+    InRun,
+    /// The message must not come in its step.
+    Never,
+}
+
+impl When {
+    const ALL: &[Self] = &[Self::InOrder, Self::InStep, Self::InRun, Self::Never];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::InOrder => "in-order",
+            Self::InStep => "in-step",
+            Self::InRun => "in-run",
+            Self::Never => "never",
+        }
+    }
+}
+
+/// What a field must be.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Expectation {
+    /// There, with any value.
+    Present,
+    /// Not there.
+    Absent,
+    /// One of these, as the decoder writes them.
+    Among(Vec<String>),
+}
+
+impl Expectation {
+    /// One word, or a list of values.
+    fn read(entry: &Entry, values: Values) -> Result<Self, ProfileError> {
+        let parse = |element: &Entry| element.read(|word| Self::parse(word, values));
+        if let [only] = entry.elements() {
+            return parse(only);
+        }
+        let mut words = Vec::new();
+        for element in entry.elements() {
+            match parse(element)? {
+                Self::Among(word) => words.extend(word),
+                other => return Err(element.error(format!("`{other}` cannot be in a list"))),
+            }
+        }
+        match words.is_empty() {
+            true => Err(entry.error(format!("`{}` needs a value", entry.key))),
+            false => Ok(Self::Among(words)),
+        }
+    }
+
+    fn parse(word: &str, values: Values) -> Result<Self, String> {
+        let among = |words: &[&'static str]| {
+            let words = [words, &["present", "absent"]].concat();
+            choice::pick("value", word, &words, |word| word).map(str::to_owned)
+        };
+        let word = match values {
+            Values::OneOf(words) => among(words)?,
+            Values::Flag => among(&["true", "false"])?,
+            Values::Presence => among(&[])?,
+            Values::Text => word.to_owned(),
+            Values::Number => among(&[]).or_else(|_| {
+                integer(word, i64::from(i32::MIN)..=u32::MAX.into()).map(|n| n.to_string())
+            })?,
+        };
+        Ok(match word.as_str() {
+            "present" => Self::Present,
+            "absent" => Self::Absent,
+            _ => Self::Among(vec![word]),
+        })
+    }
+}
+
+impl fmt::Display for Expectation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Present => f.write_str("present"),
+            Self::Absent => f.write_str("absent"),
+            Self::Among(values) => f.write_str(&values.join(" or ")),
+        }
+    }
+}
+
+/// Which messages count.
+#[derive(Debug, Clone)]
+pub struct Pattern {
+    /// The message's name.
+    pub message: &'static str,
+    /// The layers that it may be of.
+    pub layers: Vec<Layer>,
+    /// Its sender, if that matters.
+    pub from: Option<Role>,
+    /// Its receiver, if that matters.
+    pub to: Option<Role>,
+    /// What it must hold.
+    pub fields: Vec<(&'static str, Expectation)>,
+}
+
+/// One line of a verdict.
+#[derive(Debug, Clone)]
+pub struct Check {
+    /// What it shows.
+    pub name: String,
+    /// The clause that requires it.
+    pub spec: String,
+    /// The message.
+    pub pattern: Pattern,
+    /// How many of it, at least, for each UE.
+    pub count: usize,
+    /// Where.
+    pub when: When,
+}
+
+impl Check {
+    pub(super) fn read(entry: &Entry) -> Result<Self, ProfileError> {
+        entry.allow_only(KEYS)?;
+        let layers = entry.optional("layer", layers_named)?;
+        let layers = layers.as_deref().unwrap_or(Layer::ALL);
+        let kinds = entry.required("message", |name| kinds_named(name, layers))?;
+        let (_, kind) = kinds[0];
+        let role = |word: &str| choice::pick("node", word, Role::ALL, Role::name);
+        let pattern = Pattern {
+            message: kind.name,
+            layers: kinds.iter().map(|(layer, _)| *layer).collect(),
+            from: entry.optional("from", role)?,
+            to: entry.optional("to", role)?,
+            fields: read_fields(entry, &kinds)?,
+        };
+        let when = entry.optional("when", |word| {
+            choice::pick("value", word, When::ALL, When::name)
+        })?;
+        let when = when.unwrap_or(When::InOrder);
+        let count = entry.optional("count", |text| match when {
+            When::Never => Err("a message that must never come has no count".into()),
+            _ => integer(text, 1..=1_000_000),
+        })?;
+        let name = match when {
+            When::Never => format!("No {}", kind.name),
+            _ => kind.name.to_owned(),
+        };
+        Ok(Self {
+            name: entry.optional("name", text)?.unwrap_or(name),
+            spec: entry.optional("spec", text)?.unwrap_or(kind.clause.into()),
+            pattern,
+            count: count.unwrap_or(1),
+            when,
+        })
+    }
+}
+
+/// One layer, or a whole protocol such as `lte-rrc`.
+fn layers_named(word: &str) -> Result<Vec<Layer>, String> {
+    let names = |layer: &Layer| [layer.protocol(), layer.name()];
+    let is_named = |layer: &Layer| names(layer).iter().any(|name| choice::same(name, word));
+    let layers: Vec<Layer> = Layer::ALL.iter().copied().filter(is_named).collect();
+    if layers.is_empty() {
+        return Err(choice::unknown(
+            "layer",
+            word,
+            Layer::ALL.iter().flat_map(names),
+        ));
+    }
+    Ok(layers)
+}
+
+/// The messages of these layers that a check can name.
+pub fn message_kinds(layers: &[Layer]) -> impl Iterator<Item = (Layer, MessageKind)> + Clone {
+    layers.iter().flat_map(|&layer| {
+        let preamble = (layer == Layer::MacLte).then_some(PREAMBLE);
+        let kinds = layer.dissector().messages.iter().copied().chain(preamble);
+        kinds.map(move |kind| (layer, kind))
+    })
+}
+
+fn kinds_named(name: &str, layers: &[Layer]) -> Result<Vec<(Layer, MessageKind)>, String> {
+    let catalogue = message_kinds(layers);
+    let named = catalogue
+        .clone()
+        .filter(|(_, kind)| choice::same(kind.name, name));
+    let named: Vec<_> = named.collect();
+    if named.is_empty() {
+        return Err(choice::unknown(
+            "message",
+            name,
+            catalogue.map(|(_, kind)| kind.name),
+        ));
+    }
+    Ok(named)
+}
+
+fn read_fields(
+    check: &Entry,
+    kinds: &[(Layer, MessageKind)],
+) -> Result<Vec<(&'static str, Expectation)>, ProfileError> {
+    let known = || kinds.iter().flat_map(|(_, kind)| kind.fields);
+    let read = |entry: &Entry| {
+        let same_key = known().filter(|field| field.0 == entry.key);
+        let readings = same_key.map(|&FieldKind(key, values)| {
+            Expectation::read(entry, values).map(|expectation| (key, expectation))
+        });
+        readings.reduce(Result::or).unwrap_or_else(|| {
+            let keys = known().map(|field| field.0);
+            Err(entry.error(choice::unknown("field", &entry.key, keys)))
+        })
+    };
+    let fields = check.get("fields").map_or(Ok(&[][..]), Entry::table)?;
+    fields.iter().map(read).collect()
+}

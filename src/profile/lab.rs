@@ -1,0 +1,162 @@
+//! A lab profile: the cells, SIMs and settings of a bench.
+
+use mayday_codec::identity::{Imei, Imsi};
+use mayday_stack::security::Credentials;
+
+use super::document::{Document, Entry};
+use super::settings::{Assignment, Scope};
+use super::value::{parsed, text};
+use super::{ProfileError, Scenario, Settings, builtin, choice};
+
+const KEYS: &[&str] = &["format", "name", "title", "cells", "sim"];
+/// The width of a GSM carrier (TS 45.005 §2).
+const GSM_WIDTH_HZ: f64 = 200e3;
+
+/// A cell that a lab offers and a scenario needs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CellName {
+    /// The LTE cell.
+    Lte,
+    /// The GSM cell.
+    Gsm,
+}
+
+impl CellName {
+    /// Every cell.
+    pub const ALL: &[Self] = &[Self::Lte, Self::Gsm];
+
+    /// Its name in profiles and in the names of recordings.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lte => "lte",
+            Self::Gsm => "gsm",
+        }
+    }
+
+    pub(super) fn named(word: &str) -> Result<Self, String> {
+        choice::pick("cell", word, Self::ALL, Self::name)
+    }
+
+    /// The `cells` of a profile.
+    pub(super) fn listed(root: &Entry) -> Result<Vec<Self>, ProfileError> {
+        let cells = root.list("cells").iter();
+        cells.map(|cell| cell.read(Self::named)).collect()
+    }
+}
+
+/// A subscription, and the equipment that holds it.
+#[derive(Debug, Clone)]
+pub struct Sim {
+    /// The subscriber.
+    pub imsi: Imsi,
+    /// The equipment, where the lab names it.
+    pub imei: Option<Imei>,
+    /// The keys.
+    pub credentials: Credentials,
+}
+
+impl Sim {
+    fn read(entry: &Entry) -> Result<Self, ProfileError> {
+        entry.allow_only(&["imsi", "imei", "k", "opc", "op"])?;
+        let key = |text: &str| parsed(&text.trim_start_matches("0x").replace([' ', ':'], ""));
+        let k = entry.required("k", key)?;
+        let credentials = match (entry.optional("opc", key)?, entry.optional("op", key)?) {
+            (Some(opc), None) => Credentials { k, opc },
+            (None, Some(op)) => Credentials::from_op(k, &op),
+            _ => return Err(entry.error("this sim needs one of `opc` and `op`")),
+        };
+        Ok(Self {
+            imsi: entry.required("imsi", parsed)?,
+            imei: entry.optional("imei", parsed)?,
+            credentials,
+        })
+    }
+}
+
+/// A bench.
+#[derive(Debug, Clone)]
+pub struct Lab {
+    /// What `--lab` calls it.
+    pub name: String,
+    /// One line on it.
+    pub title: String,
+    /// The cells that it can put on the air.
+    pub cells: Vec<CellName>,
+    /// One for each UE, in order. With none, each UE gets one that is made from the seed.
+    pub sims: Vec<Sim>,
+    pub(super) settings: Vec<Assignment>,
+}
+
+impl Lab {
+    /// The built-in lab of this name, or else the file.
+    pub fn find(name: &str) -> Result<Self, ProfileError> {
+        let document = builtin::find("lab", builtin::LABS, name, None)?;
+        if document.is_scenario() {
+            return Err(document.root.error("this is a scenario, not a lab"));
+        }
+        Self::read(&document)
+    }
+
+    pub(super) fn read(document: &Document) -> Result<Self, ProfileError> {
+        let root = &document.root;
+        let mut lab = Self {
+            settings: Assignment::read_all(root, KEYS, Scope::Lab)?,
+            name: root
+                .optional("name", text)?
+                .unwrap_or(document.name.clone()),
+            title: root.optional("title", text)?.unwrap_or_default(),
+            cells: CellName::listed(root)?,
+            sims: Vec::new(),
+        };
+        if lab.cells.is_empty() {
+            return Err(root.error(
+                "a lab needs `cells`, such as [\"lte\", \"gsm\"], and a scenario needs a [[step]]",
+            ));
+        }
+        for entry in root.list("sim") {
+            let sim = Sim::read(entry)?;
+            if lab.sims.iter().any(|other| other.imsi == sim.imsi) {
+                return Err(entry.error(format!("IMSI {} is listed twice", sim.imsi)));
+            }
+            lab.sims.push(sim);
+        }
+        Ok(lab)
+    }
+
+    /// Says why this bench cannot run a scenario.
+    pub(super) fn admit(
+        &self,
+        scenario: &Scenario,
+        settings: &Settings,
+    ) -> Result<(), ProfileError> {
+        let refuse = |problem| Err(ProfileError::new(format!("lab {}", self.name), problem));
+        if let Some(cell) = scenario
+            .cells
+            .iter()
+            .find(|cell| !self.cells.contains(cell))
+        {
+            let (cell, name) = (cell.name(), &scenario.name);
+            return refuse(format!("it has no `{cell}` cell, which {name} needs"));
+        }
+        let (sims, ues) = (self.sims.len(), settings.ue_count);
+        if sims > 0 && sims < ues.into() {
+            return refuse(format!(
+                "ue.count is {ues}, but it has SIMs for only {sims}"
+            ));
+        }
+        let (lte, gsm) = (settings.earfcn, settings.arfcn);
+        let clearance_hz = (settings.bandwidth.mhz() * 1e6 + GSM_WIDTH_HZ) / 2.0;
+        let overlap = (lte.downlink_hz() - gsm.downlink_hz()).abs() < clearance_hz;
+        if overlap
+            && CellName::ALL
+                .iter()
+                .all(|cell| scenario.cells.contains(cell))
+        {
+            let (lte, gsm) = (lte.number(), gsm.number());
+            return refuse(format!(
+                "gsm.arfcn {gsm} lies inside the carrier at lte.earfcn {lte}"
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,285 @@
+//! The settings that a lab, a scenario and `--set` share, with their defaults and limits.
+
+use std::time::Duration;
+
+use mayday_codec::algorithm::{self, Ciphering, Integrity};
+use mayday_codec::identity::{PhoneNumber, Plmn};
+use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::gsm::slot::Bsic;
+use mayday_phy::lte::slot::{Bandwidth, Pci};
+
+use super::document::{Entry, Value};
+use super::value::{integer, list, number, number_or_random, parsed, seconds};
+use super::{CellName, ProfileError, choice};
+
+/// Every setting of a run. `docs/profiles.md` describes each.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Settings {
+    /// Per resource element, or per GSM symbol.
+    pub snr_db: f64,
+    /// The UEs' frequency offset. None draws one for each from the seed.
+    pub cfo_hz: Option<f64>,
+    /// The one-way delay. None draws one for each UE from the seed.
+    pub delay_us: Option<f64>,
+    /// How far ahead a radio needs its samples.
+    pub transmit_lead: Duration,
+    /// The LTE carrier.
+    pub earfcn: Earfcn,
+    /// Its width.
+    pub bandwidth: Bandwidth,
+    /// The LTE cell's physical identity.
+    pub pci: Pci,
+    /// Its tracking area.
+    pub tac: u16,
+    /// How long it keeps a silent UE connected.
+    pub inactivity: Duration,
+    /// The GSM carrier.
+    pub arfcn: Arfcn,
+    /// The GSM cell's identity code.
+    pub bsic: Bsic,
+    /// Its location area.
+    pub lac: u16,
+    /// The network.
+    pub plmn: Plmn,
+    /// What the network announces as emergency numbers. Never empty.
+    pub emergency_numbers: Vec<PhoneNumber>,
+    /// For NAS and AS.
+    pub ciphering: Ciphering,
+    /// For NAS and AS.
+    pub integrity: Integrity,
+    /// How many UEs take each step together.
+    pub ue_count: u8,
+    /// The cells that `--record-iq` records.
+    pub record_cells: Vec<CellName>,
+    /// When it starts.
+    pub record_from: Duration,
+    /// How long it goes on at most.
+    pub record_for: Duration,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            snr_db: 20.0,
+            cfo_hz: None,
+            delay_us: None,
+            transmit_lead: Duration::from_millis(2),
+            earfcn: Earfcn::new(1575).expect("in band 3"),
+            bandwidth: Bandwidth::Prb25,
+            pci: Pci(1),
+            tac: 1,
+            inactivity: Duration::from_millis(500),
+            arfcn: Arfcn::new(871, false).expect("in DCS 1800"),
+            bsic: Bsic::new(63).expect("six bits"),
+            lac: 1,
+            plmn: Plmn::TEST,
+            emergency_numbers: vec!["5550100".parse().expect("digits")],
+            ciphering: Ciphering::Null,
+            integrity: Integrity::Aes,
+            ue_count: 1,
+            record_cells: CellName::ALL.to_vec(),
+            record_from: Duration::ZERO,
+            record_for: Duration::from_secs(20),
+        }
+    }
+}
+
+/// Which files may hold a setting.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// It describes the bench, so a scenario may not change it.
+    Lab,
+    /// Labs and scenarios.
+    Any,
+}
+
+#[derive(Debug)]
+struct Setting {
+    key: &'static str,
+    scope: Scope,
+    set: fn(&mut Settings, &str) -> Result<(), String>,
+}
+
+macro_rules! settings {
+    ($($key:literal, $scope:ident: $field:ident = $parse:expr;)*) => {
+        const SETTINGS: &[Setting] = &[$(Setting {
+            key: $key,
+            scope: Scope::$scope,
+            set: |settings, text| {
+                let parse: fn(&str) -> Result<_, String> = $parse;
+                parse(text).map(|value| settings.$field = value)
+            },
+        }),*];
+    };
+}
+
+settings! {
+    "air.snr_db", Any: snr_db = |text| number(text, -60.0..=100.0);
+    "air.cfo_hz", Any: cfo_hz = |text| number_or_random(text, -50e3..=50e3);
+    "air.delay_us", Any: delay_us = |text| number_or_random(text, 0.0..=500.0);
+    "air.transmit_lead_ms", Lab: transmit_lead = milliseconds;
+    "lte.earfcn", Lab: earfcn = earfcn;
+    "lte.bandwidth_mhz", Any: bandwidth = bandwidth;
+    "lte.pci", Any: pci = |text| integer(text, 0..=503).map(Pci);
+    "lte.tac", Any: tac = area_code;
+    "lte.inactivity_seconds", Any: inactivity = |text| {
+        number(text, 0.2..=3600.0).map(Duration::from_secs_f64)
+    };
+    "gsm.arfcn", Lab: arfcn = arfcn;
+    "gsm.bsic", Any: bsic = |text| Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"));
+    "gsm.lac", Any: lac = area_code;
+    "network.plmn", Lab: plmn = test_plmn;
+    "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
+    "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
+    "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
+    "ue.count", Any: ue_count = |text| integer(text, 1..=32);
+    "record.cells", Any: record_cells = |text| list(text, CellName::named);
+    "record.from_seconds", Any: record_from = seconds;
+    "record.seconds", Any: record_for = seconds;
+}
+
+/// The name of every setting.
+pub fn keys() -> impl Iterator<Item = &'static str> {
+    SETTINGS.iter().map(|setting| setting.key)
+}
+
+fn milliseconds(text: &str) -> Result<Duration, String> {
+    number(text, 0.0..=10.0).map(|count| Duration::from_secs_f64(count / 1e3))
+}
+
+/// Without 0, 0xFFFE and 0xFFFF, which are reserved or special (TS 23.003 §4.1, §19.4.2.3).
+fn area_code(text: &str) -> Result<u16, String> {
+    integer(text, 1..=0xfffd)
+}
+
+fn earfcn(text: &str) -> Result<Earfcn, String> {
+    Earfcn::new(integer(text, 0..=65535)?)
+        .ok_or_else(|| format!("{text} is no downlink channel of the FDD bands 1 to 31"))
+}
+
+fn arfcn(text: &str) -> Result<Arfcn, String> {
+    Arfcn::new(integer(text, 0..=1023)?, false)
+        .ok_or_else(|| format!("{text} is no channel of GSM 850, GSM 900 or DCS 1800"))
+}
+
+fn bandwidth(text: &str) -> Result<Bandwidth, String> {
+    const CHOICES: &str = "The choices are 1.4, 3, 5, 10, 15, 20.";
+    let mhz = number(text, 0.0..=f64::MAX).or(Err(format!("`{text}` is no number. {CHOICES}")))?;
+    let distance = |bandwidth: &Bandwidth| (bandwidth.mhz() - mhz).abs();
+    let all = Bandwidth::ALL.into_iter();
+    let nearest = all.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let nearest = nearest.expect("there are six");
+    if distance(&nearest) > 1e-6 {
+        let nearest = nearest.mhz();
+        return Err(format!(
+            "LTE has no `{text}`; did you mean `{nearest}`? {CHOICES}"
+        ));
+    }
+    Ok(nearest)
+}
+
+fn test_plmn(text: &str) -> Result<Plmn, String> {
+    let plmn: Plmn = parsed(text)?;
+    match (plmn.mcc(), plmn.mnc()) {
+        ([0, 0, 1] | [9, 9, 9], _) | ([9, 0, 1], [7, 0]) => Ok(plmn),
+        _ => Err(format!(
+            "{plmn} is no test network; only MCC 001, MCC 999 and 901/70 go on the air"
+        )),
+    }
+}
+
+/// Four numbers of 15 digits fit the 48 octets of TS 24.008 §10.5.3.13.
+fn emergency_numbers(text: &str) -> Result<Vec<PhoneNumber>, String> {
+    let numbers = list(text, parsed)?;
+    match numbers.len() {
+        1..=4 => Ok(numbers),
+        _ => Err("expected one to four numbers".into()),
+    }
+}
+
+/// Null integrity is for unauthenticated emergency calls alone (TS 33.401 §5.1.4.2).
+fn named_algorithm<T: Copy>(text: &str, all: &[T], first: usize) -> Result<T, String> {
+    let identities: Vec<usize> = (first..all.len()).collect();
+    choice::pick("algorithm", text, &identities, |at| algorithm::NAMES[at]).map(|at| all[at])
+}
+
+/// A value for one setting, and where it was written.
+#[derive(Debug, Clone)]
+pub(super) struct Assignment {
+    setting: &'static Setting,
+    entry: Entry,
+}
+
+impl Assignment {
+    /// Reads `KEY=VALUE`.
+    pub fn from_option(option: &str) -> Result<Self, ProfileError> {
+        let place = format!("--set {option:.80}");
+        let Some((key, text)) = option.split_once('=') else {
+            let problem = "expected KEY=VALUE, such as air.snr_db=10";
+            return Err(ProfileError::new(place, problem));
+        };
+        Self::new(key.trim(), text.trim().trim_matches(['"', '\'']), place)
+    }
+
+    /// Reads the top-level entries that are not among a profile's `own_keys`.
+    pub fn read_all(
+        root: &Entry,
+        own_keys: &[&str],
+        file: Scope,
+    ) -> Result<Vec<Self>, ProfileError> {
+        let mut assignments = Vec::new();
+        for entry in root.table()? {
+            let is_group = |key: &str| key.split('.').next() == Some(&entry.key);
+            if own_keys.contains(&entry.key.as_str()) {
+                continue;
+            } else if keys().any(|key| key == entry.key) {
+                assignments.push(Self::read(&entry.key, entry, file)?);
+            } else if keys().any(is_group) {
+                for member in entry.table()? {
+                    let key = format!("{}.{}", entry.key, member.key);
+                    assignments.push(Self::read(&key, member, file)?);
+                }
+            } else {
+                let groups = keys().filter_map(|key| key.split('.').next());
+                let valid = own_keys
+                    .iter()
+                    .copied()
+                    .chain(groups)
+                    .chain(keys().map(|key| key as _));
+                return Err(entry.error(choice::unknown("key", &entry.key, valid)));
+            }
+        }
+        Ok(assignments)
+    }
+
+    fn read(key: &str, entry: &Entry, file: Scope) -> Result<Self, ProfileError> {
+        let elements = entry.elements().iter();
+        let texts = elements.map(|element| element.read(super::value::text));
+        let text = texts.collect::<Result<Vec<_>, _>>()?.join(",");
+        let assignment = Self::new(key, &text, entry.place.clone())?;
+        if assignment.setting.scope == Scope::Lab && file != Scope::Lab {
+            let problem = format!("`{key}` describes the bench: put it in a lab, or use --set");
+            return Err(entry.error(problem));
+        }
+        Ok(assignment)
+    }
+
+    fn new(key: &str, text: &str, place: String) -> Result<Self, ProfileError> {
+        let Some(setting) = SETTINGS.iter().find(|setting| setting.key == key) else {
+            let problem = choice::unknown("setting", key, keys());
+            return Err(ProfileError::new(place, problem));
+        };
+        let entry = Entry {
+            key: key.to_owned(),
+            place,
+            value: Value::Text(text.to_owned()),
+        };
+        let assignment = Self { setting, entry };
+        assignment.apply(&mut Settings::default())?;
+        Ok(assignment)
+    }
+
+    pub fn apply(&self, settings: &mut Settings) -> Result<(), ProfileError> {
+        self.entry.read(|text| (self.setting.set)(settings, text))
+    }
+}

@@ -1,0 +1,77 @@
+//! Views of a run: files for scripts and for Wireshark, and text for people.
+
+pub mod capture;
+pub mod flow;
+pub mod junit;
+pub mod summary;
+
+mod audio;
+mod clear_copy;
+mod result;
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::lab::Run;
+use crate::profile::Plan;
+use crate::verdict::Judgement;
+
+/// A file that could not be written.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {cause}", path.display())]
+pub struct WriteError {
+    /// Which.
+    pub path: PathBuf,
+    /// Why.
+    pub cause: io::Error,
+}
+
+/// A run, judged.
+#[derive(Debug)]
+pub struct Outcome<'a> {
+    /// What was asked.
+    pub plan: &'a Plan,
+    /// What came of it.
+    pub judgement: Judgement,
+    /// How long it took on the air.
+    pub lab_time: Duration,
+    /// How long it took on this machine.
+    pub wall_time: Duration,
+}
+
+/// Writes the files of one run.
+pub fn save(folder: &Path, outcome: &Outcome, run: &Run) -> Result<(), WriteError> {
+    let file = |name| folder.join(name);
+    write(&file("trace.pcapng"), |out| {
+        capture::write(out, &run.frames)
+    })?;
+    write(&file("psap.wav"), |out| audio::write(out, &run.psap_audio))?;
+    write(&file("ue.wav"), |out| audio::write(out, &run.ue_audio))?;
+    write(&file("result.json"), |out| result::write(out, outcome))
+}
+
+/// Creates a file and fills it.
+pub fn write(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<(), WriteError> {
+    let written = File::create(path).map(BufWriter::new).and_then(|mut out| {
+        fill(&mut out)?;
+        out.flush()
+    });
+    written.map_err(|cause| WriteError {
+        path: path.to_owned(),
+        cause,
+    })
+}
+
+/// Text with its control characters spelt out, so that it cannot command a terminal.
+pub fn printable(text: &str) -> String {
+    let spell = |c: char| match c.is_control() {
+        true => c.escape_default().to_string(),
+        false => c.to_string(),
+    };
+    text.chars().map(spell).collect()
+}

@@ -1,0 +1,32 @@
+//! `result.json`, which `docs/outputs.md` describes.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, json};
+
+use super::Outcome;
+
+/// The version of the format. Keys are added without changing it.
+const SCHEMA: u32 = 1;
+
+pub fn write(mut out: impl Write, outcome: &Outcome) -> io::Result<()> {
+    let Outcome {
+        plan, judgement, ..
+    } = outcome;
+    let timings = judgement.timings.iter();
+    let timings = timings.map(|(timing, time)| (timing.key.to_owned(), json!(time.as_millis())));
+    let result = json!({
+        "schema": SCHEMA,
+        "version": env!("CARGO_PKG_VERSION"),
+        "scenario": plan.scenario.name,
+        "lab": plan.lab.name,
+        "verdict": judgement.verdict,
+        "cause": judgement.cause,
+        "seed": plan.seed,
+        "lab_seconds": outcome.lab_time.as_secs_f64(),
+        "wall_seconds": outcome.wall_time.as_secs_f64(),
+        "checks": judgement.findings,
+        "timings_ms": timings.collect::<Map<_, _>>(),
+    });
+    writeln!(out, "{result:#}")
+}

@@ -1,0 +1,62 @@
+//! The end of a run as text: what failed, the phases, and the verdict.
+
+use super::{Outcome, printable};
+use crate::verdict::{Finding, Verdict};
+
+/// More failures than this are mostly what follows from the first.
+const FAILURES_SHOWN: usize = 3;
+
+/// One check on one line.
+pub fn line(finding: &Finding) -> String {
+    let Finding {
+        name, spec, detail, ..
+    } = finding;
+    let frame = finding.frame.map(|number| format!(" (frame {number})"));
+    let (verdict, frame) = (word(finding.verdict), frame.unwrap_or_default());
+    printable(&format!("{verdict}  {name} [{spec}]: {detail}{frame}"))
+}
+
+/// The lines that end a run. The last has the verdict.
+pub fn lines(outcome: &Outcome) -> Vec<String> {
+    let Outcome {
+        plan, judgement, ..
+    } = outcome;
+    let with = |verdict| {
+        judgement
+            .findings
+            .iter()
+            .filter(move |finding| finding.verdict == verdict)
+    };
+    let failures = with(Verdict::Fail).take(FAILURES_SHOWN);
+    let mut lines: Vec<String> = failures
+        .map(|finding| format!("  {}", line(finding)))
+        .collect();
+    if let more @ 1.. = with(Verdict::Fail).count() - lines.len() {
+        lines.push(format!("  and {more} more"));
+    }
+    for (timing, time) in &judgement.timings {
+        lines.push(format!("  {:<42}{:>6} ms", timing.label, time.as_millis()));
+    }
+    let passed = format!(
+        "{} of {} checks passed, in {:.1} s of lab time ({:.1} s here)",
+        with(Verdict::Pass).count(),
+        judgement.findings.len(),
+        outcome.lab_time.as_secs_f64(),
+        outcome.wall_time.as_secs_f64(),
+    );
+    let cause = judgement.cause.as_ref().map(|cause| format!("{cause}. "));
+    let (verdict, name) = (word(judgement.verdict), &plan.scenario.name);
+    lines.push(printable(&format!(
+        "{verdict} {name}: {}{passed}",
+        cause.unwrap_or_default()
+    )));
+    lines
+}
+
+fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Pass => "PASS",
+        Verdict::Inconclusive => "INCONCLUSIVE",
+        Verdict::Fail => "FAIL",
+    }
+}

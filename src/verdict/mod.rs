@@ -1,0 +1,110 @@
+//! Verdicts, which read the trace and nothing else.
+
+mod frame;
+mod step;
+#[cfg(test)]
+mod tests;
+mod timings;
+
+use std::time::Duration;
+
+use mayday_stack::trace::{Body, Note};
+use serde::Serialize;
+
+use crate::profile::Scenario;
+pub use frame::{Frame, Log};
+pub use step::judge_step;
+pub use timings::Timing;
+
+/// The outcome of a check or a run, from best to worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// The trace shows it.
+    Pass,
+    /// Nothing can be said: the bench was at fault, or the run ended before the check's step.
+    Inconclusive,
+    /// The trace shows otherwise.
+    Fail,
+}
+
+/// A check with its outcome.
+#[derive(Debug, Clone, Serialize)]
+pub struct Finding {
+    /// The check's name.
+    pub name: String,
+    /// Its clause.
+    pub spec: String,
+    /// Its outcome.
+    pub verdict: Verdict,
+    /// The frame of the capture that decided it, if one did.
+    pub frame: Option<usize>,
+    /// What was seen.
+    pub detail: String,
+}
+
+/// All that a trace says of a scenario.
+#[derive(Debug, Clone)]
+pub struct Judgement {
+    /// The outcome.
+    pub verdict: Verdict,
+    /// Why it is not a pass.
+    pub cause: Option<String>,
+    /// One for each check.
+    pub findings: Vec<Finding>,
+    /// The phases of a fallback, as far as there was one.
+    pub timings: Vec<(Timing, Duration)>,
+}
+
+/// Judges a whole trace, in which `ue_count` UEs took each step.
+pub fn judge(scenario: &Scenario, frames: &[Frame], ue_count: usize) -> Judgement {
+    let mut bounds: Vec<usize> = (0..frames.len())
+        .filter(|&at| frames[at].step().is_some())
+        .collect();
+    bounds.push(frames.len());
+    let mut findings = Vec::new();
+    for (index, step) in scenario.steps.iter().enumerate() {
+        match bounds.get(index..index + 2) {
+            Some(&[start, end]) => {
+                findings.extend(judge_step(step, &frames[..end], start, ue_count))
+            }
+            _ => findings.extend(step.checks.iter().map(|check| Finding {
+                name: check.name.clone(),
+                spec: check.spec.clone(),
+                verdict: Verdict::Inconclusive,
+                frame: None,
+                detail: "the run ended before this step".into(),
+            })),
+        }
+    }
+    let first = findings
+        .iter()
+        .find(|finding| finding.verdict != Verdict::Pass);
+    let (verdict, cause) = match (first, late_bursts(frames)) {
+        (None, _) => (Verdict::Pass, None),
+        (Some(first), None) => (
+            first.verdict,
+            Some(format!("{}: {}", first.name, first.detail)),
+        ),
+        (Some(_), Some(bursts)) => {
+            let cause = format!("the radios dropped {bursts} bursts that missed the transmit lead");
+            (Verdict::Inconclusive, Some(cause))
+        }
+    };
+    Judgement {
+        verdict,
+        cause,
+        findings,
+        timings: timings::measure(frames),
+    }
+}
+
+fn late_bursts(frames: &[Frame]) -> Option<u64> {
+    frames
+        .iter()
+        .rev()
+        .find_map(|frame| match frame.event.body {
+            Body::Note(Note::Late { bursts }) => Some(bursts),
+            _ => None,
+        })
+}

@@ -1,0 +1,109 @@
+//! Judges the checks of one step.
+//!
+//! The trace does not say whose a message is, so with several UEs the n-th message that fits a
+//! check must follow the n-th that fitted the check before.
+
+use super::{Finding, Frame, Verdict};
+use crate::profile::{Check, Step, When};
+
+/// Judges a step that began at `frames[start]` and lasted to the end of `frames`.
+pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) -> Vec<Finding> {
+    let mut places = vec![start; ue_count];
+    let judge = |check: &Check| {
+        let outcome = match check.when {
+            When::InOrder => find(check, frames, &mut places),
+            When::InStep => find(check, frames, &mut vec![start; ue_count]),
+            When::InRun => find(check, frames, &mut [0]),
+            When::Never => forbid(check, &frames[start..]),
+        };
+        let (verdict, (frame, detail)) = match outcome {
+            Ok(evidence) => (Verdict::Pass, evidence),
+            Err(evidence) => (Verdict::Fail, evidence),
+        };
+        Finding {
+            name: check.name.clone(),
+            spec: check.spec.clone(),
+            verdict,
+            frame,
+            detail,
+        }
+    };
+    step.checks.iter().map(judge).collect()
+}
+
+/// A frame's number, and what it shows.
+type Evidence = (Option<usize>, String);
+
+fn fits(check: &Check, frame: &Frame) -> bool {
+    frame.is_kind(&check.pattern) && frame.mismatch(&check.pattern).is_none()
+}
+
+/// Finds the check's messages from each of `places` on. If all are there, moves each past its own.
+fn find(check: &Check, frames: &[Frame], places: &mut [usize]) -> Result<Evidence, Evidence> {
+    let mut ends: Vec<usize> = Vec::new();
+    for &place in places.iter() {
+        let from = place.max(ends.last().copied().unwrap_or(0));
+        let fitting = frames[from..].iter().filter(|frame| fits(check, frame));
+        let Some(last) = fitting.clone().nth(check.count - 1) else {
+            let found = ends.len() * check.count + fitting.count();
+            return Err(explain(
+                check,
+                frames,
+                from,
+                found,
+                places.len() * check.count,
+            ));
+        };
+        ends.push(last.number);
+    }
+    places.copy_from_slice(&ends);
+    let frame = &frames[ends[0] - 1];
+    let fields = check.pattern.fields.iter();
+    let fields: String = fields
+        .map(|(key, value)| format!(", {key} {value}"))
+        .collect();
+    Ok((Some(frame.number), format!("{}{fields}", sighting(frame))))
+}
+
+fn forbid(check: &Check, frames: &[Frame]) -> Result<Evidence, Evidence> {
+    match frames.iter().find(|frame| fits(check, frame)) {
+        Some(frame) => Err((
+            Some(frame.number),
+            format!("there was a {}", sighting(frame)),
+        )),
+        None => Ok((None, format!("no {}", check.pattern.message))),
+    }
+}
+
+fn explain(check: &Check, frames: &[Frame], from: usize, found: usize, needed: usize) -> Evidence {
+    let (pattern, message) = (&check.pattern, check.pattern.message);
+    let mut same_kind = frames[from..].iter().filter(|frame| frame.is_kind(pattern));
+    if let Some((frame, mismatch)) =
+        same_kind.find_map(|frame| Some((frame, frame.mismatch(pattern)?)))
+    {
+        return (
+            Some(frame.number),
+            format!("in the {}, {mismatch}", sighting(frame)),
+        );
+    }
+    if found > 0 {
+        return (None, format!("{message} came {found} times, not {needed}"));
+    }
+    let step = frames.iter().rposition(|frame| frame.step().is_some());
+    let earlier = frames.get(step.unwrap_or(0)..from).unwrap_or_default();
+    if let Some(frame) = earlier.iter().rfind(|frame| fits(check, frame)) {
+        let previous = frames[from - 1].name();
+        let detail = format!(
+            "the {} came before the {previous}, and none after",
+            sighting(frame)
+        );
+        return (Some(frame.number), detail);
+    }
+    (None, format!("no {message} came"))
+}
+
+fn sighting(frame: &Frame) -> String {
+    let (name, event) = (frame.name(), &frame.event);
+    let seconds = event.time.as_secs_f64();
+    format!("{name} from {} at {seconds:.3} s", event.from)
+}

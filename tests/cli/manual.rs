@@ -1,0 +1,25 @@
+//! The manual against the product.
+
+use crate::binary::Desk;
+
+const PROFILES: &str = include_str!("../../docs/profiles.md");
+
+#[test]
+fn every_setting_is_described() {
+    for key in mayday::profile::settings::keys() {
+        assert!(PROFILES.contains(&format!("| `{key}` |")), "{key}");
+    }
+}
+
+#[test]
+fn its_examples_are_valid_profiles() {
+    let examples: Vec<_> = PROFILES.split("```toml\n").skip(1).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        let (text, _) = example.split_once("```").unwrap();
+        Desk::new()
+            .write("example.toml", text)
+            .mayday(&["check", "example.toml"])
+            .exits(0);
+    }
+}

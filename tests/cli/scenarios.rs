@@ -1,0 +1,116 @@
+//! Runs on the virtual air, and their verdicts.
+
+use crate::binary::{Desk, MAIN_JOB, Run};
+
+#[test]
+fn every_built_in_scenario_passes() {
+    let desk = Desk::new();
+    let count = desk.mayday(&["list", "--json"]).json()["scenarios"]
+        .as_array()
+        .unwrap()
+        .len();
+    let reply = desk.mayday(&["run", "--all", "--seed", "2"]).exits(0);
+    assert!(
+        reply
+            .out
+            .ends_with(&format!("{count} of {count} scenarios passed\n"))
+    );
+}
+
+#[test]
+fn one_seed_gives_one_capture() {
+    let again = Run::passing("csfb-emergency", &[]);
+    for file in ["trace.pcapng", "psap.wav"] {
+        assert!(again.read(file) == MAIN_JOB.read(file), "{file} differs");
+    }
+    let other = Run::new(Desk::new(), "csfb-emergency", &["--seed", "3"]).exits(0);
+    assert!(other.read("trace.pcapng") != MAIN_JOB.read("trace.pcapng"));
+}
+
+#[test]
+fn the_call_survives_noise_offset_and_delay() {
+    Run::passing(
+        "csfb-emergency",
+        &["air.snr_db=10", "air.cfo_hz=2000", "air.delay_us=20"],
+    );
+}
+
+#[test]
+fn every_bandwidth_attaches() {
+    for mhz in ["1.4", "3", "10", "15", "20"] {
+        Run::passing("lte-attach", &[&format!("lte.bandwidth_mhz={mhz}")]);
+    }
+}
+
+#[test]
+fn several_ues_fall_back_at_once() {
+    Run::passing("csfb-emergency", &["ue.count=3"]);
+}
+
+#[test]
+fn in_deep_noise_the_run_ends_and_names_what_was_missing() {
+    let run = Run::with("csfb-emergency", &["air.snr_db=-25"]).exits(1);
+    let result = run.result();
+    assert_eq!(result["verdict"], "fail");
+    let cause = result["cause"].as_str().unwrap();
+    assert!(cause.ends_with("no Random Access Preamble came"), "{cause}");
+    assert!(run.reply.out.lines().last().unwrap().contains(cause));
+}
+
+#[test]
+fn a_lead_that_the_stations_cannot_keep_is_the_benchs_fault() {
+    let run = Run::with("lte-attach", &["air.transmit_lead_ms=4"]).exits(3);
+    assert!(
+        run.result()["cause"]
+            .as_str()
+            .unwrap()
+            .contains("missed the transmit lead")
+    );
+}
+
+#[test]
+fn a_users_scenario_can_fail() {
+    let desk = Desk::new();
+    desk.write(
+        "ordinary.toml",
+        r#"
+        extends = "lte-attach"
+        cells = ["lte", "gsm"]
+
+        [[step]]
+        do = "dial"
+        number = "555 0199"
+
+        [[step.check]]
+        message = "Extended Service Request"
+        fields = { service_type = "mo-cs-fallback-emergency" }
+
+        [[step.check]]
+        message = "Channel Request"
+        "#,
+    );
+    let run = Run::new(desk, "ordinary.toml", &[]).exits(1);
+    let expected = "service_type is mo-cs-fallback, not mo-cs-fallback-emergency";
+    assert!(run.result()["cause"].as_str().unwrap().ends_with(expected));
+}
+
+#[test]
+fn a_ue_calls_twice_and_attaches_again() {
+    let desk = Desk::new();
+    let shown = desk.mayday(&["show", "csfb-emergency"]).out;
+    let call = &shown[shown.find("[[step]]").unwrap()..];
+    let shown_attach = desk.mayday(&["show", "lte-attach"]).out;
+    let ping = &shown_attach[shown_attach.find("[[step]]\ndo = \"ping\"").unwrap()..];
+    let cycle = r#"
+        [[step]]
+        do = "power-off"
+        seconds = 1
+        check = [{ message = "Detach Request", fields.switch_off = true }]
+
+        [[step]]
+        do = "power-on"
+        check = [{ message = "Attach Complete" }]
+    "#;
+    desk.write("again.toml", [&shown, ping, call, cycle, ping].join("\n"));
+    Run::new(desk, "again.toml", &[]).exits(0);
+}
