@@ -25,6 +25,9 @@ async fn update_over_sgs(bench: &Bench, imsi: Imsi) -> Body {
         mme_name: "mmec01.mmegi8001.mme.epc.mnc001.mcc001.3gppnetwork.org".to_owned(),
         update_type: UpdateType::ImsiAttach,
         lai: LAI,
+        old_lai: None,
+        no_tmsi: true,
+        imeisv: None,
         tai: None,
         ecgi: None,
     };
