@@ -3,6 +3,7 @@
 //! A test that lacks one says that it is skipped. Where `CI` is set, it fails instead.
 
 pub mod audio;
+pub mod soapy;
 pub mod tshark;
 
 use std::io::Write;

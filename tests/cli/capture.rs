@@ -120,7 +120,10 @@ fn assert_call_flow(run: &Run, cipher: &str) {
         assert!(is_found, "missing or out of order: {line}");
     }
     // Wireshark warns of any timing advance but zero.
-    let complaints = ["-Y", "_ws.malformed || (_ws.expert.severity >= warning && !mac-lte.rar.ta)"];
+    let complaints = [
+        "-Y",
+        "_ws.malformed || (_ws.expert.severity >= warning && !mac-lte.rar.ta)",
+    ];
     assert_eq!(tshark(&run.path("trace.pcapng"), &complaints).unwrap(), "");
 }
 

@@ -1,6 +1,14 @@
 //! A radio is a timestamped stream of samples each way, at a fixed rate.
+//!
+//! A station sees a [`Radio`], which never waits. The virtual [`air`] is one. A real [`device`]
+//! waits for its samples, so a [`transceiver`] runs it on threads of its own.
 
 pub mod air;
+pub mod device;
+pub mod interlock;
+pub mod priority;
+pub mod soapy;
+pub mod transceiver;
 
 use num_complex::Complex32;
 
