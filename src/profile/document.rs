@@ -67,7 +67,7 @@ impl Document {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         Ok(Self {
             folder: path.parent().map(Path::to_owned),
-            ..Self::parse(&name, &source, &decode(&bytes))?
+            ..Self::parse(&name, &source, &decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"))?
         })
     }
 
@@ -75,8 +75,10 @@ impl Document {
         let ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
         let lines = Lines { source, ends };
         let table = DeTable::parse(text).map_err(|error| {
-            let place = lines.place(error.span().map_or(0, |span| span.start));
-            ProfileError::new(place, format!("this is not TOML: {}", error.message()))
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = text.split('\n').nth(lines.number(offset) - 1).unwrap_or_default();
+            let cause = pasting_fault(line).unwrap_or(error.message());
+            ProfileError::new(lines.place(offset), format!("this is not TOML: {cause}"))
         })?;
         let root = Entry {
             key: String::new(),
@@ -119,15 +121,31 @@ fn decode(bytes: &[u8]) -> String {
     }
 }
 
+/// What a web page or a word processor left in a line, which is hard to see in an editor.
+fn pasting_fault(line: &str) -> Option<&'static str> {
+    if line.starts_with("```") {
+        Some("remove the Markdown fence")
+    } else if line.contains(['“', '”', '‘', '’']) {
+        Some("replace the curly quotes with straight ones")
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        Some("replace the no-break space with a plain one")
+    } else {
+        None
+    }
+}
+
 struct Lines<'a> {
     source: &'a str,
     ends: Vec<usize>,
 }
 
 impl Lines<'_> {
+    fn number(&self, offset: usize) -> usize {
+        1 + self.ends.partition_point(|&end| end < offset)
+    }
+
     fn place(&self, offset: usize) -> String {
-        let line = 1 + self.ends.partition_point(|&end| end < offset);
-        format!("{}:{line}", self.source)
+        format!("{}:{}", self.source, self.number(offset))
     }
 
     fn table(&self, table: &DeTable) -> Value {

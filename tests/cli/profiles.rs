@@ -88,6 +88,9 @@ fn a_mistake_in_a_file_is_named_with_its_line_and_the_nearest_choice() {
         ),
         (format!("{valid}from = 'MNE'"), 6, "`MME`"),
         (format!("{valid}count = "), 6, "not TOML"),
+        (format!("```toml\n{valid}```"), 1, "Markdown fence"),
+        (format!("{valid}to = “UE”"), 6, "curly quotes"),
+        (format!("{valid}to\u{a0}= 'UE'"), 6, "no-break space"),
         (format!("format = 2\n{valid}"), 1, "newer Mayday"),
         (format!("extends = 'bad.toml'\n{valid}"), 1, "circle"),
     ] {
@@ -132,7 +135,7 @@ fn a_lab_says_which_cell_it_lacks() {
 }
 
 #[test]
-fn files_from_windows_editors_are_read() {
+fn files_are_read_as_editors_save_them() {
     let text = format!("# Café\n{STEP}message = 'Attach Accept'\n").replace('\n', "\r\n");
     let with_mark = format!("\u{feff}{text}");
     let utf16: Vec<u8> = with_mark
@@ -140,7 +143,8 @@ fn files_from_windows_editors_are_read() {
         .flat_map(u16::to_le_bytes)
         .collect();
     let latin1: Vec<u8> = text.chars().map(|c| c as u8).collect();
-    for bytes in [with_mark.as_bytes(), &utf16, &latin1] {
+    let old_mac = text.replace('\n', "");
+    for bytes in [with_mark.as_bytes(), old_mac.as_bytes(), &utf16, &latin1] {
         Desk::new()
             .write("saved.toml", bytes)
             .mayday(&["check", "saved.toml"])
