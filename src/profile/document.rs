@@ -67,7 +67,11 @@ impl Document {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         Ok(Self {
             folder: path.parent().map(Path::to_owned),
-            ..Self::parse(&name, &source, &decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"))?
+            ..Self::parse(
+                &name,
+                &source,
+                &decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"),
+            )?
         })
     }
 
@@ -76,7 +80,10 @@ impl Document {
         let lines = Lines { source, ends };
         let table = DeTable::parse(text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
-            let line = text.split('\n').nth(lines.number(offset) - 1).unwrap_or_default();
+            let line = text
+                .split('\n')
+                .nth(lines.number(offset) - 1)
+                .unwrap_or_default();
             let cause = pasting_fault(line).unwrap_or(error.message());
             ProfileError::new(lines.place(offset), format!("this is not TOML: {cause}"))
         })?;
