@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 use std::sync::Mutex;
 
+use mayday::lab::Controls;
 use mayday::profile::builtin::SCENARIOS;
 use mayday::profile::{Lab, Plan, Scenario};
 use mayday::verdict::{Verdict, judge};
@@ -31,7 +32,7 @@ fn failure(scenario: &str, settings: &str, seed: u64) -> Option<String> {
     );
     let settings: Vec<String> = settings.split_whitespace().map(String::from).collect();
     let plan = Plan::new(scenario, lab, &settings, seed).unwrap();
-    let run = mayday::lab::run(&plan, None, &mut |_| {});
+    let run = mayday::lab::run(&plan, None, &Controls::default(), &mut |_| {}).unwrap();
     let judgement = judge(&plan.scenario, &run.frames, plan.settings.ue_count.into());
     (judgement.verdict != Verdict::Pass).then(|| judgement.cause.unwrap_or_default())
 }

@@ -9,4 +9,5 @@ pub mod lab;
 pub mod profile;
 pub mod report;
 pub mod scan;
+pub mod state;
 pub mod verdict;

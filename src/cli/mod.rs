@@ -8,7 +8,10 @@ macro_rules! say {
     }};
 }
 
+mod calibrate;
 mod decode;
+mod doctor;
+mod guard;
 mod profiles;
 mod run;
 mod scan;
@@ -18,11 +21,15 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::lab::Refusal;
 use crate::profile::ProfileError;
 use crate::report::{WriteError, printable};
 
 const EXIT_STATUS: &str = "Exit status: 0 pass, 1 fail, 2 wrong usage or profile, \
     3 inconclusive (the bench was at fault).\n\nTo start: mayday run csfb-emergency";
+
+/// Stands between a problem and its remedy, which gets a line of its own.
+const REMEDY: char = '\u{2028}';
 
 #[derive(Parser)]
 #[command(version, about, after_help = EXIT_STATUS)]
@@ -59,6 +66,10 @@ enum Command {
     Scan(scan::Arguments),
     /// Decode one message
     Decode(decode::Arguments),
+    /// Check this machine and a bench, without transmitting
+    Doctor(doctor::Arguments),
+    /// Measure each radio's TX-to-RX delay over a loopback cable, and store it
+    Calibrate(calibrate::Arguments),
 }
 
 /// The exit status.
@@ -92,6 +103,17 @@ impl From<WriteError> for Stop {
     }
 }
 
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Self {
+        let status = match refusal {
+            Refusal::NotAllowed(_) => Status::Usage,
+            Refusal::Radio(_) => Status::Inconclusive,
+        };
+        let error = refusal.error();
+        Self(status, format!("{}{REMEDY}{}", error.problem, error.remedy))
+    }
+}
+
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     let done = match Arguments::parse().command {
@@ -101,6 +123,8 @@ pub fn main() -> ExitCode {
         Some(Command::Check { files }) => Ok(profiles::check(&files)),
         Some(Command::Scan(arguments)) => scan::scan(&arguments),
         Some(Command::Decode(arguments)) => decode::decode(&arguments),
+        Some(Command::Doctor(arguments)) => doctor::doctor(&arguments),
+        Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
         None => {
             say!("{}", Arguments::command().render_help());
             Ok(Status::Pass)
@@ -110,6 +134,6 @@ pub fn main() -> ExitCode {
 }
 
 fn complain(Stop(status, problem): Stop) -> Status {
-    eprintln!("mayday: {}", printable(&problem));
+    eprintln!("mayday: {}", printable(&problem).replacen(REMEDY, "\n", 1));
     status
 }

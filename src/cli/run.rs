@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::guard::Guard;
 use super::{Status, Stop};
+use crate::lab::{Controls, radios};
 use crate::profile::builtin::SCENARIOS;
 use crate::profile::{Lab, Plan, Profile, Scenario};
 use crate::report::flow::Flow;
@@ -36,6 +38,9 @@ pub struct Arguments {
     /// Record each cell's downlink and uplink as SigMF
     #[arg(long)]
     record_iq: bool,
+    /// Allow the lab's real radios to transmit
+    #[arg(long)]
+    arm: bool,
     /// Print the verdicts without the call flow
     #[arg(long, short)]
     quiet: bool,
@@ -43,13 +48,21 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Stop> {
     let plans = plan(arguments)?;
+    let controls = Controls::default();
+    let guard = take_control(arguments, &plans, &controls)?;
     let folders = prepare_folders(arguments, &plans)?;
+    if guard.hears_keys() {
+        say!("Armed. Any key but Enter stops transmission.");
+    }
     let mut outcomes = Vec::new();
     for (plan, folder) in plans.iter().zip(&folders) {
-        outcomes.push(run_one(arguments, plan, folder)?);
+        outcomes.push(run_one(arguments, plan, folder, &controls)?);
         report::write(&arguments.out.join(JUNIT_FILE), |out| {
             junit::write(out, &outcomes)
         })?;
+        if controls.stop_reason().is_some() {
+            break;
+        }
     }
     let verdicts = outcomes.iter().map(|outcome| outcome.judgement.verdict);
     if outcomes.len() > 1 {
@@ -61,6 +74,18 @@ pub fn run(arguments: &Arguments) -> Result<Status, Stop> {
         Some(Verdict::Inconclusive) => Status::Inconclusive,
         Some(Verdict::Pass) | None => Status::Pass,
     })
+}
+
+/// Arms the radios if that was asked, and refuses now what they would refuse later.
+fn take_control(arguments: &Arguments, plans: &[Plan], controls: &Controls) -> Result<Guard, Stop> {
+    if arguments.arm {
+        controls.arm();
+    }
+    let on_radios = plans.iter().find(|plan| !plan.radios.is_empty());
+    if let Some(plan) = on_radios {
+        radios::clear_to_transmit(plan, controls)?;
+    }
+    Guard::new(controls, on_radios.is_some())
 }
 
 fn plan(arguments: &Arguments) -> Result<Vec<Plan>, Stop> {
@@ -160,7 +185,12 @@ fn folder_name(scenario: &str, taken: &[String]) -> String {
         .expect("numbers never run out")
 }
 
-fn run_one<'a>(arguments: &Arguments, plan: &'a Plan, folder: &Path) -> Result<Outcome<'a>, Stop> {
+fn run_one<'a>(
+    arguments: &Arguments,
+    plan: &'a Plan,
+    folder: &Path,
+    controls: &Controls,
+) -> Result<Outcome<'a>, Stop> {
     let Plan {
         scenario,
         lab,
@@ -176,11 +206,12 @@ fn run_one<'a>(arguments: &Arguments, plan: &'a Plan, folder: &Path) -> Result<O
     );
     let began = Instant::now();
     let mut flow = Flow::default();
-    let mut run = crate::lab::run(plan, arguments.record_iq.then_some(folder), &mut |frame| {
+    let iq_folder = arguments.record_iq.then_some(folder);
+    let mut run = crate::lab::run(plan, iq_folder, controls, &mut |frame| {
         if let Some(line) = flow.line(frame).filter(|_| !arguments.quiet) {
             say!("{line}");
         }
-    });
+    })?;
     let mut judgement = judge(scenario, &run.frames, plan.settings.ue_count.into());
     if let Some(error) = run.recording_error.take() {
         judgement.verdict = judgement.verdict.max(Verdict::Inconclusive);

@@ -1,9 +1,10 @@
-//! Puts the network and the UEs on the virtual air, and runs its clock.
+//! Puts the network and the UEs on their radios, and runs the clock.
 
 use std::path::Path;
 use std::time::Duration;
 
-use mayday_hardware::radio::air::{Air, AirConfig, Site};
+use mayday_hardware::radio::air::Site;
+use mayday_hardware::radio::{Radio, SampleRate};
 use mayday_phy::gsm::CellTiming;
 use mayday_phy::gsm::slot::FrameNumber;
 use mayday_phy::lte::slot::Tti;
@@ -13,20 +14,21 @@ use mayday_stack::trace::{Note, Role, Trace};
 use mayday_stack::ue;
 use rand::RngExt;
 
-use super::Run;
 use super::handset::{self, Handset};
+use super::medium::Medium;
 use super::network::Network;
 use super::recorder::Recorder;
 use super::station::{Station, TURN, bts, enb, lte_ue, ms};
-use crate::profile::Plan;
-use crate::verdict::Frame;
+use super::{Controls, Run};
+use crate::profile::{CellName, Plan, Side};
+use crate::verdict::{Frame, Log};
 
 /// Procedures run until idle once in this long.
 const TICK: Duration = Duration::from_millis(1);
 /// The limits of what the seed draws: about 0.8 ppm of band 3, and 3 km.
 const RANDOM_CFO_HZ: f64 = 1500.0;
 const RANDOM_DELAY_US: f64 = 10.0;
-/// The late count is noted at most this often.
+/// The counts are noted at most this often.
 const HEALTH_PERIOD_MS: u128 = 500;
 
 /// Everything that runs.
@@ -34,45 +36,57 @@ pub struct Bench {
     pub trace: Trace,
     /// Lab time.
     pub now: Duration,
-    air: Air,
+    medium: Medium,
+    controls: Controls,
+    is_over: bool,
     stations: Vec<Box<dyn Station>>,
     recorder: Recorder,
     ues: Vec<ue::Handle>,
-    psap_heard: Recordings,
+    psap_heard: Option<Recordings>,
     ues_heard: Vec<Recordings>,
     late_bursts: u64,
 }
 
 impl Bench {
-    pub fn new(plan: &Plan, trace: Trace, iq_folder: Option<&Path>) -> Self {
-        let air = Air::new(AirConfig {
-            snr_db: plan.settings.snr_db,
-            transmit_lead: plan.settings.transmit_lead,
-            seed: plan.seed,
-        });
-        let subscribers = handset::subscribers(plan);
-        let network = Network::spawn(plan, &subscribers, &trace);
+    pub fn new(
+        plan: &Plan,
+        medium: Medium,
+        controls: &Controls,
+        trace: Trace,
+        iq_folder: Option<&Path>,
+    ) -> Self {
         let mut bench = Self {
             trace,
             now: Duration::ZERO,
-            air,
+            medium,
+            controls: controls.clone(),
+            is_over: false,
             stations: Vec::new(),
             recorder: Recorder::default(),
             ues: Vec::new(),
-            psap_heard: network.psap_heard.clone(),
+            psap_heard: None,
             ues_heard: Vec::new(),
             late_bursts: 0,
         };
-        bench.add_cells(plan, network);
-        for subscriber in &subscribers {
+        let subscribers = handset::subscribers(plan);
+        if plan.plays(Side::Network) {
+            let network = Network::spawn(plan, &subscribers, &bench.trace);
+            bench.psap_heard = Some(network.psap_heard.clone());
+            bench.add_cells(plan, network);
+        }
+        for subscriber in subscribers.iter().filter(|_| plan.plays(Side::Ue)) {
             let handset = Handset::spawn(plan, subscriber, &bench.trace);
             bench.add_handset(plan, handset);
         }
         // Last, because a radio's noise depends on how many came before it.
         if let Some(folder) = iq_folder {
-            bench.recorder = Recorder::new(plan, &bench.air, folder);
+            bench.recorder = Recorder::new(plan, &mut bench.medium, folder);
         }
         bench
+    }
+
+    fn cell_radio(&mut self, cell: CellName, rate: SampleRate) -> Box<dyn Radio> {
+        self.medium.radio(Side::Network, cell, rate, Site::CELLS)
     }
 
     fn add_cells(&mut self, plan: &Plan, network: Network) {
@@ -83,7 +97,7 @@ impl Bench {
                 tti: Tti::new(rng.random()),
                 start: rng.random_range(0..rate.samples_in(TICK)),
             };
-            let radio = Box::new(self.air.radio(rate, Site::CELLS));
+            let radio = self.cell_radio(CellName::Lte, rate);
             let station = enb::Enb::new(radio, mac, plan.settings.earfcn, timing);
             self.stations.push(Box::new(station));
         }
@@ -92,7 +106,7 @@ impl Bench {
                 frame: FrameNumber::new(rng.random()),
                 start: rng.random_range(0..bts::SAMPLE_RATE.samples_in(5 * TICK)) as i64,
             };
-            let radio = Box::new(self.air.radio(bts::SAMPLE_RATE, Site::CELLS));
+            let radio = self.cell_radio(CellName::Gsm, bts::SAMPLE_RATE);
             self.stations
                 .push(Box::new(bts::Bts::new(radio, link, timing)));
         }
@@ -107,12 +121,19 @@ impl Bench {
             cfo_hz: settings.cfo_hz.unwrap_or(cfo_hz),
             delay: Duration::from_secs_f64(settings.delay_us.unwrap_or(delay_us) / 1e6),
         };
-        let lte_radio = Box::new(self.air.radio(enb::sample_rate(settings.bandwidth), site));
-        let gsm_radio = Box::new(self.air.radio(bts::SAMPLE_RATE, site));
-        self.stations
-            .push(Box::new(lte_ue::LteUe::new(lte_radio, handset.lte)));
-        self.stations
-            .push(Box::new(ms::Ms::new(gsm_radio, handset.gsm)));
+        if plan.has(CellName::Lte) {
+            let rate = enb::sample_rate(settings.bandwidth);
+            let radio = self.medium.radio(Side::Ue, CellName::Lte, rate, site);
+            self.stations
+                .push(Box::new(lte_ue::LteUe::new(radio, handset.lte)));
+        }
+        if plan.has(CellName::Gsm) {
+            let radio = self
+                .medium
+                .radio(Side::Ue, CellName::Gsm, bts::SAMPLE_RATE, site);
+            self.stations
+                .push(Box::new(ms::Ms::new(radio, handset.gsm)));
+        }
         self.ues.push(handset.handle);
         self.ues_heard.push(handset.heard);
     }
@@ -122,33 +143,62 @@ impl Bench {
         self.ues.iter().for_each(|ue| ue.send(command.clone()));
     }
 
+    /// Whether the run has been stopped, or a radio has failed. The trace says which.
+    pub fn is_over(&self) -> bool {
+        self.is_over
+    }
+
     /// Does a millisecond of slot work, then lets the procedures run until idle.
     pub async fn tick(&mut self) {
         let end = self.now + TICK;
-        while self.now < end {
-            self.air.advance(TURN);
-            self.now += TURN;
-            self.stations
-                .iter_mut()
-                .for_each(|station| station.take_turn());
-            self.recorder.record(self.now);
+        while self.now < end && !self.is_over {
+            let failure = self.take_turn().err();
+            let stop = self.controls.stop_reason().map(str::to_owned);
+            if let Some(reason) = stop.or(failure) {
+                self.trace.note(Role::Lab.node(), Note::Fault { reason });
+                self.is_over = true;
+            }
         }
-        let bursts = self.air.late_bursts();
-        if bursts > self.late_bursts && self.now.as_millis().is_multiple_of(HEALTH_PERIOD_MS) {
-            self.late_bursts = bursts;
-            self.trace.note(Role::Lab.node(), Note::Late { bursts });
+        self.now = end;
+        if self.now.as_millis().is_multiple_of(HEALTH_PERIOD_MS) {
+            self.note_health();
         }
         tokio::time::sleep(TICK).await;
     }
 
-    pub fn finish(self, frames: Vec<Frame>) -> Run {
-        let ue_calls = self.ues_heard.iter().flat_map(Recordings::calls);
+    fn take_turn(&mut self) -> Result<(), String> {
+        self.now += TURN;
+        self.medium.advance(self.now)?;
+        for station in &mut self.stations {
+            station.take_turn();
+        }
+        self.medium.end_turn(self.now);
+        self.recorder.record(self.now);
+        Ok(())
+    }
+
+    fn note_health(&mut self) {
+        let bursts = self.medium.late_bursts();
+        if bursts > self.late_bursts {
+            self.late_bursts = bursts;
+            self.trace.note(Role::Lab.node(), Note::Late { bursts });
+        }
+        self.medium.note_health(&self.trace);
+    }
+
+    /// Switches the radios off, and reads the last of the trace.
+    pub fn finish(mut self, mut log: Log, watch: &mut dyn FnMut(&Frame)) -> Run {
+        let workload = self.medium.close(&self.trace, self.now);
+        log.read().iter().for_each(watch);
+        let audio =
+            |heard: &[Recordings]| heard.iter().flat_map(Recordings::calls).flatten().collect();
         Run {
-            frames,
+            frames: log.frames,
             lab_time: self.now,
-            psap_audio: self.psap_heard.calls().concat(),
-            ue_audio: ue_calls.flatten().collect(),
+            psap_audio: audio(self.psap_heard.as_slice()),
+            ue_audio: audio(&self.ues_heard),
             recording_error: self.recorder.finish().err(),
+            workload,
         }
     }
 }

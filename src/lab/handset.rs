@@ -43,7 +43,7 @@ pub fn subscribers(plan: &Plan) -> Vec<Subscriber> {
 fn made_up_sim(plan: &Plan, number: u8) -> Sim {
     let network = plan.settings.plmn.to_string().replace('/', "");
     let width = 15 - network.len();
-    let mut rng = rng(plan.seed, &format!("SIM {number}"));
+    let mut rng = plan.secret_rng(&format!("SIM {number}"));
     Sim {
         imsi: format!("{network}{number:0width$}")
             .parse()

@@ -1,9 +1,12 @@
 //! The lab: nodes and radios, wired together and driven by one clock.
 
+pub mod radios;
 pub mod station;
 
 mod bench;
+mod controls;
 mod handset;
+mod medium;
 mod network;
 mod recorder;
 mod steps;
@@ -18,6 +21,10 @@ use mayday_stack::trace::Trace;
 use crate::profile::Plan;
 use crate::verdict::{Frame, Log};
 use bench::Bench;
+pub use controls::Controls;
+use medium::Medium;
+pub use radios::Refusal;
+use radios::{Radios, Workload};
 pub use recorder::recording_size;
 
 /// What a run leaves behind.
@@ -33,16 +40,38 @@ pub struct Run {
     pub ue_audio: Vec<i16>,
     /// Why the I/Q recording stopped early, if it did.
     pub recording_error: Option<RecordingError>,
+    /// The time that each subframe took, on real radios.
+    pub workload: Option<Workload>,
 }
 
-/// Takes a plan's steps on the virtual air, showing each frame to `watch` as it happens. The cells
-/// are recorded into `iq_folder`, if there is one.
-pub fn run(plan: &Plan, iq_folder: Option<&Path>, watch: &mut dyn FnMut(&Frame)) -> Run {
-    runtime::block_on(async {
+/// Takes a plan's steps, showing each frame to `watch` as it happens. The cells are recorded into
+/// `iq_folder`, if there is one. Real radios need `controls` to be armed.
+pub fn run(
+    plan: &Plan,
+    iq_folder: Option<&Path>,
+    controls: &Controls,
+    watch: &mut dyn FnMut(&Frame),
+) -> Result<Run, Refusal> {
+    let medium = Medium::open(plan, controls)?;
+    Ok(runtime::block_on(async {
         let (trace, events) = Trace::new();
-        let mut bench = Bench::new(plan, trace, iq_folder);
+        let mut bench = Bench::new(plan, medium, controls, trace, iq_folder);
         let mut log = Log::new(events);
         steps::take_all(plan, &mut bench, &mut log, watch).await;
-        bench.finish(log.frames)
-    })
+        bench.finish(log, watch)
+    }))
+}
+
+/// Runs idle cells on the plan's real radios for `length`, with no transmitter.
+pub fn rehearse(plan: &Plan, length: Duration) -> Result<Run, Refusal> {
+    let unarmed = Controls::default();
+    let medium = Medium::Radios(Box::new(Radios::open(plan, &unarmed)?));
+    Ok(runtime::block_on(async {
+        let (trace, events) = Trace::new();
+        let mut bench = Bench::new(plan, medium, &unarmed, trace, None);
+        while bench.now < length && !bench.is_over() {
+            bench.tick().await;
+        }
+        bench.finish(Log::new(events), &mut |_| {})
+    }))
 }

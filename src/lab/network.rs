@@ -9,9 +9,9 @@ use mayday_stack::ims::psap;
 use mayday_stack::link::gsm::CellLink;
 use mayday_stack::link::lte::mac::enb::Mac;
 use mayday_stack::ran::{bss, enb};
-use mayday_stack::runtime::rng;
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Role, Trace};
+use rand::RngExt;
 
 use super::handset::Subscriber;
 use crate::profile::{CellName, Plan, Settings};
@@ -62,7 +62,7 @@ fn spawn_packet_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhau
         plmn: settings.plmn,
         subscribers: subscribers.iter().map(record).collect(),
     };
-    hss::spawn(hss, backhaul, rng(plan.seed, "HSS"));
+    hss::spawn(hss, backhaul, plan.secret_rng("HSS"));
     gateway::spawn_sgw(Role::Sgw.node(), backhaul);
     gateway::spawn_pgw(Role::Pgw.node(), backhaul);
 
@@ -95,7 +95,7 @@ fn spawn_packet_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhau
             .map(|ue| (ue.imsi.clone(), ue.node))
             .collect(),
     };
-    mme::spawn(mme, backhaul, rng(plan.seed, "MME"));
+    mme::spawn(mme, backhaul, plan.secret_rng("MME"));
 }
 
 fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) -> Recordings {
@@ -111,7 +111,7 @@ fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backha
         number: MSC_NUMBER.parse().expect("digits"),
         hlr: Role::Hlr.node(),
         psap: Role::Psap.node(),
-        seed: plan.seed,
+        seed: plan.secret_rng("MSC").random(),
     };
     msc::spawn(msc, backhaul);
     let psap = psap::Config {

@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
-use mayday_hardware::radio::air::{Air, AirRadio};
 use mayday_hardware::radio::{Radio, SampleRate};
 use mayday_hardware::recording::{RecordingError, SigmfWriter};
 
+use super::medium::Medium;
 use super::station::{bts, enb};
 use crate::profile::{CellName, Plan};
 
@@ -28,6 +28,7 @@ fn span(plan: &Plan) -> Range<Duration> {
 }
 
 struct Carrier {
+    cell: CellName,
     name: String,
     rate: SampleRate,
     hz: f64,
@@ -48,6 +49,7 @@ fn carriers(plan: &Plan) -> impl Iterator<Item = Carrier> {
             CellName::Gsm => (bts::SAMPLE_RATE, arfcn.downlink_hz(), arfcn.uplink_hz()),
         };
         [("dl", down), ("ul", up)].map(|(direction, hz)| Carrier {
+            cell: *cell,
             name: format!("{}-{direction}", cell.name()),
             rate,
             hz,
@@ -58,19 +60,25 @@ fn carriers(plan: &Plan) -> impl Iterator<Item = Carrier> {
 /// The recordings in progress. The first error ends them all, and the run goes on.
 #[derive(Default)]
 pub struct Recorder {
-    tracks: Vec<(AirRadio, SigmfWriter)>,
+    tracks: Vec<(Box<dyn Radio>, SigmfWriter)>,
     span: Range<Duration>,
     error: Option<RecordingError>,
 }
 
 impl Recorder {
-    pub fn new(plan: &Plan, air: &Air, folder: &Path) -> Self {
+    pub fn new(plan: &Plan, medium: &mut Medium, folder: &Path) -> Self {
         let span = span(plan);
-        let tracks = carriers(plan).map(|Carrier { name, rate, hz }| {
+        let tracks = carriers(plan).map(|carrier| {
+            let Carrier {
+                cell,
+                name,
+                rate,
+                hz,
+            } = carrier;
             let (scenario, seconds) = (&plan.scenario.name, span.start.as_secs_f64());
             let description = format!("{name} of {scenario}, from lab time {seconds} s");
             let writer = SigmfWriter::create(folder, &name, rate.hz(), hz, description)?;
-            Ok((air.probe(rate, hz), writer))
+            Ok((medium.probe(cell, rate, hz), writer))
         });
         let (tracks, error) = match tracks.collect() {
             Ok(tracks) => (tracks, None),

@@ -32,6 +32,9 @@ pub async fn take_all(
         while progress != Progress::Complete && bench.now <= began + step.duration + step.timeout {
             bench.tick().await;
             log.read().iter().for_each(&mut *watch);
+            if bench.is_over() {
+                return;
+            }
             if bench.now >= began + step.duration && log.frames.len() > judged_frames {
                 progress = assess(plan, step, &log.frames, start);
                 judged_frames = log.frames.len();

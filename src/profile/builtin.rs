@@ -18,7 +18,8 @@ macro_rules! embed {
 pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency");
 
 /// The labs.
-pub const LABS: &[Builtin] = embed!("labs": "virtual");
+pub const LABS: &[Builtin] =
+    embed!("labs": "virtual", "b210", "b210-pair", "x310", "limesdr", "limesdr-pair");
 
 /// The one of `builtins` with this name, or else the file, which is looked for in `folder`.
 pub(super) fn find(

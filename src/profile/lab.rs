@@ -1,16 +1,29 @@
-//! A lab profile: the cells, SIMs and settings of a bench.
+//! A lab profile: the cells, radios, SIMs and settings of a bench.
+
+use std::time::Duration;
 
 use mayday_codec::identity::{Imei, Imsi};
 use mayday_stack::security::Credentials;
 
 use super::document::{Document, Entry};
+use super::radio::{Enclosure, Radio, Side};
 use super::settings::{Assignment, Scope};
 use super::value::{parsed, text};
 use super::{ProfileError, Scenario, Settings, builtin, choice};
 
-const KEYS: &[&str] = &["format", "name", "title", "cells", "sim"];
+const KEYS: &[&str] = &[
+    "format",
+    "name",
+    "title",
+    "cells",
+    "enclosure",
+    "radio",
+    "sim",
+];
 /// The width of a GSM carrier (TS 45.005 §2).
 const GSM_WIDTH_HZ: f64 = 200e3;
+/// A real radio takes about this long to pass samples in and out.
+const LEAST_REAL_LEAD: Duration = Duration::from_millis(1);
 
 /// A cell that a lab offers and a scenario needs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -82,6 +95,10 @@ pub struct Lab {
     pub title: String,
     /// The cells that it can put on the air.
     pub cells: Vec<CellName>,
+    /// What keeps its signals in.
+    pub enclosure: Enclosure,
+    /// With none, it is on the virtual air.
+    pub radios: Vec<Radio>,
     /// One for each UE, in order. With none, each UE gets one that is made from the seed.
     pub sims: Vec<Sim>,
     pub(super) settings: Vec<Assignment>,
@@ -106,6 +123,10 @@ impl Lab {
                 .unwrap_or(document.name.clone()),
             title: root.optional("title", text)?.unwrap_or_default(),
             cells: CellName::listed(root)?,
+            enclosure: root
+                .optional("enclosure", Enclosure::named)?
+                .unwrap_or(Enclosure::None),
+            radios: Vec::new(),
             sims: Vec::new(),
         };
         if lab.cells.is_empty() {
@@ -113,6 +134,7 @@ impl Lab {
                 "a lab needs `cells`, such as [\"lte\", \"gsm\"], and a scenario needs a [[step]]",
             ));
         }
+        lab.radios = Radio::read_all(root.list("radio"), &lab.cells)?;
         for entry in root.list("sim") {
             let sim = Sim::read(entry)?;
             if lab.sims.iter().any(|other| other.imsi == sim.imsi) {
@@ -121,6 +143,22 @@ impl Lab {
             lab.sims.push(sim);
         }
         Ok(lab)
+    }
+
+    /// Whether it plays this end of the air: both on the virtual air, else those with a radio.
+    pub fn plays(&self, side: Side) -> bool {
+        self.radios.is_empty() || self.radios.iter().any(|radio| radio.side == side)
+    }
+
+    /// Applies options of the form `radio.KEY=VALUE`.
+    pub(super) fn adjust_radios(&mut self, options: &[&String]) -> Result<(), ProfileError> {
+        let radios = self.radios.iter();
+        let mut entries: Vec<_> = radios.map(|radio| radio.entry.clone()).collect();
+        for option in options {
+            Radio::set(&mut entries, option)?;
+        }
+        self.radios = Radio::read_all(&entries, &self.cells)?;
+        Ok(())
     }
 
     /// Says why this bench cannot run a scenario.
@@ -137,6 +175,16 @@ impl Lab {
         {
             let (cell, name) = (cell.name(), &scenario.name);
             return refuse(format!("it has no `{cell}` cell, which {name} needs"));
+        }
+        if !self.plays(Side::Network) && !scenario.steps.is_empty() {
+            return refuse(format!(
+                "it plays only the UE, and the checks of {} read the network's trace: \
+                 use `mayday serve`",
+                scenario.name
+            ));
+        }
+        if !self.radios.is_empty() && settings.transmit_lead < LEAST_REAL_LEAD {
+            return refuse("a real radio needs an air.transmit_lead_ms of at least 1".into());
         }
         let (sims, ues) = (self.sims.len(), settings.ue_count);
         if sims > 0 && sims < ues.into() {

@@ -4,17 +4,25 @@ pub mod builtin;
 pub mod choice;
 pub mod settings;
 
+mod band_plan;
 mod check;
 mod document;
 mod lab;
+mod radio;
 mod scenario;
 mod value;
 
 use std::path::Path;
 
+use mayday_phy::carrier::Arfcn;
+use mayday_stack::runtime::{Rng, rng};
+use rand::SeedableRng;
+
+pub use band_plan::{CarrierPlan, RadioPlan};
 pub use check::{Check, Expectation, PREAMBLE, Pattern, When, message_kinds};
 pub use document::ProfileError;
 pub use lab::{CellName, Lab, Sim};
+pub use radio::{DELAYS, Enclosure, Level, Radio, Side};
 pub use scenario::{Action, Scenario, Step};
 pub use settings::Settings;
 
@@ -54,7 +62,9 @@ pub struct Plan {
     pub lab: Lab,
     /// The lab's settings, under the scenario's, under the command line's.
     pub settings: Settings,
-    /// The source of every random choice.
+    /// The radios that it needs. None on the virtual air.
+    pub radios: Vec<RadioPlan>,
+    /// The source of every random choice but the secrets of a run on real radios.
     pub seed: u64,
 }
 
@@ -62,7 +72,7 @@ impl Plan {
     /// Fits a scenario to a lab. Each of `overrides` is `KEY=VALUE`.
     pub fn new(
         scenario: Scenario,
-        lab: Lab,
+        mut lab: Lab,
         overrides: &[String],
         seed: u64,
     ) -> Result<Self, ProfileError> {
@@ -70,16 +80,46 @@ impl Plan {
         for assignment in lab.settings.iter().chain(&scenario.settings) {
             assignment.apply(&mut settings)?;
         }
-        for text in overrides {
+        let is_for_radio = |text: &&String| text.trim_start().starts_with("radio.");
+        let (for_radios, others): (Vec<_>, Vec<_>) = overrides.iter().partition(is_for_radio);
+        lab.adjust_radios(&for_radios)?;
+        for text in others {
             Assignment::from_option(text)?.apply(&mut settings)?;
         }
+        let number = settings.arfcn.number();
+        settings.arfcn = Arfcn::new(number, settings.pcs_1900).ok_or_else(|| {
+            let problem = format!("gsm.arfcn {number} is beyond PCS 1900, which ends at 810");
+            ProfileError::new(format!("lab {}", lab.name), problem)
+        })?;
         lab.admit(&scenario, &settings)?;
         Ok(Self {
+            radios: RadioPlan::all(&lab.radios, &scenario.cells, &settings)?,
             scenario,
             lab,
             settings,
             seed,
         })
+    }
+
+    /// A plan with all of a lab's cells and no steps, to check or to calibrate the bench.
+    pub fn for_bench(lab: Lab, overrides: &[String]) -> Result<Self, ProfileError> {
+        Self::new(Scenario::idle(&lab.cells), lab, overrides, 1)
+    }
+
+    /// Whether the run plays this end of the air.
+    pub fn plays(&self, side: Side) -> bool {
+        self.lab.plays(side)
+    }
+
+    /// A generator for keys, challenges and temporary identities. On real radios the system seeds
+    /// it, since whoever knows the run's seed could otherwise foretell them.
+    pub fn secret_rng(&self, purpose: &str) -> Rng {
+        if self.radios.is_empty() {
+            return rng(self.seed, purpose);
+        }
+        let mut key = [0; 32];
+        getrandom::fill(&mut key).expect("the system has random numbers");
+        Rng::from_seed(key)
     }
 
     /// Whether the run puts this cell on the air.

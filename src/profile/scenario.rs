@@ -118,6 +118,18 @@ impl Scenario {
         )
     }
 
+    /// One with these cells and no steps.
+    pub(super) fn idle(cells: &[CellName]) -> Self {
+        Self {
+            name: "the bench".into(),
+            title: String::new(),
+            spec: String::new(),
+            cells: cells.to_vec(),
+            steps: Vec::new(),
+            settings: Vec::new(),
+        }
+    }
+
     /// The lab time after which it has ended, whatever happens.
     pub fn longest(&self) -> Duration {
         self.steps

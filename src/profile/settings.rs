@@ -9,7 +9,7 @@ use mayday_phy::gsm::slot::Bsic;
 use mayday_phy::lte::slot::{Bandwidth, Pci};
 
 use super::document::{Entry, Value};
-use super::value::{integer, list, number, number_or_random, parsed, seconds};
+use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
 use super::{CellName, ProfileError, choice};
 
 /// Every setting of a run. `docs/profiles.md` describes each.
@@ -23,6 +23,12 @@ pub struct Settings {
     pub delay_us: Option<f64>,
     /// How far ahead a radio needs its samples.
     pub transmit_lead: Duration,
+    /// The share of subframes that a real radio may spoil in a conclusive run.
+    pub loss_limit_percent: f64,
+    /// A real radio that sends nothing for this long has failed.
+    pub watchdog: Duration,
+    /// Whether real radios are served with real-time scheduling, where that is allowed.
+    pub realtime_priority: bool,
     /// The LTE carrier.
     pub earfcn: Earfcn,
     /// Its width.
@@ -35,6 +41,8 @@ pub struct Settings {
     pub inactivity: Duration,
     /// The GSM carrier.
     pub arfcn: Arfcn,
+    /// Whether channels from 512 are those of PCS 1900. A plan applies it to the carrier.
+    pub(super) pcs_1900: bool,
     /// The GSM cell's identity code.
     pub bsic: Bsic,
     /// Its location area.
@@ -64,12 +72,16 @@ impl Default for Settings {
             cfo_hz: None,
             delay_us: None,
             transmit_lead: Duration::from_millis(2),
+            loss_limit_percent: 0.5,
+            watchdog: Duration::from_secs(2),
+            realtime_priority: true,
             earfcn: Earfcn::new(1575).expect("in band 3"),
             bandwidth: Bandwidth::Prb25,
             pci: Pci(1),
             tac: 1,
             inactivity: Duration::from_millis(500),
             arfcn: Arfcn::new(871, false).expect("in DCS 1800"),
+            pcs_1900: false,
             bsic: Bsic::new(63).expect("six bits"),
             lac: 1,
             plmn: Plmn::TEST,
@@ -118,6 +130,11 @@ settings! {
     "air.cfo_hz", Any: cfo_hz = |text| number_or_random(text, -50e3..=50e3);
     "air.delay_us", Any: delay_us = |text| number_or_random(text, 0.0..=500.0);
     "air.transmit_lead_ms", Lab: transmit_lead = milliseconds;
+    "bench.loss_limit_percent", Lab: loss_limit_percent = |text| number(text, 0.0..=100.0);
+    "bench.watchdog_seconds", Lab: watchdog = |text| {
+        number(text, 0.1..=600.0).map(Duration::from_secs_f64)
+    };
+    "bench.realtime_priority", Lab: realtime_priority = flag;
     "lte.earfcn", Lab: earfcn = earfcn;
     "lte.bandwidth_mhz", Any: bandwidth = bandwidth;
     "lte.pci", Any: pci = |text| integer(text, 0..=503).map(Pci);
@@ -126,6 +143,7 @@ settings! {
         number(text, 0.2..=3600.0).map(Duration::from_secs_f64)
     };
     "gsm.arfcn", Lab: arfcn = arfcn;
+    "gsm.pcs_1900", Lab: pcs_1900 = flag;
     "gsm.bsic", Any: bsic = |text| Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"));
     "gsm.lac", Any: lac = area_code;
     "network.plmn", Lab: plmn = test_plmn;
@@ -159,7 +177,7 @@ fn earfcn(text: &str) -> Result<Earfcn, String> {
 
 fn arfcn(text: &str) -> Result<Arfcn, String> {
     Arfcn::new(integer(text, 0..=1023)?, false)
-        .ok_or_else(|| format!("{text} is no channel of GSM 850, GSM 900 or DCS 1800"))
+        .ok_or_else(|| format!("{text} is no channel of GSM 850, GSM 900, DCS 1800 or PCS 1900"))
 }
 
 fn bandwidth(text: &str) -> Result<Bandwidth, String> {

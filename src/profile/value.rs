@@ -25,6 +25,12 @@ where
     within(text, value, "a whole number", range)
 }
 
+pub fn flag(text: &str) -> Result<bool, String> {
+    let word = text.to_lowercase();
+    word.parse()
+        .or(Err(format!("`{text:.40}` is not `true` or `false`")))
+}
+
 pub fn seconds(text: &str) -> Result<Duration, String> {
     number(text, 0.0..=MAX_SECONDS).map(Duration::from_secs_f64)
 }

@@ -51,6 +51,8 @@ impl Flow {
                 format!("== {action} {detail}")
             }
             (None, Body::Note(Note::Late { bursts })) => format!("{bursts} late bursts so far"),
+            (None, Body::Note(Note::Health(health))) => health.to_string(),
+            (None, Body::Note(Note::Fault { reason })) => format!("!! {reason}"),
             (None, Body::Note(Note::Remark { text })) => format!("{from:<25} ({text})"),
             (None, _) => return None,
         };

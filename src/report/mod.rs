@@ -49,7 +49,7 @@ pub fn save(folder: &Path, outcome: &Outcome, run: &Run) -> Result<(), WriteErro
     })?;
     write(&file("psap.wav"), |out| audio::write(out, &run.psap_audio))?;
     write(&file("ue.wav"), |out| audio::write(out, &run.ue_audio))?;
-    write(&file("result.json"), |out| result::write(out, outcome))
+    write(&file("result.json"), |out| result::write(out, outcome, run))
 }
 
 /// Creates a file and fills it.

@@ -5,11 +5,12 @@ use std::io::{self, Write};
 use serde_json::{Map, json};
 
 use super::Outcome;
+use crate::lab::Run;
 
 /// The version of the format. Keys are added without changing it.
 const SCHEMA: u32 = 1;
 
-pub fn write(mut out: impl Write, outcome: &Outcome) -> io::Result<()> {
+pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()> {
     let Outcome {
         plan, judgement, ..
     } = outcome;
@@ -27,6 +28,8 @@ pub fn write(mut out: impl Write, outcome: &Outcome) -> io::Result<()> {
         "wall_seconds": outcome.wall_time.as_secs_f64(),
         "checks": judgement.findings,
         "timings_ms": timings.collect::<Map<_, _>>(),
+        "radios": judgement.radios,
+        "subframe_us": run.workload,
     });
     writeln!(out, "{result:#}")
 }

@@ -37,6 +37,7 @@ pub fn lines(outcome: &Outcome) -> Vec<String> {
     for (timing, time) in &judgement.timings {
         lines.push(format!("  {:<42}{:>6} ms", timing.label, time.as_millis()));
     }
+    lines.extend(judgement.radios.iter().map(|radio| format!("  {radio}")));
     let passed = format!(
         "{} of {} checks passed, in {:.1} s of lab time ({:.1} s here)",
         with(Verdict::Pass).count(),

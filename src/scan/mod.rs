@@ -43,6 +43,11 @@ impl Rat {
         }
     }
 
+    /// Its cells in these samples.
+    pub fn find(self, samples: &[Cf32], rate_hz: f64) -> Vec<Cell> {
+        (self.scanner().find)(samples, rate_hz)
+    }
+
     fn scanner(self) -> Scanner {
         match self {
             Self::Lte => lte::SCANNER,

@@ -8,7 +8,7 @@ mod timings;
 
 use std::time::Duration;
 
-use mayday_stack::trace::{Body, Note};
+use mayday_stack::trace::{Body, Note, RadioHealth};
 use serde::Serialize;
 
 use crate::profile::Scenario;
@@ -54,6 +54,8 @@ pub struct Judgement {
     pub findings: Vec<Finding>,
     /// The phases of a fallback, as far as there was one.
     pub timings: Vec<(Timing, Duration)>,
+    /// The counts of each real radio.
+    pub radios: Vec<RadioHealth>,
 }
 
 /// Judges a whole trace, in which `ue_count` UEs took each step.
@@ -80,7 +82,9 @@ pub fn judge(scenario: &Scenario, frames: &[Frame], ue_count: usize) -> Judgemen
     let first = findings
         .iter()
         .find(|finding| finding.verdict != Verdict::Pass);
+    let fault = fault(frames).map(str::to_owned);
     let (verdict, cause) = match (first, late_bursts(frames)) {
+        _ if fault.is_some() => (Verdict::Inconclusive, fault),
         (None, _) => (Verdict::Pass, None),
         (Some(first), None) => (
             first.verdict,
@@ -96,7 +100,29 @@ pub fn judge(scenario: &Scenario, frames: &[Frame], ue_count: usize) -> Judgemen
         cause,
         findings,
         timings: timings::measure(frames),
+        radios: radio_health(frames),
     }
+}
+
+/// The first thing that was wrong with the bench, if anything was.
+pub fn fault(frames: &[Frame]) -> Option<&str> {
+    frames.iter().find_map(|frame| match &frame.event.body {
+        Body::Note(Note::Fault { reason }) => Some(reason.as_str()),
+        _ => None,
+    })
+}
+
+/// The last counts of each real radio.
+pub fn radio_health(frames: &[Frame]) -> Vec<RadioHealth> {
+    let mut radios: Vec<RadioHealth> = Vec::new();
+    for frame in frames {
+        if let Body::Note(Note::Health(health)) = &frame.event.body {
+            radios.retain(|earlier| earlier.radio != health.radio);
+            radios.push(health.clone());
+        }
+    }
+    radios.sort_by(|a, b| a.radio.cmp(&b.radio));
+    radios
 }
 
 fn late_bursts(frames: &[Frame]) -> Option<u64> {

@@ -204,11 +204,54 @@ pub enum Note {
         /// How many so far.
         bursts: u64,
     },
+    /// A real radio's counts so far.
+    Health(RadioHealth),
+    /// The bench was at fault, or the run was stopped: nothing can be said of the handset.
+    Fault {
+        /// What happened, and what to try.
+        reason: String,
+    },
     /// What only the node can tell, such as a cell found or a timer expired. Shown, never checked.
     Remark {
         /// A short sentence.
         text: String,
     },
+}
+
+/// What a real radio has lost or spoilt.
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize)]
+pub struct RadioHealth {
+    /// Its name in the lab.
+    pub radio: String,
+    /// Milliseconds in which samples reached its transmitter too late.
+    pub late_ms: u64,
+    /// Times that its transmitter ran out of samples.
+    pub underflows: u64,
+    /// Gaps in what it received.
+    pub overflows: u64,
+    /// Their length.
+    pub lost_ms: u64,
+    /// Samples that were limited to full scale before transmission.
+    pub clipped_tx: u64,
+    /// Samples that were received at full scale.
+    pub clipped_rx: u64,
+}
+
+impl std::fmt::Display for RadioHealth {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(
+            out,
+            "{}: {} ms late, {} underflows, {} ms lost in {} overflows, \
+             {} samples clipped out and {} in",
+            self.radio,
+            self.late_ms,
+            self.underflows,
+            self.lost_ms,
+            self.overflows,
+            self.clipped_tx,
+            self.clipped_rx
+        )
+    }
 }
 
 /// The writing end of the trace. It never waits.

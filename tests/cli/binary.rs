@@ -1,7 +1,7 @@
 //! Runs the binary in a folder of its own.
 
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Output};
 use std::sync::LazyLock;
 
 use serde_json::Value;
@@ -43,15 +43,19 @@ impl Desk {
             .current_dir(&self.0)
             .output()
             .unwrap();
-        Reply {
+        Reply::of(output)
+    }
+}
+
+impl Reply {
+    pub fn of(output: Output) -> Self {
+        Self {
             status: output.status.code().expect("no signal ended it"),
             out: String::from_utf8(output.stdout).unwrap(),
             err: String::from_utf8(output.stderr).unwrap(),
         }
     }
-}
 
-impl Reply {
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
         assert_eq!(self.status, status, "{}{}", self.out, self.err);

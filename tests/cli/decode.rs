@@ -74,6 +74,7 @@ fn bad_input_is_named() {
 /// Every message of a real run, cut short and with bits flipped.
 #[test]
 fn damaged_messages_never_panic() {
+    use mayday::lab::Controls;
     use mayday::profile::{Lab, Plan, Scenario};
     use mayday_stack::trace::Body;
     use rand::RngExt;
@@ -85,8 +86,10 @@ fn damaged_messages_never_panic() {
     let run = mayday::lab::run(
         &Plan::new(scenario, lab, &[], 1).unwrap(),
         None,
+        &Controls::default(),
         &mut |_| {},
-    );
+    )
+    .unwrap();
     let mut rng = mayday_stack::runtime::rng(1, "damage");
     let mut refused = 0;
     for frame in &run.frames {

@@ -3,8 +3,11 @@
 mod binary;
 mod capture;
 mod decode;
+mod labs;
 mod manual;
 mod outputs;
 mod profiles;
 mod scan;
 mod scenarios;
+#[cfg(feature = "soapy")]
+mod soapy;

@@ -1,6 +1,7 @@
 //! Signal processing that belongs to no one technology.
 
 mod channel_fit;
+mod converter;
 mod ofdm;
 mod qam;
 mod resampler;
@@ -9,6 +10,7 @@ mod smoother;
 mod vector;
 
 pub(crate) use channel_fit::{ChannelFit, Comb};
+pub use converter::{Conversion, Downconverter, Upconverter};
 pub use ofdm::{Centre, OfdmDemodulator, OfdmModulator};
 pub(crate) use ofdm::{Transform, multiply};
 pub use qam::{Modulation, SoftSymbol};

@@ -16,6 +16,11 @@ pub fn modules() -> Result<Vec<String>, DeviceError> {
     Err(absent())
 }
 
+/// The radios that answer to these device arguments.
+pub fn find_all(_device: &str) -> Result<Vec<Found>, DeviceError> {
+    Err(absent())
+}
+
 /// The one radio that answers to these device arguments.
 pub fn find(_device: &str) -> Result<Found, DeviceError> {
     Err(absent())

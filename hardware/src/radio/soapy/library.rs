@@ -41,14 +41,19 @@ pub fn modules() -> Result<Vec<String>, DeviceError> {
     }
 }
 
-/// The one radio that answers to these device arguments.
-pub fn find(device: &str) -> Result<Found, DeviceError> {
+/// The radios that answer to these device arguments.
+pub fn find_all(device: &str) -> Result<Vec<Found>, DeviceError> {
     quieten();
     let answers = soapysdr::enumerate(device).map_err(|error| {
         let problem = format!("SoapySDR could not look for `{device}`: {}", error.message);
         DeviceError::new(problem, "Check the radio's `device` in the lab.")
     })?;
-    let mut found: Vec<Found> = answers.iter().map(describe).collect();
+    Ok(answers.iter().map(describe).collect())
+}
+
+/// The one radio that answers to these device arguments.
+pub fn find(device: &str) -> Result<Found, DeviceError> {
+    let mut found = find_all(device)?;
     if found.len() > 1 {
         let labels: Vec<_> = found.iter().map(|radio| radio.label.as_str()).collect();
         return Err(DeviceError::new(

@@ -12,10 +12,10 @@ mod stream;
 mod tests;
 
 #[cfg(not(feature = "soapy"))]
-pub use absent::{find, modules, open};
+pub use absent::{find, find_all, modules, open};
 #[cfg(feature = "soapy")]
 pub use {
-    library::{find, modules},
+    library::{find, find_all, modules},
     setup::open,
 };
 

@@ -68,7 +68,10 @@ impl Stream<'_> {
         if self.shared.is_real_time && start < now {
             // One sample is left for the end of the burst before.
             start = (now + 1).min(packet.end());
-            self.count_late(packet.start..start);
+            // A UE that is searching for a cell falls behind, but has nothing to send.
+            if packet.samples.iter().any(|&x| x != Complex32::ZERO) {
+                self.count_late(packet.start..start);
+            }
         }
         if self.burst_end != Some(start) {
             self.end_burst()?;

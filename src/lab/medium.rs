@@ -1,0 +1,100 @@
+//! What the stations' radios are on, and what moves lab time: the virtual air, or real radios.
+
+use std::time::Duration;
+
+use mayday_hardware::radio::air::{Air, AirConfig, Site};
+use mayday_hardware::radio::{Radio, SampleRate};
+use mayday_stack::trace::{Note, Role, Trace};
+
+use super::radios::{Radios, Refusal, Workload};
+use super::station::TURN;
+use super::{Controls, radios};
+use crate::profile::{CellName, Plan, Side};
+
+pub enum Medium {
+    Air(Air),
+    Radios(Box<Radios>),
+}
+
+impl Medium {
+    /// Opens the plan's radios, if it has any. Nothing is transmitted yet.
+    pub fn open(plan: &Plan, controls: &Controls) -> Result<Self, Refusal> {
+        if plan.radios.is_empty() {
+            return Ok(Self::Air(Air::new(AirConfig {
+                snr_db: plan.settings.snr_db,
+                transmit_lead: plan.settings.transmit_lead,
+                seed: plan.seed,
+            })));
+        }
+        radios::clear_to_transmit(plan, controls)?;
+        Ok(Self::Radios(Box::new(Radios::open(plan, controls)?)))
+    }
+
+    /// A radio for one station. Its site matters on the virtual air alone.
+    pub fn radio(
+        &mut self,
+        side: Side,
+        cell: CellName,
+        rate: SampleRate,
+        site: Site,
+    ) -> Box<dyn Radio> {
+        match self {
+            Self::Air(air) => Box::new(air.radio(rate, site)),
+            Self::Radios(radios) => radios.carrier(side, cell, rate),
+        }
+    }
+
+    /// A receiver that records one of a cell's two carriers.
+    pub fn probe(&mut self, cell: CellName, rate: SampleRate, carrier_hz: f64) -> Box<dyn Radio> {
+        match self {
+            Self::Air(air) => Box::new(air.probe(rate, carrier_hz)),
+            Self::Radios(radios) => radios.probe(cell, rate, carrier_hz),
+        }
+    }
+
+    /// Lets a turn pass, which ends at lab time `now`. An error ends the run.
+    pub fn advance(&mut self, now: Duration) -> Result<(), String> {
+        match self {
+            Self::Air(air) => {
+                air.advance(TURN);
+                Ok(())
+            }
+            Self::Radios(radios) => radios.receive(now),
+        }
+    }
+
+    /// Sends what the stations have queued in the turn at `now`.
+    pub fn end_turn(&mut self, now: Duration) {
+        if let Self::Radios(radios) = self {
+            radios.transmit(now);
+        }
+    }
+
+    /// How many bursts the stations gave after their transmit horizon.
+    pub fn late_bursts(&self) -> u64 {
+        match self {
+            Self::Air(air) => air.late_bursts(),
+            Self::Radios(radios) => radios.late_bursts(),
+        }
+    }
+
+    /// Traces the counts of each real radio, if they have changed.
+    pub fn note_health(&mut self, trace: &Trace) {
+        if let Self::Radios(radios) = self {
+            radios.note_health(trace);
+        }
+    }
+
+    /// Switches real radios off after a run of `length`, and traces what they did wrong.
+    pub fn close(&mut self, trace: &Trace, length: Duration) -> Option<Workload> {
+        let Self::Radios(radios) = self else {
+            return None;
+        };
+        let faults = radios.close(length);
+        radios.note_health(trace);
+        for reason in faults {
+            trace.note(Role::Lab.node(), Note::Fault { reason });
+        }
+        radios.workload()
+    }
+}

@@ -1,0 +1,90 @@
+//! What must hold before a radio is opened, and which driver opens it.
+
+use mayday_hardware::radio::device::{Device, DeviceError};
+use mayday_hardware::radio::soapy::{self, Config, Found};
+use mayday_hardware::radio::transceiver::Options;
+
+use crate::lab::Controls;
+use crate::profile::{Enclosure, Plan, RadioPlan};
+
+/// Why nothing was transmitted, in two lines: what is wrong, and how to mend it.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    /// The command, the lab or the build does not allow it.
+    #[error(transparent)]
+    NotAllowed(DeviceError),
+    /// A radio is missing, or would not do as it was told.
+    #[error(transparent)]
+    Radio(DeviceError),
+}
+
+impl Refusal {
+    pub(super) fn by(radio: &RadioPlan) -> impl Fn(DeviceError) -> Self {
+        |DeviceError { problem, remedy }| {
+            Self::Radio(DeviceError::new(
+                format!("{}: {problem}", radio.name),
+                remedy,
+            ))
+        }
+    }
+
+    /// What is wrong, and how to mend it.
+    pub fn error(&self) -> &DeviceError {
+        let (Self::NotAllowed(error) | Self::Radio(error)) = self;
+        error
+    }
+}
+
+/// Finds a radio without opening it.
+pub fn find(radio: &RadioPlan) -> Result<Found, Refusal> {
+    soapy::modules().map_err(Refusal::NotAllowed)?;
+    soapy::find(&radio.config.device).map_err(Refusal::by(radio))
+}
+
+/// Opens a radio with `config` in place of its own.
+pub(super) fn open(radio: &RadioPlan, config: &Config) -> Result<Device, Refusal> {
+    soapy::open(config).map_err(Refusal::by(radio))
+}
+
+pub(super) fn options(plan: &Plan, delay_samples: i64) -> Options {
+    Options {
+        delay_samples,
+        watchdog: plan.settings.watchdog,
+        realtime_priority: plan.settings.realtime_priority,
+    }
+}
+
+/// Whether the radios are there, the lab keeps their signals in, and the operator has armed them.
+pub fn clear_to_transmit(plan: &Plan, controls: &Controls) -> Result<(), Refusal> {
+    let mut identities = Vec::new();
+    for radio in &plan.radios {
+        let Found { identity, label } = find(radio)?;
+        if identities.contains(&identity) {
+            return Err(Refusal::by(radio)(DeviceError::new(
+                format!("{label} is already another radio of this lab"),
+                "Give each its own `serial=` in `device`.",
+            )));
+        }
+        identities.push(identity);
+    }
+    let (lab, enclosure) = (&plan.lab.name, plan.lab.enclosure);
+    let refuse = |problem, remedy| Err(Refusal::NotAllowed(DeviceError::new(problem, remedy)));
+    if enclosure == Enclosure::None {
+        return refuse(
+            format!("lab {lab} declares no enclosure, so nothing was transmitted"),
+            "Once no signal can get in or out, put `enclosure = \"cabled\"` or `\"shielded\"` \
+             in its file."
+                .to_owned(),
+        );
+    }
+    if !controls.interlock.allows_transmission() {
+        return refuse(
+            format!("lab {lab} is not armed, so nothing was transmitted"),
+            format!(
+                "Check that the bench is {}, then add --arm.",
+                enclosure.name()
+            ),
+        );
+    }
+    Ok(())
+}
