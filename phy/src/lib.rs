@@ -8,6 +8,7 @@ pub mod dsp;
 pub mod fec;
 pub mod gsm;
 pub mod lte;
+pub mod nr;
 
 pub mod carrier;
 pub mod units;

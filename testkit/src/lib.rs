@@ -3,6 +3,7 @@
 //! A test that lacks one says that it is skipped. Where `CI` is set, it fails instead.
 
 pub mod audio;
+pub mod recordings;
 pub mod soapy;
 pub mod tshark;
 
@@ -27,6 +28,21 @@ pub fn program(name: &str) -> Option<PathBuf> {
         .map(|folder| folder.join(name))
         .find(|path| path.is_file())
         .or_else(|| skip(name))
+}
+
+/// A Python that has this module: the checkout's `.venv`, or the one on the `PATH`.
+pub fn python_with(module: &str) -> Option<PathBuf> {
+    let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("../.venv/bin/python");
+    let has_module = |python: &PathBuf| {
+        let output = std::process::Command::new(python)
+            .args(["-c", &format!("import {module}")])
+            .output();
+        output.is_ok_and(|output| output.status.success())
+    };
+    [own, "python3".into()]
+        .into_iter()
+        .find(has_module)
+        .or_else(|| skip(module))
 }
 
 /// Reports that the running test lacks `what`, and returns `None`.

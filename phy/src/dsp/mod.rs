@@ -16,7 +16,7 @@ pub(crate) use ofdm::{Transform, multiply};
 pub use qam::{Modulation, SoftSymbol};
 pub use resampler::Resampler;
 pub use rotator::Rotator;
-pub use vector::{correlate, energy, phasor};
+pub use vector::{correlate, energy, phasor, zadoff_chu};
 pub(crate) use vector::{vectorised, weighted_sum};
 
 /// Complex Gaussian noise of unit variance.

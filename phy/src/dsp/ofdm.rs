@@ -40,6 +40,8 @@ pub enum Centre {
     Unused,
     /// The carrier is midway between two subcarriers, as on the LTE uplink.
     Between,
+    /// The first subcarrier of the upper half is at the carrier, as in NR.
+    Used,
 }
 
 impl Centre {
@@ -48,6 +50,7 @@ impl Centre {
         match self {
             Self::Unused => (1, 0.0),
             Self::Between => (0, 0.5),
+            Self::Used => (0, 0.0),
         }
     }
 }

@@ -19,6 +19,11 @@ pub fn phasor(turns: f64) -> Cf32 {
     Cf32::new(cos, sin)
 }
 
+/// Element n of the Zadoff–Chu sequence with this root and odd length.
+pub fn zadoff_chu(root: usize, length: usize, n: usize) -> Cf32 {
+    phasor(-((n * (n + 1) / 2 * root % length) as f64) / length as f64)
+}
+
 /// Σ |x|².
 pub fn energy(samples: &[Cf32]) -> f32 {
     let sums = weighted_sum(samples, bytemuck::cast_slice(samples));

@@ -13,7 +13,9 @@ pub struct Crc {
 pub static CRC24A: Crc = Crc::new(24, 0x86_4cfb);
 /// Protects each code block of a segmented transport block.
 pub static CRC24B: Crc = Crc::new(24, 0x80_0063);
-/// Protects the MIB and downlink control information.
+/// Protects NR's MIB and downlink control information (TS 38.212 §5.1).
+pub static CRC24C: Crc = Crc::new(24, 0xb2_b117);
+/// Protects LTE's MIB and downlink control information, and NR's short blocks.
 pub static CRC16: Crc = Crc::new(16, 0x1021);
 
 const fn shift(register: u32, generator: u32) -> u32 {

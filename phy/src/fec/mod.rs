@@ -1,9 +1,11 @@
-//! Channel coding (TS 36.212 §5.1) and scrambling. A hard bit is a `u8` that is 0 or 1.
+//! Channel coding (TS 36.212 §5.1, TS 38.212 §5) and scrambling. A hard bit is a `u8` that is 0 or 1.
 
 pub mod block;
 pub mod convolutional;
 pub mod crc;
 pub mod gold;
+pub mod ldpc;
+pub mod polar;
 mod tables;
 pub mod transport;
 pub mod turbo;

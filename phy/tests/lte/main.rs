@@ -5,7 +5,6 @@ mod link;
 mod loopback;
 mod noise;
 mod recorded_link;
-mod recordings;
 mod scan;
 mod srsran;
 mod tracking;

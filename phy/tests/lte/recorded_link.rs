@@ -1,9 +1,9 @@
 //! A recording of srsRAN's cell and UE, with its lists of events and blocks as slot types.
 
 use crate::link::{UPLINK, cell};
-use crate::recordings;
 use mayday_phy::Cf32;
 use mayday_phy::lte::slot::*;
+use mayday_testkit::recordings;
 use std::collections::BTreeMap;
 
 /// The C-RNTI in every recording.

@@ -1,11 +1,11 @@
 //! The scan: other people's recordings, as they are and as a cheap receiver would spoil them.
 
 use crate::link::{UPLINK, add_noise, cell, idle};
-use crate::recordings::samples;
 use mayday_phy::dsp::{Resampler, Rotator, energy, phasor};
 use mayday_phy::lte::slot::*;
 use mayday_phy::lte::{EnbPhy, FoundCell, scan};
 use mayday_phy::{Cf32, Db};
+use mayday_testkit::recordings::samples;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -1,7 +1,6 @@
 //! Random access preambles: format 0, unrestricted set (TS 36.211 §5.7).
 
-use super::sequences::zadoff_chu;
-use crate::dsp::{Transform, energy, multiply, phasor};
+use crate::dsp::{Transform, energy, multiply, phasor, zadoff_chu};
 use crate::lte::grid::Numerology;
 use crate::lte::slot::{Bandwidth, Preamble, UplinkConfig};
 use crate::lte::tables::{PRACH_ROOTS, PRACH_SHIFTS};

@@ -1,7 +1,7 @@
 //! The base sequences of the uplink, and how a cell hops among them (TS 36.211 §5.5.1).
 
 use crate::Cf32;
-use crate::dsp::phasor;
+use crate::dsp::{phasor, zadoff_chu};
 use crate::fec::gold::Gold;
 use crate::lte::grid::{PRB_SUBCARRIERS, SLOT_SYMBOLS};
 use crate::lte::slot::{Pci, UplinkConfig};
@@ -98,9 +98,4 @@ fn extended_zadoff_chu(group: usize, number: usize, sequence: &mut [Cf32]) {
     for (n, value) in sequence.iter_mut().enumerate() {
         *value = zadoff_chu(root, length, n % length);
     }
-}
-
-/// Element n of the sequence with this root and odd length.
-pub fn zadoff_chu(root: usize, length: usize, n: usize) -> Cf32 {
-    phasor(-((n * (n + 1) / 2 * root % length) as f64) / length as f64)
 }

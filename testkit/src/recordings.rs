@@ -1,11 +1,11 @@
 //! Reads the reference recordings.
 
-use mayday_phy::Cf32;
+use num_complex::Complex32;
 use std::path::Path;
 
 /// The samples of a file, whose extension tells their format.
-pub fn samples(relative: &str) -> Option<Vec<Cf32>> {
-    let bytes = std::fs::read(mayday_testkit::shared(&format!("data/{relative}"))?).unwrap();
+pub fn samples(relative: &str) -> Option<Vec<Complex32>> {
+    let bytes = std::fs::read(crate::shared(&format!("data/{relative}"))?).unwrap();
     let parts: Vec<f32> = match Path::new(relative).extension()?.to_str()? {
         "cu8" => bytes
             .iter()
@@ -25,13 +25,19 @@ pub fn samples(relative: &str) -> Option<Vec<Cf32>> {
             .map(|&part| f32::from(i16::from_le_bytes(part)) / 32768.0)
             .collect(),
     };
-    Some(bytemuck::cast_slice(&parts).to_vec())
+    Some(
+        parts
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[re, im]| Complex32::new(re, im))
+            .collect(),
+    )
 }
 
 /// The fields of each row of a table, below its heading.
 pub fn rows(relative: &str) -> Option<Vec<Vec<String>>> {
-    let text =
-        std::fs::read_to_string(mayday_testkit::shared(&format!("data/{relative}"))?).unwrap();
+    let text = std::fs::read_to_string(crate::shared(&format!("data/{relative}"))?).unwrap();
     let fields = |row: &str| row.split('\t').map(String::from).collect();
     Some(text.lines().skip(1).map(fields).collect())
 }
