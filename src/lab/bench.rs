@@ -91,7 +91,8 @@ impl Bench {
 
     fn add_cells(&mut self, plan: &Plan, network: Network) {
         let mut rng = rng(plan.seed, "frame timing");
-        if let Some(mac) = network.lte {
+        if let Some(mut mac) = network.lte {
+            mac.fix_load(plan.settings.fixed_load_prb);
             let rate = enb::sample_rate(plan.settings.bandwidth);
             let timing = enb::FrameTiming {
                 tti: Tti::new(rng.random()),

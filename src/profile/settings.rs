@@ -39,6 +39,8 @@ pub struct Settings {
     pub tac: u16,
     /// How long it keeps a silent UE connected.
     pub inactivity: Duration,
+    /// The width of the padded blocks that load it, or zero.
+    pub fixed_load_prb: u8,
     /// The GSM carrier.
     pub arfcn: Arfcn,
     /// Whether channels from 512 are those of PCS 1900. A plan applies it to the carrier.
@@ -80,6 +82,7 @@ impl Default for Settings {
             pci: Pci(1),
             tac: 1,
             inactivity: Duration::from_millis(500),
+            fixed_load_prb: 0,
             arfcn: Arfcn::new(871, false).expect("in DCS 1800"),
             pcs_1900: false,
             bsic: Bsic::new(63).expect("six bits"),
@@ -142,6 +145,7 @@ settings! {
     "lte.inactivity_seconds", Any: inactivity = |text| {
         number(text, 0.2..=3600.0).map(Duration::from_secs_f64)
     };
+    "lte.fixed_load_prb", Any: fixed_load_prb = |text| integer(text, 0..=100);
     "gsm.arfcn", Lab: arfcn = arfcn;
     "gsm.pcs_1900", Lab: pcs_1900 = flag;
     "gsm.bsic", Any: bsic = |text| Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"));

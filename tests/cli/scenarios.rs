@@ -114,3 +114,23 @@ fn a_ue_calls_twice_and_attaches_again() {
     desk.write("again.toml", [&shown, ping, call, cycle, ping].join("\n"));
     Run::new(desk, "again.toml", &[]).exits(0);
 }
+
+#[test]
+fn a_fixed_load_fills_every_subframe_each_way() {
+    Run::passing("csfb-emergency", &["lte.fixed_load_prb=13"]);
+
+    let desk = Desk::new();
+    desk.write(
+        "held.toml",
+        "cells = [\"lte\"]\n[lte]\nfixed_load_prb = 3\nbandwidth_mhz = 1.4\ninactivity_seconds = 60\n\
+         [[step]]\ndo = \"power-on\"\nseconds = 10.1\n[[step.check]]\nmessage = \"Attach Complete\"\n",
+    );
+    let out = Run::new(desk, "held.toml", &[]).exits(0).reply.out;
+    let (_, remark) = out.split_once("in 10000 subframes, ").unwrap();
+    let words = remark.lines().next().unwrap().split(' ');
+    let counts: Vec<u32> = words.filter_map(|word| word.parse().ok()).collect();
+    assert!(
+        matches!(counts[..], [8000..=10_000, 8000..=10_000]),
+        "{counts:?}"
+    );
+}

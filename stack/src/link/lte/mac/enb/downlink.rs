@@ -83,17 +83,18 @@ impl Ue {
         &mut self,
         grid: &mut DownlinkGrid,
         config: &UplinkConfig,
+        fixed_width: Option<u8>,
     ) -> bool {
         let index = process_of(grid.tti);
         let is_new = self.downlink.processes[index].in_flight.is_none();
-        if is_new && self.downlink_backlog() == 0 {
+        if is_new && self.downlink_backlog() == 0 && fixed_width.is_none() {
             return false;
         }
         let Some(cces) = grid.find_pdcch(self.rnti, self.pdcch_levels()) else {
             return false;
         };
         if is_new {
-            let in_flight = self.build_block(grid);
+            let in_flight = self.build_block(grid, fixed_width);
             let process = &mut self.downlink.processes[index];
             process.ndi ^= in_flight.is_some();
             process.in_flight = in_flight;
@@ -139,8 +140,13 @@ impl Ue {
         }
     }
 
-    fn build_block(&mut self, grid: &DownlinkGrid) -> Option<InFlight> {
-        let formats = (1..=grid.free_prb()).flat_map(|prb| {
+    fn build_block(&mut self, grid: &DownlinkGrid, fixed_width: Option<u8>) -> Option<InFlight> {
+        let free = grid.free_prb();
+        let (widths, wanted) = match fixed_width.map(|prb| prb.min(free)) {
+            Some(prb @ 1..) => (prb..=prb, LARGEST_BLOCK),
+            _ => (1..=free, self.downlink_backlog().min(LARGEST_BLOCK)),
+        };
+        let formats = widths.flat_map(|prb| {
             let elements = grid.elements(prb);
             (0..=28).filter_map(move |mcs| {
                 Some(Format {
@@ -152,7 +158,6 @@ impl Ue {
                 })
             })
         });
-        let wanted = self.downlink_backlog().min(LARGEST_BLOCK);
         let format = Efficiency::of_cqi(self.downlink.cqi).choose(wanted, formats)?;
 
         let ccch = self.downlink.ccch.clone();
@@ -167,7 +172,7 @@ impl Ue {
         self.downlink.controls.clear();
         self.downlink.ccch = None;
         self.link.fill(&mut pdu, format.bytes);
-        (pdu.size() > 0).then(|| InFlight {
+        (pdu.size() > 0 || fixed_width.is_some()).then(|| InFlight {
             block: pdu.encode(format.bytes),
             format,
             rv: 0,

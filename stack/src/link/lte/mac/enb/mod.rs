@@ -5,6 +5,7 @@
 
 mod broadcast;
 mod downlink;
+mod fixed_load;
 mod grid;
 mod random_access;
 mod reception;
@@ -62,6 +63,7 @@ pub struct Mac {
     ues: Vec<Ue>,
     indicators: Vec<(PhichIndex, bool)>,
     released: Vec<Rnti>,
+    fixed_load: fixed_load::FixedLoad,
 }
 
 impl Mac {
@@ -86,6 +88,7 @@ impl Mac {
             ues: Vec::new(),
             indicators: Vec::new(),
             released: Vec::new(),
+            fixed_load: fixed_load::FixedLoad::default(),
         };
         (mac, sap)
     }
@@ -117,8 +120,9 @@ impl Mac {
         self.answer_preambles(&mut grid);
         let mut served = None;
         for (index, ue) in self.ues.iter_mut().enumerate() {
-            let down = ue.schedule_downlink(&mut grid, &self.config.uplink);
-            let up = ue.schedule_uplink(&mut grid, &mut self.uplink_grid);
+            let width = self.fixed_load.width_for(ue);
+            let down = ue.schedule_downlink(&mut grid, &self.config.uplink, width);
+            let up = ue.schedule_uplink(&mut grid, &mut self.uplink_grid, width);
             served = if down || up { Some(index) } else { served };
         }
         self.ues.rotate_left(served.map_or(0, |index| index + 1));

@@ -61,6 +61,7 @@ impl Mac {
     /// Takes what the PHY found of a `request`.
     pub fn receive(&mut self, request: &UplinkRequest, report: &UplinkReport) {
         let tti = request.tti;
+        self.count_load(report);
         for &preamble in &report.preambles {
             self.detect_preamble(tti, preamble);
         }

@@ -57,6 +57,10 @@ impl Ue {
         self.closing.start();
     }
 
+    pub fn is_closing(&self) -> bool {
+        self.closing.is_running()
+    }
+
     /// The aggregation levels for its control messages, the best first.
     pub fn pdcch_levels(&self) -> &'static [u8] {
         match self.downlink.cqi {

@@ -105,17 +105,19 @@ impl Ue {
         &mut self,
         grid: &mut DownlinkGrid,
         uplink_grid: &mut UplinkGrid,
+        fixed_width: Option<u8>,
     ) -> bool {
         let due = grid.tti.plus(FEEDBACK_DELAY);
         let index = process_of(due);
         // Until the UE has confirmed its configuration, a block may or may not carry a CQI.
         let is_ambiguous = self.stage != Stage::Connected && self.link.cqi_at(due).is_some();
-        if self.uplink.backlog == 0 || self.uplink.expected[index].is_some() || is_ambiguous {
+        let is_wanted = self.uplink.backlog > 0 || fixed_width.is_some();
+        if !is_wanted || self.uplink.expected[index].is_some() || is_ambiguous {
             return false;
         }
         let free = uplink_grid.widest(due, None);
         let cces = grid.find_pdcch(self.rnti, self.pdcch_levels());
-        let (Some(cces), Some(format)) = (cces, self.choose_grant(free.count)) else {
+        let (Some(cces), Some(format)) = (cces, self.choose_grant(free.count, fixed_width)) else {
             return false;
         };
         let prbs = PrbRange {
@@ -140,8 +142,14 @@ impl Ue {
         true
     }
 
-    fn choose_grant(&self, free_prb: u8) -> Option<Format> {
+    fn choose_grant(&self, free_prb: u8, fixed_width: Option<u8>) -> Option<Format> {
         let widths = (1..=free_prb).filter(|&prb| is_pusch_size(prb));
+        // Not every width is a PUSCH's: the next one up serves, or else the widest that is free.
+        let fixed_width = fixed_width.and_then(|least| {
+            let wide_enough = widths.clone().find(|&prb| prb >= least);
+            wide_enough.or(widths.clone().next_back())
+        });
+        let widths = widths.filter(|&prb| fixed_width.is_none_or(|fixed| prb == fixed));
         // I_MCS above 20 would mean 64QAM to a UE that has it.
         let formats = widths.flat_map(|prb| {
             (0..=20).filter_map(move |mcs| {
@@ -154,7 +162,10 @@ impl Ue {
                 })
             })
         });
-        let wanted = (self.uplink.backlog + OVERHEAD).min(LARGEST_BLOCK);
+        let wanted = match fixed_width {
+            Some(_) => LARGEST_BLOCK,
+            None => (self.uplink.backlog + OVERHEAD).min(LARGEST_BLOCK),
+        };
         Efficiency::at(Db(self.uplink.snr.unwrap_or(0.0))).choose(wanted, formats)
     }
 
