@@ -165,7 +165,7 @@ mod tests {
     #[test]
     fn every_lifting_size_corrects_errors() {
         let (mut decoder, mut count) = (Decoder::default(), 0);
-        for (code, message, soft) in cases(Db(-0.5)) {
+        for (code, message, soft) in cases(Db(1.5)) {
             let is_right = |beliefs: &[Llr]| {
                 beliefs
                     .iter()
