@@ -1,6 +1,7 @@
 //! Puts the network and the UEs on their radios, and runs the clock.
 
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
 use mayday_hardware::radio::air::Site;
@@ -14,13 +15,15 @@ use mayday_stack::trace::{Note, Role, Trace};
 use mayday_stack::ue;
 use rand::RngExt;
 
+use super::console::{Console, Panel};
 use super::handset::{self, Handset};
 use super::medium::Medium;
 use super::network::Network;
 use super::recorder::Recorder;
 use super::station::{Station, TURN, bts, enb, lte_ue, ms};
+use super::switchboard::Switchboard;
 use super::{Controls, Run};
-use crate::profile::{CellName, Plan, Side};
+use crate::profile::{CellName, Plan, Side, Step};
 use crate::verdict::{Frame, Log};
 
 /// Procedures run until idle once in this long.
@@ -38,6 +41,9 @@ pub struct Bench {
     pub now: Duration,
     medium: Medium,
     controls: Controls,
+    console: Option<Rc<Console>>,
+    /// None in a lab that plays only the UE.
+    switchboard: Option<Switchboard>,
     is_over: bool,
     stations: Vec<Box<dyn Station>>,
     recorder: Recorder,
@@ -54,12 +60,15 @@ impl Bench {
         controls: &Controls,
         trace: Trace,
         iq_folder: Option<&Path>,
+        console: Option<Rc<Console>>,
     ) -> Self {
         let mut bench = Self {
             trace,
             now: Duration::ZERO,
             medium,
             controls: controls.clone(),
+            console,
+            switchboard: None,
             is_over: false,
             stations: Vec::new(),
             recorder: Recorder::default(),
@@ -72,6 +81,8 @@ impl Bench {
         if plan.plays(Side::Network) {
             let network = Network::spawn(plan, &subscribers, &bench.trace);
             bench.psap_heard = Some(network.psap_heard.clone());
+            let air = bench.medium.air().cloned();
+            bench.switchboard = Some(Switchboard::new(plan, &network, &subscribers, air));
             bench.add_cells(plan, network);
         }
         for subscriber in subscribers.iter().filter(|_| plan.plays(Side::Ue)) {
@@ -89,6 +100,12 @@ impl Bench {
         self.medium.radio(Side::Network, cell, rate, Site::CELLS)
     }
 
+    fn panel(&mut self, cell: CellName) -> Panel {
+        let switchboard = self.switchboard.as_mut();
+        let panel = switchboard.map(|board| board.panel(cell, self.console.as_deref()));
+        panel.unwrap_or_default()
+    }
+
     fn add_cells(&mut self, plan: &Plan, network: Network) {
         let mut rng = rng(plan.seed, "frame timing");
         if let Some(mut mac) = network.lte {
@@ -100,6 +117,7 @@ impl Bench {
             };
             let radio = self.cell_radio(CellName::Lte, rate);
             let station = enb::Enb::new(radio, mac, plan.settings.earfcn, timing);
+            let station = station.with_panel(self.panel(CellName::Lte));
             self.stations.push(Box::new(station));
         }
         if let Some(link) = network.gsm {
@@ -108,8 +126,8 @@ impl Bench {
                 start: rng.random_range(0..bts::SAMPLE_RATE.samples_in(5 * TICK)) as i64,
             };
             let radio = self.cell_radio(CellName::Gsm, bts::SAMPLE_RATE);
-            self.stations
-                .push(Box::new(bts::Bts::new(radio, link, timing)));
+            let station = bts::Bts::new(radio, link, timing).with_panel(self.panel(CellName::Gsm));
+            self.stations.push(Box::new(station));
         }
     }
 
@@ -144,6 +162,14 @@ impl Bench {
         self.ues.iter().for_each(|ue| ue.send(command.clone()));
     }
 
+    /// Takes a step that works on the network or the air, and says what with.
+    pub fn operate(&mut self, step: &Step) -> String {
+        let switchboard = self.switchboard.as_mut();
+        switchboard
+            .map(|board| board.take(step))
+            .unwrap_or_default()
+    }
+
     /// Whether the run has been stopped, or a radio has failed. The trace says which.
     pub fn is_over(&self) -> bool {
         self.is_over
@@ -165,6 +191,9 @@ impl Bench {
             self.note_health();
         }
         tokio::time::sleep(TICK).await;
+        if let Some(console) = &self.console {
+            console.tick(self.now);
+        }
     }
 
     fn take_turn(&mut self) -> Result<(), String> {

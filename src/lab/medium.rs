@@ -70,6 +70,13 @@ impl Medium {
         }
     }
 
+    pub fn air(&self) -> Option<&Air> {
+        match self {
+            Self::Air(air) => Some(air),
+            Self::Radios(_) => None,
+        }
+    }
+
     /// How many bursts the stations gave after their transmit horizon.
     pub fn late_bursts(&self) -> u64 {
         match self {

@@ -1,5 +1,6 @@
 //! The lab: nodes and radios, wired together and driven by one clock.
 
+pub mod console;
 pub mod radios;
 pub mod station;
 
@@ -10,8 +11,10 @@ mod medium;
 mod network;
 mod recorder;
 mod steps;
+mod switchboard;
 
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
 use mayday_hardware::recording::RecordingError;
@@ -21,6 +24,7 @@ use mayday_stack::trace::Trace;
 use crate::profile::Plan;
 use crate::verdict::{Frame, Log};
 use bench::Bench;
+use console::Console;
 pub use controls::Controls;
 use medium::Medium;
 pub use radios::Refusal;
@@ -52,12 +56,31 @@ pub fn run(
     controls: &Controls,
     watch: &mut dyn FnMut(&Frame),
 ) -> Result<Run, Refusal> {
+    run_with(plan, iq_folder, controls, watch, None)
+}
+
+/// As [`run`], under a console if there is one. That also takes the steps of a plan that has none.
+pub fn run_with(
+    plan: &Plan,
+    iq_folder: Option<&Path>,
+    controls: &Controls,
+    watch: &mut dyn FnMut(&Frame),
+    console: Option<Console>,
+) -> Result<Run, Refusal> {
     let medium = Medium::open(plan, controls)?;
+    let console = console.map(Rc::new);
+    let watch = &mut |frame: &Frame| {
+        watch(frame);
+        console.iter().for_each(|console| console.count_frame());
+    };
     Ok(runtime::block_on(async {
         let (trace, events) = Trace::new();
-        let mut bench = Bench::new(plan, medium, controls, trace, iq_folder);
+        let mut bench = Bench::new(plan, medium, controls, trace, iq_folder, console.clone());
         let mut log = Log::new(events);
-        steps::take_all(plan, &mut bench, &mut log, watch).await;
+        match console.as_ref().filter(|_| plan.scenario.steps.is_empty()) {
+            Some(console) => console.play(plan, &mut bench, &mut log, watch).await,
+            None => steps::take_all(plan, &mut bench, &mut log, watch).await,
+        }
         bench.finish(log, watch)
     }))
 }
@@ -68,7 +91,7 @@ pub fn rehearse(plan: &Plan, length: Duration) -> Result<Run, Refusal> {
     let medium = Medium::Radios(Box::new(Radios::open(plan, &unarmed)?));
     Ok(runtime::block_on(async {
         let (trace, events) = Trace::new();
-        let mut bench = Bench::new(plan, medium, &unarmed, trace, None);
+        let mut bench = Bench::new(plan, medium, &unarmed, trace, None, None);
         while bench.now < length && !bench.is_over() {
             bench.tick().await;
         }

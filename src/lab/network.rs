@@ -8,12 +8,15 @@ use mayday_stack::core::{gateway, hlr, hss, mme, msc};
 use mayday_stack::ims::psap;
 use mayday_stack::link::gsm::CellLink;
 use mayday_stack::link::lte::mac::enb::Mac;
+use mayday_stack::policy::SharedPolicy;
 use mayday_stack::ran::{bss, enb};
+use mayday_stack::sap::SapSender;
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Role, Trace};
 use rand::RngExt;
 
 use super::handset::Subscriber;
+use super::switchboard;
 use crate::profile::{CellName, Plan, Settings};
 
 const MSC_NUMBER: &str = "5552000";
@@ -26,17 +29,24 @@ pub struct Network {
     pub lte: Option<Mac>,
     pub gsm: Option<CellLink>,
     pub psap_heard: Recordings,
+    pub psap_desk: SapSender<psap::CallBack>,
+    pub policy: SharedPolicy,
 }
 
 impl Network {
     pub fn spawn(plan: &Plan, subscribers: &[Subscriber], trace: &Trace) -> Self {
         let backhaul = Backhaul::new(trace.clone());
-        spawn_packet_core(plan, subscribers, &backhaul);
-        let psap_heard = spawn_circuit_core(plan, subscribers, &backhaul);
+        let policy = SharedPolicy::new(switchboard::policy(&plan.settings).into());
+        spawn_packet_core(plan, subscribers, &policy, &backhaul);
+        let psap = spawn_circuit_core(plan, subscribers, &backhaul);
         Self {
             lte: plan.has(CellName::Lte).then(|| spawn_enb(plan, &backhaul)),
-            gsm: plan.has(CellName::Gsm).then(|| spawn_bss(plan, &backhaul)),
-            psap_heard,
+            gsm: plan
+                .has(CellName::Gsm)
+                .then(|| spawn_bss(plan, &policy, &backhaul)),
+            psap_heard: psap.heard,
+            psap_desk: psap.desk,
+            policy,
         }
     }
 }
@@ -48,7 +58,12 @@ fn location_area(settings: &Settings) -> Lai {
     }
 }
 
-fn spawn_packet_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) {
+fn spawn_packet_core(
+    plan: &Plan,
+    subscribers: &[Subscriber],
+    policy: &SharedPolicy,
+    backhaul: &Backhaul,
+) {
     let settings = &plan.settings;
     let record = |subscriber: &Subscriber| {
         let record = hss::Subscriber {
@@ -94,11 +109,12 @@ fn spawn_packet_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhau
             .iter()
             .map(|ue| (ue.imsi.clone(), ue.node))
             .collect(),
+        policy: policy.clone(),
     };
     mme::spawn(mme, backhaul, plan.secret_rng("MME"));
 }
 
-fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) -> Recordings {
+fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) -> psap::Psap {
     let record = |subscriber: &Subscriber| (subscriber.imsi.clone(), subscriber.msisdn.clone());
     let hlr = hlr::Config {
         node: Role::Hlr.node(),
@@ -142,7 +158,7 @@ fn spawn_enb(plan: &Plan, backhaul: &Backhaul) -> Mac {
     enb::spawn(config, backhaul)
 }
 
-fn spawn_bss(plan: &Plan, backhaul: &Backhaul) -> CellLink {
+fn spawn_bss(plan: &Plan, policy: &SharedPolicy, backhaul: &Backhaul) -> CellLink {
     let settings = &plan.settings;
     let config = bss::Config {
         node: Role::Bss.node(),
@@ -152,7 +168,7 @@ fn spawn_bss(plan: &Plan, backhaul: &Backhaul) -> CellLink {
         lai: location_area(settings),
         cell_id: 1,
         lte_neighbours: vec![settings.earfcn],
-        release_to_lte: true,
+        policy: policy.clone(),
     };
     bss::spawn(config, backhaul)
 }

@@ -46,7 +46,7 @@ pub async fn take_all(
     }
 }
 
-fn act(plan: &Plan, step: &Step, bench: &Bench) {
+pub fn act(plan: &Plan, step: &Step, bench: &mut Bench) {
     let number = step
         .number
         .as_ref()
@@ -55,6 +55,7 @@ fn act(plan: &Plan, step: &Step, bench: &Bench) {
         Action::PowerOn => (Some(Command::PowerOn), String::new()),
         Action::PowerOff => (Some(Command::PowerOff), String::new()),
         Action::Dial => (Some(Command::Dial(number.clone())), number.to_string()),
+        Action::Answer => (Some(Command::Answer), String::new()),
         Action::HangUp => (Some(Command::HangUp), String::new()),
         Action::Ping => (
             Some(Command::Ping(gateway::ADDRESS)),
@@ -62,6 +63,9 @@ fn act(plan: &Plan, step: &Step, bench: &Bench) {
         ),
         Action::Wait if step.duration.is_zero() => (None, String::new()),
         Action::Wait => (None, format!("{} s", step.duration.as_secs_f64())),
+        Action::CallBack | Action::CellOff | Action::CellOn | Action::Set => {
+            (None, bench.operate(step))
+        }
     };
     let action = step.action.name().to_owned();
     bench

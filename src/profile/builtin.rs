@@ -15,7 +15,8 @@ macro_rules! embed {
 }
 
 /// The scenarios, in the order that `list` and `run --all` take them.
-pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency");
+pub const SCENARIOS: &[Builtin] =
+    embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back");
 
 /// The labs.
 pub const LABS: &[Builtin] =

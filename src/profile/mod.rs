@@ -54,7 +54,7 @@ impl Profile {
 }
 
 /// One run, settled and validated before anything starts.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Plan {
     /// What to do.
     pub scenario: Scenario,
@@ -66,6 +66,8 @@ pub struct Plan {
     pub radios: Vec<RadioPlan>,
     /// The source of every random choice but the secrets of a run on real radios.
     pub seed: u64,
+    /// The command line's settings, each as `KEY=VALUE`.
+    pub overrides: Vec<String>,
 }
 
 impl Plan {
@@ -98,6 +100,7 @@ impl Plan {
             lab,
             settings,
             seed,
+            overrides: overrides.to_vec(),
         })
     }
 

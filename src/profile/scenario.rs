@@ -5,7 +5,7 @@ use std::time::Duration;
 use mayday_codec::identity::PhoneNumber;
 
 use super::document::{Document, Entry};
-use super::settings::{Assignment, Scope};
+use super::settings::{Assignment, Change, Scope};
 use super::value::{parsed, seconds, text};
 use super::{CellName, Check, ProfileError, builtin, choice};
 
@@ -30,6 +30,16 @@ pub enum Action {
     Ping,
     /// Nothing.
     Wait,
+    /// Has the PSAP call them.
+    CallBack,
+    /// Takes the call that rings.
+    Answer,
+    /// Silences a cell's transmitter.
+    CellOff,
+    /// Lets it transmit again.
+    CellOn,
+    /// Changes a setting.
+    Set,
 }
 
 impl Action {
@@ -41,6 +51,11 @@ impl Action {
         Self::HangUp,
         Self::Ping,
         Self::Wait,
+        Self::CallBack,
+        Self::Answer,
+        Self::CellOff,
+        Self::CellOn,
+        Self::Set,
     ];
 
     /// Its name in profiles and in the trace.
@@ -52,6 +67,11 @@ impl Action {
             Self::HangUp => "hang-up",
             Self::Ping => "ping",
             Self::Wait => "wait",
+            Self::CallBack => "call-back",
+            Self::Answer => "answer",
+            Self::CellOff => "cell-off",
+            Self::CellOn => "cell-on",
+            Self::Set => "set",
         }
     }
 }
@@ -63,6 +83,10 @@ pub struct Step {
     pub action: Action,
     /// What to dial, if not the first of the announced emergency numbers.
     pub number: Option<PhoneNumber>,
+    /// The cell to switch.
+    pub cell: Option<CellName>,
+    /// What to set.
+    pub change: Option<Change>,
     /// It lasts at least this long.
     pub duration: Duration,
     /// It then waits at most this long for its checks.
@@ -72,8 +96,29 @@ pub struct Step {
 }
 
 impl Step {
+    /// An action alone, which waits for nothing.
+    pub fn of(action: Action) -> Self {
+        Self {
+            action,
+            number: None,
+            cell: None,
+            change: None,
+            duration: Duration::ZERO,
+            timeout: Duration::ZERO,
+            checks: Vec::new(),
+        }
+    }
+
     fn read(entry: &Entry) -> Result<Self, ProfileError> {
-        entry.allow_only(&["do", "number", "seconds", "timeout_seconds", "check"])?;
+        entry.allow_only(&[
+            "do",
+            "number",
+            "cell",
+            "setting",
+            "seconds",
+            "timeout_seconds",
+            "check",
+        ])?;
         let action = entry.required("do", |word| {
             choice::pick("action", word, Action::ALL, Action::name)
         })?;
@@ -81,11 +126,23 @@ impl Step {
             Action::Dial => parsed(&digits.replace([' ', '-'], "")),
             _ => Err("only `dial` takes one".into()),
         })?;
+        let cell = match action {
+            Action::CellOff | Action::CellOn => Some(entry.required("cell", CellName::named)?),
+            _ => entry.optional("cell", |_| {
+                Err("only `cell-off` and `cell-on` take one".into())
+            })?,
+        };
+        let change = match action {
+            Action::Set => Some(entry.required("setting", Change::parse)?),
+            _ => entry.optional("setting", |_| Err("only `set` takes one".into()))?,
+        };
         let timeout = entry.optional("timeout_seconds", seconds)?;
         let checks = entry.list("check").iter().map(Check::read);
         Ok(Self {
             action,
             number,
+            cell,
+            change,
             duration: entry.optional("seconds", seconds)?.unwrap_or_default(),
             timeout: timeout.unwrap_or(DEFAULT_TIMEOUT),
             checks: checks.collect::<Result<_, _>>()?,
@@ -122,11 +179,18 @@ impl Scenario {
     pub(super) fn idle(cells: &[CellName]) -> Self {
         Self {
             name: "the bench".into(),
-            title: String::new(),
-            spec: String::new(),
             cells: cells.to_vec(),
-            steps: Vec::new(),
-            settings: Vec::new(),
+            ..Self::default()
+        }
+    }
+
+    /// One with no steps, whose user takes them from a console.
+    pub fn free_play(cells: &[CellName]) -> Self {
+        Self {
+            name: "free-play".into(),
+            title: "A lab with no script".into(),
+            cells: cells.to_vec(),
+            ..Self::default()
         }
     }
 
@@ -164,6 +228,13 @@ impl Scenario {
         }
         if scenario.cells.is_empty() {
             return Err(root.error("a scenario needs `cells`, such as [\"lte\", \"gsm\"]"));
+        }
+        let mut switched = scenario.steps.iter().filter_map(|step| step.cell);
+        if let Some(cell) = switched.find(|cell| !scenario.cells.contains(cell)) {
+            return Err(root.error(format!(
+                "a step switches `{}`, which is not in `cells`",
+                cell.name()
+            )));
         }
         Ok(scenario)
     }

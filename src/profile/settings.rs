@@ -49,10 +49,14 @@ pub struct Settings {
     pub bsic: Bsic,
     /// Its location area.
     pub lac: u16,
+    /// Whether the Channel Release after a fallback names the LTE carrier.
+    pub release_to_lte: bool,
     /// The network.
     pub plmn: Plmn,
     /// What the network announces as emergency numbers. Never empty.
     pub emergency_numbers: Vec<PhoneNumber>,
+    /// Whether the MME grants a CS fallback.
+    pub cs_fallback: bool,
     /// For NAS and AS.
     pub ciphering: Ciphering,
     /// For NAS and AS.
@@ -87,8 +91,10 @@ impl Default for Settings {
             pcs_1900: false,
             bsic: Bsic::new(63).expect("six bits"),
             lac: 1,
+            release_to_lte: true,
             plmn: Plmn::TEST,
             emergency_numbers: vec!["5550100".parse().expect("digits")],
+            cs_fallback: true,
             ciphering: Ciphering::Null,
             integrity: Integrity::Aes,
             ue_count: 1,
@@ -150,8 +156,10 @@ settings! {
     "gsm.pcs_1900", Lab: pcs_1900 = flag;
     "gsm.bsic", Any: bsic = |text| Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"));
     "gsm.lac", Any: lac = area_code;
+    "gsm.release_to_lte", Any: release_to_lte = switch;
     "network.plmn", Lab: plmn = test_plmn;
     "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
+    "network.cs_fallback", Any: cs_fallback = switch;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
@@ -163,6 +171,10 @@ settings! {
 /// The name of every setting.
 pub fn keys() -> impl Iterator<Item = &'static str> {
     SETTINGS.iter().map(|setting| setting.key)
+}
+
+fn switch(text: &str) -> Result<bool, String> {
+    choice::pick("value", text, &["true", "false"], |word| word).map(|word| word == "true")
 }
 
 fn milliseconds(text: &str) -> Result<Duration, String> {
@@ -303,5 +315,43 @@ impl Assignment {
 
     pub fn apply(&self, settings: &mut Settings) -> Result<(), ProfileError> {
         self.entry.read(|text| (self.setting.set)(settings, text))
+    }
+}
+
+/// The settings that a step may change while the lab runs.
+pub const LIVE_KEYS: &[&str] = &["air.snr_db", "network.cs_fallback", "gsm.release_to_lte"];
+
+/// A new value for one of the [`LIVE_KEYS`].
+#[derive(Debug, Clone)]
+pub struct Change {
+    setting: &'static Setting,
+    value: String,
+}
+
+impl Change {
+    /// Reads `KEY=VALUE`.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (key, value) = text
+            .split_once('=')
+            .ok_or("expected KEY=VALUE, such as air.snr_db=10")?;
+        let key = choice::pick("live setting", key.trim(), LIVE_KEYS, |key| key)?;
+        let setting = SETTINGS.iter().find(|setting| setting.key == key);
+        let (setting, value) = (
+            setting.expect("a live setting is one"),
+            value.trim().to_owned(),
+        );
+        (setting.set)(&mut Settings::default(), &value)?;
+        Ok(Self { setting, value })
+    }
+
+    /// Makes the change.
+    pub fn apply(&self, settings: &mut Settings) {
+        (self.setting.set)(settings, &self.value).expect("it was tried when it was read");
+    }
+}
+
+impl std::fmt::Display for Change {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}={}", self.setting.key, self.value)
     }
 }

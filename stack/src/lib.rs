@@ -7,6 +7,7 @@ pub mod backhaul;
 pub mod core;
 pub mod ims;
 pub mod link;
+pub mod policy;
 pub mod ran;
 pub mod runtime;
 pub mod sap;

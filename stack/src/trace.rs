@@ -182,7 +182,7 @@ pub enum Medium {
 }
 
 /// What is no message.
-#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(tag = "note", rename_all = "kebab-case")]
 pub enum Note {
     /// The lab took a step of the scenario.
@@ -219,7 +219,7 @@ pub enum Note {
 }
 
 /// What a real radio has lost or spoilt.
-#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct RadioHealth {
     /// Its name in the lab.
     pub radio: String,

@@ -134,3 +134,72 @@ fn a_fixed_load_fills_every_subframe_each_way() {
         "{counts:?}"
     );
 }
+
+/// `lte-attach`, and then these steps.
+fn after_attach(steps: &str) -> Run {
+    let desk = Desk::new();
+    let head = "extends = 'lte-attach'\ncells = ['lte', 'gsm']";
+    desk.write("steps.toml", format!("{head}\nstep = [{steps}]"));
+    Run::new(desk, "steps.toml", &[])
+}
+
+#[test]
+fn a_connected_ue_is_notified_of_a_call_and_is_then_busy() {
+    let steps = r#"
+        { do = "ping", check = [{ message = "Echo Reply" }] },
+        { do = "call-back", check = [
+            { message = "CS Service Notification" },
+            { message = "Service Request", layer = "sgsap", fields.emm_mode = "connected" },
+            { message = "UE Context Modification Request" },
+            { message = "Paging Response", fields.csmt = true }] },
+        { do = "call-back", check = [{ message = "Release", to = "PSAP", fields.cause = "user-busy" }] },
+    "#;
+    after_attach(steps).exits(0);
+}
+
+#[test]
+fn a_ue_that_is_off_cannot_be_called() {
+    let steps = r#"
+        { do = "power-off", check = [{ message = "IMSI Detach Ack" }] },
+        { do = "call-back", check = [{ message = "Release", fields.cause = "subscriber-absent" }] },
+    "#;
+    after_attach(steps).exits(0);
+}
+
+#[test]
+fn a_policy_changes_while_the_lab_runs() {
+    let steps = r#"
+        { do = "set", setting = "network.cs_fallback=false" },
+        { do = "dial", check = [
+            { message = "Service Reject", fields.cause = "cs-domain-not-available" },
+            { message = "Channel Request", fields.cause = "emergency" }] },
+    "#;
+    after_attach(steps).exits(0);
+}
+
+#[test]
+fn a_silent_cell_or_deep_noise_holds_a_ping_back() {
+    let unanswered = "seconds = 0.5, check = [{ message = 'Echo Request', when = 'never' }]";
+    let answered = "timeout_seconds = 20, check = [{ message = 'Echo Reply' }]";
+    for (off, on) in [
+        (
+            "do = 'cell-off', cell = 'lte'",
+            "do = 'cell-on', cell = 'lte'",
+        ),
+        (
+            "do = 'set', setting = 'air.snr_db=-30'",
+            "do = 'set', setting = 'air.snr_db=20'",
+        ),
+    ] {
+        let steps = format!(
+            "{{ {off}, seconds = 1 }}, {{ do = 'ping', {unanswered} }}, {{ {on}, {answered} }}"
+        );
+        after_attach(&steps).exits(0);
+    }
+}
+
+#[test]
+fn a_step_changes_only_what_can_change() {
+    let run = after_attach("{ do = 'set', setting = 'lte.pci=2' }").exits(2);
+    run.reply.complains(&["lte.pci", "air.snr_db"]);
+}

@@ -16,6 +16,7 @@ use mayday_phy::gsm::slot::{Bsic, FrameNumber};
 use mayday_stack::backhaul::Backhaul;
 use mayday_stack::core::{hlr, msc};
 use mayday_stack::ims::psap;
+use mayday_stack::policy::{Policy, SharedPolicy};
 use mayday_stack::ran::bss;
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Body, Event, Message, Node, Role, Trace};
@@ -296,7 +297,7 @@ fn spawn_core(setup: &Setup, backhaul: &Backhaul) -> Recordings {
         prompt: speech::prompt(),
         hang_up_after: setup.psap_hangs_up_after,
     };
-    psap::spawn(psap, backhaul)
+    psap::spawn(psap, backhaul).heard
 }
 
 fn spawn_cell(setup: &Setup, backhaul: &Backhaul, air: &Air) -> Bts {
@@ -308,7 +309,13 @@ fn spawn_cell(setup: &Setup, backhaul: &Backhaul, air: &Air) -> Bts {
         lai: LAI,
         cell_id: 1,
         lte_neighbours: vec![lte_carrier()],
-        release_to_lte: setup.release_to_lte,
+        policy: SharedPolicy::new(
+            Policy {
+                release_to_lte: setup.release_to_lte,
+                ..Policy::default()
+            }
+            .into(),
+        ),
     };
     // The hyperframe ends during the call.
     let timing = CellTiming {

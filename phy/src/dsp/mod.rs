@@ -7,6 +7,7 @@ mod qam;
 mod resampler;
 mod rotator;
 mod smoother;
+mod spectrum;
 mod vector;
 
 pub(crate) use channel_fit::{ChannelFit, Comb};
@@ -16,6 +17,7 @@ pub(crate) use ofdm::{Transform, multiply};
 pub use qam::{Modulation, SoftSymbol};
 pub use resampler::Resampler;
 pub use rotator::Rotator;
+pub use spectrum::Spectrum;
 pub use vector::{correlate, energy, phasor, zadoff_chu};
 pub(crate) use vector::{vectorised, weighted_sum};
 

@@ -9,11 +9,19 @@ use super::modem::gmsk::modulate;
 use super::multiframe::{self, Purpose};
 use super::multiplexer::{Multiplexer, normal_search};
 use super::slot::{Bsic, BtsLink, TimingAdvance};
-use super::timing::{CellTiming, History, SLOT_SAMPLES, SLOT_WITH_OVERHANG, Slot, UPLINK_LAG};
+use super::timing::{
+    CellTiming, History, SLOT_SAMPLES, SLOT_WITH_OVERHANG, SLOTS_PER_FRAME, Slot, UPLINK_LAG,
+};
 use crate::{Cf32, SampleTime};
 
 /// Noise reaches this in a few of a million RACH slots, and must then pass the parity check too.
 const MIN_ACCESS_FIT: f32 = 0.55;
+
+/// A multiframe of the control channels.
+const CHARTED_FRAMES: usize = 51;
+
+/// What each slot of the downlink last carried, by frame number modulo 51. A dummy burst is idle.
+pub type Chart = [[Purpose; SLOTS_PER_FRAME]; CHARTED_FRAMES];
 
 /// Transmits a cell's downlink and receives its uplink.
 #[derive(Debug)]
@@ -28,6 +36,7 @@ pub struct BtsPhy {
     multiplexer: Multiplexer,
     dummy: Box<[Cf32; SLOT_SAMPLES]>,
     samples: Box<[Cf32; SLOT_SAMPLES]>,
+    chart: Box<Chart>,
 }
 
 impl BtsPhy {
@@ -46,6 +55,7 @@ impl BtsPhy {
             multiplexer: Multiplexer::default(),
             dummy,
             samples,
+            chart: Box::new([[Purpose::Idle; SLOTS_PER_FRAME]; CHARTED_FRAMES]),
         }
     }
 
@@ -82,8 +92,19 @@ impl BtsPhy {
             .forget_before(self.timing.slot(index).start + UPLINK_LAG);
     }
 
+    /// The latest multiframe.
+    pub fn chart(&self) -> &Chart {
+        &self.chart
+    }
+
+    /// The equalised symbols of the uplink slot that was last searched, if it held a burst.
+    pub fn constellation(&self) -> impl Iterator<Item = Cf32> {
+        self.demodulator.constellation()
+    }
+
     fn downlink(&mut self, slot: Slot, link: &mut dyn BtsLink) -> &[Cf32] {
-        let bits = match multiframe::downlink(slot.frame, slot.timeslot) {
+        let purpose = multiframe::downlink(slot.frame, slot.timeslot);
+        let bits = match purpose {
             Purpose::FrequencyCorrection => Some(burst::FREQUENCY_CORRECTION),
             Purpose::Synchronisation => {
                 Some(burst::synchronisation(&sch::encode(self.bsic, slot.frame)))
@@ -94,6 +115,8 @@ impl BtsPhy {
                 .map(|payload| burst::normal(payload, self.bsic.training_sequence())),
             Purpose::RandomAccess | Purpose::Idle => None,
         };
+        let frame = &mut self.chart[slot.frame.get() as usize % CHARTED_FRAMES];
+        frame[usize::from(slot.timeslot)] = bits.as_ref().map_or(Purpose::Idle, |_| purpose);
         // Mobiles measure the beacon, so no slot of it is ever empty (TS 45.002 §6.5.1).
         let Some(bits) = bits else {
             return &*self.dummy;

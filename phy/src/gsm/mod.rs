@@ -21,7 +21,8 @@ mod multiplexer;
 mod scan;
 mod timing;
 
-pub use bts::BtsPhy;
+pub use bts::{BtsPhy, Chart};
 pub use ms::MsPhy;
+pub use multiframe::Purpose;
 pub use scan::{BroadcastBlock, FoundCell, scan};
 pub use timing::{CellTiming, SAMPLE_RATE, SAMPLE_RATE_HZ};

@@ -8,11 +8,15 @@ pub const BLOCK_BURSTS: usize = 4;
 /// What one slot is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
+    /// The FCCH.
     FrequencyCorrection,
+    /// The SCH.
     Synchronisation,
+    /// The RACH.
     RandomAccess,
     /// This burst, from 0 to 3, of a block.
     Block(Logical, usize),
+    /// Nothing.
     Idle,
 }
 

@@ -23,6 +23,27 @@ const HARQ_PROCESSES: usize = 8;
 /// What is reported of a request that names resources the cell does not have.
 const NOTHING_HEARD: Db = Db(-40.0);
 
+/// What a resource element of the downlink carries.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DownlinkChannel {
+    /// A cell-specific reference signal.
+    Reference,
+    /// The PSS or the SSS.
+    Synchronisation,
+    /// The MIB.
+    Pbch,
+    /// The control format.
+    Pcfich,
+    /// A HARQ indicator.
+    Phich,
+    /// Control information.
+    Pdcch,
+    /// A transport block for this RNTI.
+    Pdsch(Rnti),
+}
+
+type Written<'a> = dyn FnMut(DownlinkChannel, &Grid) + 'a;
+
 /// Both directions of one cell, at 15 kHz times its bandwidth's FFT size.
 pub struct EnbPhy {
     cell: Cell,
@@ -74,26 +95,54 @@ impl EnbPhy {
     /// If a message lies outside the control region or the band, or no block has a given length.
     /// These are the scheduler's own faults, and would otherwise look like a bad channel.
     pub fn transmit(&mut self, subframe: &DownlinkSubframe) -> &[Cf32] {
+        self.fill(subframe, &mut |_, _| {});
+        self.modulator.modulate(&self.downlink)
+    }
+
+    /// The channel that [`Self::transmit`] puts on each element, symbol by symbol.
+    pub fn chart(&mut self, subframe: &DownlinkSubframe) -> Vec<Vec<Option<DownlinkChannel>>> {
+        let mut chart = vec![vec![None; self.cell.bandwidth.subcarriers()]; SYMBOLS];
+        self.fill(subframe, &mut |channel, grid| {
+            for (symbol, marks) in chart.iter_mut().enumerate() {
+                for (mark, value) in marks.iter_mut().zip(grid.symbol(symbol)) {
+                    *mark = mark.or((*value != Cf32::ZERO).then_some(channel));
+                }
+            }
+        });
+        chart
+    }
+
+    /// The equalised symbols of the latest PUSCH.
+    pub fn constellation(&self) -> impl Iterator<Item = Cf32> {
+        self.pusch.constellation()
+    }
+
+    /// Writes the grid, and shows it to `written` after each channel.
+    fn fill(&mut self, subframe: &DownlinkSubframe, written: &mut Written) {
         let (tti, grid) = (subframe.tti, &mut self.downlink);
         grid.clear();
         self.references.transmit(tti, grid);
+        written(DownlinkChannel::Reference, grid);
         sync_signals::transmit(self.cell.pci, tti, grid);
+        written(DownlinkChannel::Synchronisation, grid);
         if tti.subframe() == 0 {
             self.pbch.transmit(tti, subframe.mib, grid);
+            written(DownlinkChannel::Pbch, grid);
         }
         pcfich::transmit(&self.control, tti, subframe.cfi, grid);
+        written(DownlinkChannel::Pcfich, grid);
         for &(index, ack) in &subframe.phich {
             phich::transmit(&self.control, tti, index, ack, grid);
+            written(DownlinkChannel::Phich, grid);
         }
         for (message, block) in &subframe.pdcch {
-            let sent = self.transmit_scheduled(tti, subframe.cfi, message, block);
+            let sent = self.transmit_scheduled(tti, subframe.cfi, message, block, written);
             assert!(
                 sent.is_some(),
                 "cannot send {message:?} with {} bytes",
                 block.len()
             );
         }
-        self.modulator.modulate(&self.downlink)
     }
 
     fn transmit_scheduled(
@@ -102,6 +151,7 @@ impl EnbPhy {
         cfi: u8,
         message: &Pdcch,
         block: &[u8],
+        written: &mut Written,
     ) -> Option<()> {
         let range = match message.dci {
             Dci::Uplink(grant) => Some(grant.prbs),
@@ -114,11 +164,15 @@ impl EnbPhy {
             return None;
         }
         pdcch::transmit(&self.control, tti, cfi, message, &mut self.downlink)?;
+        written(DownlinkChannel::Pdcch, &self.downlink);
         let Dci::Downlink(assignment) = message.dci else {
             return Some(());
         };
         let format = PdschFormat::new(self.cell, cfi, message.rnti, assignment, block.len());
-        self.pdsch.transmit(tti, format, block, &mut self.downlink)
+        self.pdsch
+            .transmit(tti, format, block, &mut self.downlink)?;
+        written(DownlinkChannel::Pdsch(message.rnti), &self.downlink);
+        Some(())
     }
 
     /// Replaces `report` with what one subframe of samples held.

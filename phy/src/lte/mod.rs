@@ -14,6 +14,6 @@ pub mod tables;
 mod ue;
 mod uplink;
 
-pub use enb::EnbPhy;
+pub use enb::{DownlinkChannel, EnbPhy};
 pub use scan::{FoundCell, SystemInformation, scan};
 pub use ue::UePhy;

@@ -8,6 +8,7 @@ use mayday_phy::gsm::{self, BtsPhy, CellTiming};
 use mayday_stack::link::gsm::CellLink;
 
 use super::{Station, TURN};
+use crate::lab::console::{GsmTap, Panel};
 
 /// The rate of every GSM radio: four samples a symbol.
 pub const SAMPLE_RATE: SampleRate = SampleRate::new(gsm::SAMPLE_RATE.0, gsm::SAMPLE_RATE.1);
@@ -24,6 +25,7 @@ pub struct Bts {
     radio: Box<dyn Radio>,
     phy: BtsPhy,
     link: CellLink,
+    panel: Panel,
 }
 
 impl Bts {
@@ -38,7 +40,13 @@ impl Bts {
             radio,
             phy: BtsPhy::new(cell.bsic, timing),
             link,
+            panel: Panel::default(),
         }
+    }
+
+    /// Lets a panel switch the cell and watch it.
+    pub fn with_panel(self, panel: Panel) -> Self {
+        Self { panel, ..self }
     }
 }
 
@@ -46,11 +54,20 @@ impl Station for Bts {
     fn take_turn(&mut self) {
         self.link.poll();
         let block = self.radio.receive();
+        let began = self.panel.begin();
+        let mut link = GsmTap(&mut self.link, &mut self.panel);
         self.phy
-            .receive(SampleTime(block.start), block.samples, &mut self.link);
+            .receive(SampleTime(block.start), block.samples, &mut link);
+        self.panel.heard(block.samples);
         self.phy
             .transmit(due(&*self.radio), &mut self.link, |start, burst| {
-                self.radio.transmit(start.0, burst);
+                if self.panel.is_on() {
+                    self.radio.transmit(start.0, burst);
+                }
+                self.panel.sent(burst);
             });
+        self.panel.equalised(self.phy.constellation());
+        self.panel.multiframe(self.phy.chart());
+        self.panel.end(began, TURN, SAMPLE_RATE.hz());
     }
 }

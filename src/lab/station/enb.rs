@@ -1,5 +1,7 @@
 //! An LTE cell on a radio.
 
+use std::time::{Duration, Instant};
+
 use mayday_hardware::radio::{Radio, SampleRate, Tuning};
 use mayday_phy::Cf32;
 use mayday_phy::carrier::Earfcn;
@@ -8,6 +10,7 @@ use mayday_phy::lte::slot::{Bandwidth, DownlinkSubframe, Tti, UplinkReport, Upli
 use mayday_stack::link::lte::mac::enb::Mac;
 
 use super::Station;
+use crate::lab::console::Panel;
 
 /// Subframes from an uplink subframe to the downlink one that answers it (TS 36.213 §9.1.2).
 const ANSWER_DELAY: u8 = 4;
@@ -38,6 +41,7 @@ pub struct Enb {
     request: UplinkRequest,
     report: UplinkReport,
     subframe: DownlinkSubframe,
+    panel: Panel,
 }
 
 impl Enb {
@@ -57,10 +61,17 @@ impl Enb {
             request: UplinkRequest::default(),
             report: UplinkReport::default(),
             subframe: DownlinkSubframe::default(),
+            panel: Panel::default(),
         }
     }
 
+    /// Lets a panel switch the cell and watch it.
+    pub fn with_panel(self, panel: Panel) -> Self {
+        Self { panel, ..self }
+    }
+
     fn answer_subframe(&mut self) {
+        let began = self.panel.begin();
         let (FrameTiming { tti, start }, length) = (self.arriving, self.subframe_length);
         self.mac.expect(tti, &mut self.request);
         self.phy
@@ -70,16 +81,35 @@ impl Enb {
         self.mac
             .schedule(tti.plus(ANSWER_DELAY.into()), &mut self.subframe);
         let due = start + u64::from(ANSWER_DELAY) * length as u64;
-        self.radio.transmit(due, self.phy.transmit(&self.subframe));
+        let burst = self.phy.transmit(&self.subframe);
+        if self.panel.is_on() {
+            self.radio.transmit(due, burst);
+        }
+        self.panel.sent(burst);
         self.mac
             .take_released()
             .for_each(|rnti| self.phy.release(rnti));
 
+        self.show_subframe(began);
         self.samples.drain(..length);
         self.arriving = FrameTiming {
             tti: tti.plus(1),
             start: start + length as u64,
         };
+    }
+
+    fn show_subframe(&mut self, began: Option<Instant>) {
+        let (panel, cell) = (&mut self.panel, (self.mac.cell(), self.mac.config().uplink));
+        panel.heard(&self.samples[..self.subframe_length]);
+        if !self.report.pusch.is_empty() {
+            panel.equalised(self.phy.constellation());
+        }
+        panel.subframe(cell, &self.report, &self.subframe);
+        panel.end(
+            began,
+            Duration::from_millis(1),
+            self.radio.sample_rate().hz(),
+        );
     }
 }
 

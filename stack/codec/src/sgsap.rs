@@ -3,12 +3,15 @@
 use serde::Serialize;
 
 use crate::gsm::MobileIdentity;
-use crate::identity::{Ecgi, Imsi, Lai, Tai, from_tbcd, to_tbcd};
+use crate::identity::{Ecgi, Imsi, Lai, Tai, Tmsi, from_tbcd, to_tbcd};
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values, labels};
 
 /// Message types (§9.2).
 mod kind {
+    pub const PAGING_REQUEST: u8 = 0x01;
+    pub const PAGING_REJECT: u8 = 0x02;
+    pub const SERVICE_REQUEST: u8 = 0x06;
     pub const LOCATION_UPDATE_REQUEST: u8 = 0x09;
     pub const LOCATION_UPDATE_ACCEPT: u8 = 0x0a;
     pub const LOCATION_UPDATE_REJECT: u8 = 0x0b;
@@ -22,8 +25,11 @@ mod kind {
 /// Element identifiers (§9.3).
 mod iei {
     pub const IMSI: u8 = 0x01;
+    pub const VLR_NAME: u8 = 0x02;
+    pub const TMSI: u8 = 0x03;
     pub const LAI: u8 = 0x04;
     pub const TMSI_STATUS: u8 = 0x07;
+    pub const SGS_CAUSE: u8 = 0x08;
     pub const MME_NAME: u8 = 0x09;
     pub const UPDATE_TYPE: u8 = 0x0a;
     pub const MOBILE_IDENTITY: u8 = 0x0e;
@@ -31,8 +37,10 @@ mod iei {
     pub const EPS_DETACH_TYPE: u8 = 0x10;
     pub const NON_EPS_DETACH_TYPE: u8 = 0x11;
     pub const IMEISV: u8 = 0x15;
+    pub const SERVICE_INDICATOR: u8 = 0x20;
     pub const TAI: u8 = 0x23;
     pub const ECGI: u8 = 0x24;
+    pub const EMM_MODE: u8 = 0x25;
 }
 
 /// One SGsAP message.
@@ -78,6 +86,45 @@ pub enum Body {
     ImsiDetachIndication { mme_name: String, detach_type: u8 },
     /// §8.7.
     ImsiDetachAck {},
+    /// §8.14.
+    PagingRequest {
+        vlr_name: String,
+        service: Service,
+        tmsi: Option<Tmsi>,
+        lai: Option<Lai>,
+    },
+    /// §8.13.
+    PagingReject { cause: SgsCause },
+    /// §8.17.
+    ServiceRequest {
+        service: Service,
+        emm_mode: Option<EmmMode>,
+    },
+}
+
+coded! {
+    /// Service indicator (§9.4.17).
+    Service {
+        Call = 1 "cs-call",
+        ShortMessage = 2 "sms",
+    }
+}
+
+coded! {
+    /// SGs cause (§9.4.18).
+    SgsCause {
+        ImsiUnknown = 3 "imsi-unknown",
+        DetachedForNonEps = 4 "imsi-detached-for-non-eps-services",
+        RejectedByUser = 13 "rejected-by-the-user",
+    }
+}
+
+coded! {
+    /// UE EMM mode (§9.4.21c).
+    EmmMode {
+        Idle = 0 "idle",
+        Connected = 1 "connected",
+    }
 }
 
 coded! {
@@ -146,6 +193,28 @@ impl Message {
                 put(iei::MME_NAME, &labels::encode(mme_name));
                 put(iei::NON_EPS_DETACH_TYPE, &[*detach_type]);
             }
+            Body::PagingRequest {
+                vlr_name,
+                service,
+                tmsi,
+                lai,
+            } => {
+                put(iei::VLR_NAME, &labels::encode(vlr_name));
+                put(iei::SERVICE_INDICATOR, &[service.code()]);
+                if let Some(tmsi) = tmsi {
+                    put(iei::TMSI, &tmsi.0.to_be_bytes());
+                }
+                if let Some(lai) = lai {
+                    put(iei::LAI, &lai.to_octets());
+                }
+            }
+            Body::PagingReject { cause } => put(iei::SGS_CAUSE, &[cause.code()]),
+            Body::ServiceRequest { service, emm_mode } => {
+                put(iei::SERVICE_INDICATOR, &[service.code()]);
+                if let Some(mode) = emm_mode {
+                    put(iei::EMM_MODE, &[mode.code()]);
+                }
+            }
             Body::TmsiReallocationComplete {} | Body::EpsDetachAck {} | Body::ImsiDetachAck {} => {}
         }
         bytes
@@ -170,6 +239,7 @@ impl Message {
         let octet = |iei, what| need(iei, what)?.u8(what);
         let lai = || Lai::from_octets(need(iei::LAI, "LAI")?.array("LAI")?);
         let mme_name = || labels::decode(need(iei::MME_NAME, "MME name")?.rest());
+        let service = || octet(iei::SERVICE_INDICATOR, "service indicator").map(Service::from_code);
 
         let body = match kind {
             kind::LOCATION_UPDATE_REQUEST => Body::LocationUpdateRequest {
@@ -211,6 +281,23 @@ impl Message {
                 detach_type: octet(iei::NON_EPS_DETACH_TYPE, "detach type")?,
             },
             kind::IMSI_DETACH_ACK => Body::ImsiDetachAck {},
+            kind::PAGING_REQUEST => Body::PagingRequest {
+                vlr_name: labels::decode(need(iei::VLR_NAME, "VLR name")?.rest())?,
+                service: service()?,
+                tmsi: find(iei::TMSI)
+                    .and_then(|mut value| value.array("TMSI").ok())
+                    .map(|octets| Tmsi(u32::from_be_bytes(octets))),
+                lai: lai().ok(),
+            },
+            kind::PAGING_REJECT => Body::PagingReject {
+                cause: SgsCause::from_code(octet(iei::SGS_CAUSE, "SGs cause")?),
+            },
+            kind::SERVICE_REQUEST => Body::ServiceRequest {
+                service: service()?,
+                emm_mode: octet(iei::EMM_MODE, "EMM mode")
+                    .ok()
+                    .map(EmmMode::from_code),
+            },
             _ => {
                 return Err(DecodeError::Unsupported(format!(
                     "SGsAP message type {kind}"
@@ -248,6 +335,9 @@ impl Body {
                 (kind::IMSI_DETACH_INDICATION, "IMSI Detach Indication")
             }
             Self::ImsiDetachAck {} => (kind::IMSI_DETACH_ACK, "IMSI Detach Ack"),
+            Self::PagingRequest { .. } => (kind::PAGING_REQUEST, "Paging Request"),
+            Self::PagingReject { .. } => (kind::PAGING_REJECT, "Paging Reject"),
+            Self::ServiceRequest { .. } => (kind::SERVICE_REQUEST, "Service Request"),
         }
     }
 }
@@ -284,5 +374,20 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new("EPS Detach Ack", "TS 29.118 §8.5", &[]),
         MessageKind::new("IMSI Detach Indication", "TS 29.118 §8.8", &[]),
         MessageKind::new("IMSI Detach Ack", "TS 29.118 §8.7", &[]),
+        MessageKind::new(
+            "Paging Request",
+            "TS 29.118 §8.14",
+            &[FieldKind("service", Values::OneOf(Service::NAMES))],
+        ),
+        MessageKind::new(
+            "Paging Reject",
+            "TS 29.118 §8.13",
+            &[FieldKind("cause", Values::OneOf(SgsCause::NAMES))],
+        ),
+        MessageKind::new(
+            "Service Request",
+            "TS 29.118 §8.17",
+            &[FieldKind("emm_mode", Values::OneOf(EmmMode::NAMES))],
+        ),
     ],
 };

@@ -1,5 +1,5 @@
 //! A public safety answering point on an ISUP trunk (ITU-T Q.764 clause 2). It answers every
-//! call, plays a prompt and records the caller.
+//! call, plays a prompt and records the caller. It can also call back.
 
 use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
@@ -7,16 +7,20 @@ use std::time::Duration;
 
 use mayday_codec::Layer;
 use mayday_codec::gsm::cc::Cause;
+use mayday_codec::identity::PhoneNumber;
 use mayday_codec::isup::{Body, Message};
 use tokio::task::{JoinHandle, spawn_local};
 use tokio::time::{sleep, timeout};
 
 use crate::backhaul::{Backhaul, Sender, port};
+use crate::sap::{self, SapSender};
 use crate::speech::{Audio, Recordings, RtpReceiver, RtpSender, Talker};
 use crate::trace::Node;
 
 /// How long it rings.
 const ANSWER_DELAY: Duration = Duration::from_millis(200);
+/// The exchange seizes circuits from the lowest up, so it never takes one of these as well.
+const OWN_CIRCUITS: std::ops::RangeInclusive<u16> = 0x800..=0xfff;
 
 /// What a PSAP is given.
 #[derive(Debug, Clone)]
@@ -29,15 +33,45 @@ pub struct Config {
     pub hang_up_after: Option<Duration>,
 }
 
-/// Starts a PSAP on [`port::ISUP`]. Returns what it hears.
-pub fn spawn(config: Config, backhaul: &Backhaul) -> Recordings {
+/// The PSAP calls a number back (TS 23.167 §4.1).
+#[derive(Debug, Clone)]
+pub struct CallBack {
+    /// The exchange that takes the call.
+    pub exchange: Node,
+    /// Whom it calls.
+    pub called_number: PhoneNumber,
+    /// What it presents as its own number.
+    pub calling_number: PhoneNumber,
+}
+
+/// A running PSAP.
+#[derive(Debug)]
+pub struct Psap {
+    /// What it hears.
+    pub heard: Recordings,
+    /// Places its calls.
+    pub desk: SapSender<CallBack>,
+}
+
+/// Starts a PSAP on [`port::ISUP`].
+pub fn spawn(config: Config, backhaul: &Backhaul) -> Psap {
     let heard = Recordings::default();
+    let (desk, mut call_backs) = sap::pair::<CallBack, ()>();
     let mut trunk = backhaul.bind(config.node, port::ISUP, Layer::Isup);
     let (backhaul, recordings) = (backhaul.clone(), heard.clone());
     spawn_local(async move {
         let mut calls: BTreeMap<(SocketAddrV4, u16), JoinHandle<()>> = BTreeMap::new();
+        let mut own_circuits = OWN_CIRCUITS.cycle();
         loop {
-            let datagram = trunk.recv().await;
+            let datagram = tokio::select! {
+                biased;
+                datagram = trunk.recv() => datagram,
+                call = call_backs.recv() => {
+                    let circuit = own_circuits.next().expect("it goes round");
+                    call_back(call, trunk.sender(), circuit);
+                    continue;
+                }
+            };
             let Ok(Message { circuit, body }) = Message::decode(&datagram.bytes) else {
                 backhaul
                     .trace()
@@ -61,14 +95,21 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> Recordings {
                     calls.remove(&key)
                 }
                 Body::ReleaseComplete {} => calls.remove(&key),
-                Body::AddressComplete {} | Body::Answer {} => None,
+                Body::Answer {} => {
+                    let call = talk(line, config.clone(), backhaul.clone(), recordings.clone());
+                    calls.insert(key, spawn_local(call))
+                }
+                Body::AddressComplete {} => None,
             };
             if let Some(call) = ended {
                 call.abort();
             }
         }
     });
-    heard
+    Psap {
+        heard,
+        desk: desk.sender(),
+    }
 }
 
 /// One circuit of a trunk.
@@ -90,6 +131,24 @@ async fn take_call(line: Line, config: Config, backhaul: Backhaul, recordings: R
     line.send(Body::AddressComplete {});
     sleep(ANSWER_DELAY).await;
     line.send(Body::Answer {});
+    talk(line, config, backhaul, recordings).await;
+}
+
+fn call_back(call: CallBack, trunk: Sender, circuit: u16) {
+    let exchange = SocketAddrV4::new(call.exchange.address(), port::ISUP);
+    Line {
+        trunk,
+        exchange,
+        circuit,
+    }
+    .send(Body::InitialAddress {
+        called_number: call.called_number,
+        calling_number: Some(call.calling_number),
+        priority: false,
+    });
+}
+
+async fn talk(line: Line, config: Config, backhaul: Backhaul, recordings: Recordings) {
     let conversation = converse(&line, &config, &backhaul, &recordings);
     match config.hang_up_after {
         Some(limit) => _ = timeout(limit, conversation).await,

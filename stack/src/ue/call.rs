@@ -1,5 +1,5 @@
 //! A call from LTE: to GSM by CS fallback or by the UE's own choice, and back
-//! (TS 23.272 §6.3 to §6.5; TS 24.301 §5.3.7, §5.6.1).
+//! (TS 23.272 §6.3 to §6.5, §7.2, §7.4; TS 24.301 §5.3.7, §5.6.1).
 
 use mayday_codec::identity::PhoneNumber;
 use mayday_codec::nas::UpdateType;
@@ -12,13 +12,14 @@ use super::handset::SwitchedOff;
 /// Emergency numbers on any network (TS 22.101 §10.1.1).
 const ALWAYS_EMERGENCY: [&str; 2] = ["112", "911"];
 
-pub async fn run(emm: &mut Emm, geran: &mut Geran, number: PhoneNumber) -> Result<(), SwitchedOff> {
-    let destination = classify(emm, number);
+pub async fn run(emm: &mut Emm, geran: &mut Geran) -> Result<(), SwitchedOff> {
+    let dialled = emm.user.dialled.clone();
+    let destination = dialled.map_or(Destination::Caller, |number| classify(emm, number));
     let carriers = leave_lte(emm, &destination).await?;
     let before = emm.cs_registration;
     let mut return_to = Vec::new();
     // The user may have hung up meanwhile.
-    if emm.user.dialled.is_some() {
+    if emm.user.wants_call() {
         (emm.cs_registration, return_to) = talk(emm, geran, destination, carriers).await?;
     }
     // The suspension calls for an update, and a location update on GSM for an IMSI attach
@@ -49,8 +50,7 @@ fn classify(emm: &Emm, number: PhoneNumber) -> Destination {
 
 /// Gives the carriers that the network named. Without its help, the UE finds GSM by itself.
 async fn leave_lte(emm: &mut Emm, destination: &Destination) -> Result<Vec<Arfcn>, SwitchedOff> {
-    let is_emergency = matches!(destination, Destination::Emergency { .. });
-    let carriers = match service_request::fall_back(emm, is_emergency).await {
+    let carriers = match service_request::fall_back(emm, destination).await {
         Ok(carriers) => carriers,
         Err(Failure::SwitchedOff) => return Err(SwitchedOff),
         Err(failure) => {
@@ -83,11 +83,14 @@ async fn talk(
     })));
     let mut has_hung_up = false;
     loop {
+        if std::mem::take(&mut emm.user.has_answered) {
+            geran.send(Request::Answer);
+        }
         tokio::select! {
             biased;
             outcome = emm.user.next() => {
                 outcome.inspect_err(|_| geran.send(Request::Deactivate))?;
-                if !has_hung_up && emm.user.dialled.is_none() {
+                if !has_hung_up && !emm.user.wants_call() {
                     has_hung_up = true;
                     geran.send(Request::HangUp);
                 }
@@ -97,6 +100,7 @@ async fn talk(
                 Indication::Finished { registration, return_to } => {
                     // What was dialled after hanging up is the next call.
                     emm.user.dialled.take_if(|_| !has_hung_up);
+                    emm.user.is_called = false;
                     return Ok((registration, return_to));
                 }
             },

@@ -25,8 +25,8 @@ pub async fn run(mut emm: Emm, mut geran: Geran) {
 async fn stay_on(emm: &mut Emm, geran: &mut Geran) -> Result<Infallible, SwitchedOff> {
     let (mut failures, mut not_before) = (0, Instant::now());
     loop {
-        if let Some(number) = emm.user.dialled.clone() {
-            call::run(emm, geran, number).await?;
+        if emm.user.wants_call() {
+            call::run(emm, geran).await?;
             not_before = Instant::now();
         } else if Instant::now() < not_before {
             wait(emm, Some(not_before)).await?;

@@ -43,6 +43,8 @@ pub enum Command {
     PowerOff,
     /// Calls on GSM: an emergency call if the number is 112, 911 or one that the network announced.
     Dial(PhoneNumber),
+    /// Takes the call for which the UE was paged.
+    Answer,
     /// Ends the call.
     HangUp,
     /// Sends one echo request, as soon as there is a bearer for it.

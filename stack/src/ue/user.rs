@@ -13,6 +13,10 @@ pub struct User {
     pub wants_power: bool,
     /// From dialling until the call ends or the user hangs up.
     pub dialled: Option<PhoneNumber>,
+    /// From being paged for a call until it ends or the user hangs up.
+    pub is_called: bool,
+    /// Until GSM has been told.
+    pub has_answered: bool,
     pub pings: Vec<Ipv4Addr>,
 }
 
@@ -22,8 +26,14 @@ impl User {
             commands,
             wants_power: false,
             dialled: None,
+            is_called: false,
+            has_answered: false,
             pings: Vec::new(),
         }
+    }
+
+    pub fn wants_call(&self) -> bool {
+        self.dialled.is_some() || self.is_called
     }
 
     /// Notes the next command. Cancel safe.
@@ -32,12 +42,13 @@ impl User {
             Command::PowerOn => self.wants_power = true,
             _ if !self.wants_power => {}
             Command::PowerOff => {
-                (self.wants_power, self.dialled) = (false, None);
+                (self.wants_power, self.dialled, self.is_called) = (false, None, false);
                 self.pings.clear();
                 return Err(SwitchedOff);
             }
             Command::Dial(number) => drop(self.dialled.get_or_insert(number)),
-            Command::HangUp => self.dialled = None,
+            Command::Answer => self.has_answered = self.is_called,
+            Command::HangUp => (self.dialled, self.is_called) = (None, false),
             Command::Ping(destination) => self.pings.push(destination),
         }
         Ok(())

@@ -87,6 +87,7 @@ impl Bench {
                 category: 2,
             }],
             handsets: (1..=SUBSCRIBERS).map(|n| (imsi(n), handset(n))).collect(),
+            policy: Default::default(),
         };
         let bench = Self {
             backhaul: Backhaul::new(trace),

@@ -297,7 +297,7 @@ pub fn spawn_gsm_side(knobs: Rc<Knobs>) -> Geran {
                     registration,
                     return_to: Vec::new(),
                 }),
-                geran::Request::Deactivate => {}
+                geran::Request::Answer | geran::Request::Deactivate => {}
             }
         }
     });

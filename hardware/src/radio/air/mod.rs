@@ -33,6 +33,12 @@ pub struct AirConfig {
     pub seed: u64,
 }
 
+impl AirConfig {
+    fn noise_variance(self) -> f64 {
+        10f64.powf(-self.snr_db / 10.0)
+    }
+}
+
 /// Where a radio stands, and how true its oscillator is.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Site {
@@ -51,7 +57,7 @@ impl Site {
 }
 
 /// The medium, and the clock of all its radios.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Air(Rc<RefCell<Medium>>);
 
 #[derive(Debug)]
@@ -81,14 +87,18 @@ impl Air {
         let mut medium = self.0.borrow_mut();
         let index = medium.bursts.len();
         medium.bursts.push(VecDeque::new());
-        let AirConfig { seed, snr_db, .. } = medium.config;
+        let config = medium.config;
         AirRadio {
             medium: Rc::clone(&self.0),
             index,
             rate,
             site,
             tuning: None,
-            noise: Some(Noise::new(seed, index as u64, 10f64.powf(-snr_db / 10.0))),
+            noise: Some(Noise::new(
+                config.seed,
+                index as u64,
+                config.noise_variance(),
+            )),
             next_sample: 0,
             received: Vec::new(),
         }
@@ -117,6 +127,11 @@ impl Air {
             }
         }
         medium.now += time;
+    }
+
+    /// Changes the noise of every receiver.
+    pub fn set_snr_db(&self, snr_db: f64) {
+        self.0.borrow_mut().config.snr_db = snr_db;
     }
 
     /// How many bursts were dropped because they missed the transmit lead.
@@ -172,7 +187,10 @@ impl Radio for AirRadio {
         self.received
             .resize((now - start) as usize, Complex32::ZERO);
         match &mut self.noise {
-            Some(noise) => noise.fill(&mut self.received),
+            Some(noise) => {
+                noise.set_variance(self.medium.borrow().config.noise_variance());
+                noise.fill(&mut self.received);
+            }
             None => self.received.fill(Complex32::ZERO),
         }
         let listener = Listener {

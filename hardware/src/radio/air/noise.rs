@@ -26,6 +26,10 @@ impl Noise {
         }
     }
 
+    pub fn set_variance(&mut self, variance: f64) {
+        self.variance = variance as f32;
+    }
+
     pub fn fill(&mut self, block: &mut [Complex32]) {
         self.state = self.state.wrapping_add(GOLDEN_RATIO);
         let key = split_mix(self.state);

@@ -1,7 +1,7 @@
 //! The burst receiver: filter, find the training sequence, estimate the channel, equalise, measure.
 
 use std::f32::consts::{PI, TAU};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::burst::{BURST_BITS, Shape};
 use super::channel::{TAPS, expected};
@@ -57,6 +57,16 @@ pub struct Demodulator {
     filter: [f32; 2 * FILTER_TAPS],
     samples: Vec<Cf32>,
     symbols: Vec<Cf32>,
+    /// The latest search's burst, if it found one.
+    decided: Option<Decided>,
+}
+
+/// Where a burst lay among the symbols, and what the equaliser made of it.
+#[derive(Debug)]
+struct Decided {
+    place: Range<usize>,
+    taps: [Cf32; TAPS],
+    soft: [SoftBit; MAX_SYMBOLS],
 }
 
 impl Default for Demodulator {
@@ -66,6 +76,7 @@ impl Default for Demodulator {
             filter: std::array::from_fn(|index| root_raised_cosine(time(index / 2))),
             samples: Vec::new(),
             symbols: Vec::new(),
+            decided: None,
         }
     }
 }
@@ -73,6 +84,7 @@ impl Default for Demodulator {
 impl Demodulator {
     /// None if there is no such burst.
     pub fn demodulate(&mut self, history: &History, search: &Search) -> Option<Burst> {
+        self.decided = None;
         let shape = search.shape;
         let earliest = *search.delays.start();
         let lags = search.delays.clone().count();
@@ -90,12 +102,34 @@ impl Demodulator {
         let soft = equalise(symbols, &channel.taps);
         let (noise, frequency_error_hz) = measure(&symbols[..shape.length], &channel.taps, &soft);
         let snr = energy(&channel.taps) / noise;
+        self.decided = Some(Decided {
+            place: lag..lag + shape.length,
+            taps: channel.taps,
+            soft,
+        });
         snr.is_finite().then(|| Burst {
             bits: std::array::from_fn(|index| soft[index] / noise),
             delay: (earliest + lag as i64) as f32 + channel.centroid(),
             frequency_error_hz,
             snr,
         })
+    }
+
+    /// The latest burst with the interference of the decided bits taken out, which leaves ±1.
+    pub fn constellation(&self) -> impl Iterator<Item = Cf32> {
+        self.decided
+            .iter()
+            .flat_map(|Decided { place, taps, soft }| {
+                let symbols = &self.symbols[place.clone()][TAPS - 1..];
+                let gain = energy(taps).sqrt();
+                symbols
+                    .iter()
+                    .zip(soft.windows(TAPS))
+                    .map(move |(symbol, soft)| {
+                        let signs: [f32; TAPS] = std::array::from_fn(|tap| soft[tap].signum());
+                        (symbol - expected(taps, &signs)) / gain + signs[TAPS / 2]
+                    })
+            })
     }
 
     fn read_symbols(&mut self, history: &History, slot_start: i64, count: usize, cfo_hz: f64) {

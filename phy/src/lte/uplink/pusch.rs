@@ -224,6 +224,12 @@ impl PuschReceiver {
         })
     }
 
+    /// The latest transmission's symbols, without those of a HARQ-ACK.
+    pub fn constellation(&self) -> impl Iterator<Item = Cf32> {
+        let heard = self.symbols.iter().filter(|symbol| symbol.snr > 0.0);
+        heard.map(|symbol| symbol.value / symbol.snr)
+    }
+
     /// Fits the channel, and returns its common turn in radians a symbol.
     fn estimate(&mut self, plan: &Plan, sequences: &Sequences, grid: &Grid) -> f32 {
         for (half, look) in self.looks.iter_mut().enumerate() {

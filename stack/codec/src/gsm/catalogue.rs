@@ -93,6 +93,11 @@ pub const DTAP: Dissector = Dissector {
                 FieldKind("gprs_resumed", Flag),
             ],
         ),
+        MessageKind::new(
+            "Paging Response",
+            "TS 44.018 §9.1.25",
+            &[FieldKind("csmt", Flag)],
+        ),
         MessageKind::new("Classmark Change", "TS 44.018 §9.1.11", &[]),
         MessageKind::new(
             "GPRS Suspension Request",
@@ -138,13 +143,17 @@ pub const DTAP: Dissector = Dissector {
         MessageKind::new(
             "Setup",
             "TS 24.008 §9.3.23",
-            &[FieldKind("called_number", Text)],
+            &[
+                FieldKind("called_number", Text),
+                FieldKind("calling_number", Text),
+            ],
         ),
         MessageKind::new(
             "Emergency Setup",
             "TS 24.008 §9.3.8",
             &[FieldKind("category", Number)],
         ),
+        MessageKind::new("Call Confirmed", "TS 24.008 §9.3.2", &[]),
         MessageKind::new("Call Proceeding", "TS 24.008 §9.3.3", &[]),
         MessageKind::new("Alerting", "TS 24.008 §9.3.1", &[]),
         MessageKind::new("Connect", "TS 24.008 §9.3.5", &[]),

@@ -1,4 +1,4 @@
-//! Call control, for calls that a mobile originates (TS 24.008 §9.3).
+//! Call control (TS 24.008 §9.3).
 
 use serde::Serialize;
 
@@ -14,6 +14,7 @@ mod kind {
     pub const CALL_PROCEEDING: u8 = 0x02;
     pub const SETUP: u8 = 0x05;
     pub const CONNECT: u8 = 0x07;
+    pub const CALL_CONFIRMED: u8 = 0x08;
     pub const EMERGENCY_SETUP: u8 = 0x0e;
     pub const CONNECT_ACKNOWLEDGE: u8 = 0x0f;
     pub const DISCONNECT: u8 = 0x25;
@@ -25,6 +26,7 @@ const BEARER_CAPABILITY: u8 = 0x04;
 const CAUSE: u8 = 0x08;
 const EMERGENCY_CATEGORY: u8 = 0x2e;
 const SIGNAL: u8 = 0x34;
+const CALLING_PARTY: u8 = 0x5c;
 const CALLED_PARTY: u8 = 0x5e;
 
 /// Speech, from a mobile that has only the full-rate codec (§10.5.4.5).
@@ -55,6 +57,10 @@ pub struct Message {
 pub enum Body {
     /// §9.3.23.2.
     Setup { called_number: PhoneNumber },
+    /// §9.3.23.1: a Setup that names no called party, as the network sends it.
+    IncomingSetup { calling_number: Option<PhoneNumber> },
+    /// §9.3.2.
+    CallConfirmed {},
     /// §9.3.8. The category is that of §10.5.4.33.
     EmergencySetup { category: Option<u8> },
     /// §9.3.3.
@@ -80,6 +86,7 @@ coded! {
         NormalClearing = 16 "normal-clearing",
         UserBusy = 17 "user-busy",
         NoUserResponding = 18 "no-user-responding",
+        SubscriberAbsent = 20 "subscriber-absent",
         NoCircuitAvailable = 34 "no-circuit-available",
         TemporaryFailure = 41 "temporary-failure",
         ServiceNotAvailable = 63 "service-not-available",
@@ -110,7 +117,8 @@ impl Body {
 
     pub(super) fn identify(&self) -> (u8, &'static str) {
         match self {
-            Self::Setup { .. } => (kind::SETUP, "Setup"),
+            Self::Setup { .. } | Self::IncomingSetup { .. } => (kind::SETUP, "Setup"),
+            Self::CallConfirmed {} => (kind::CALL_CONFIRMED, "Call Confirmed"),
             Self::EmergencySetup { .. } => (kind::EMERGENCY_SETUP, "Emergency Setup"),
             Self::CallProceeding {} => (kind::CALL_PROCEEDING, "Call Proceeding"),
             Self::Alerting {} => (kind::ALERTING, "Alerting"),
@@ -138,12 +146,18 @@ impl Message {
                 LAST_OCTET | cause.code(),
             ]
         };
+        let party = |number: &PhoneNumber| [vec![UNKNOWN_E164], to_tbcd(number.digits())].concat();
         let mut bytes = vec![(flag | self.transaction) << 4 | CC, self.body.identify().0];
         match &self.body {
             Body::Setup { called_number } => {
-                let number = [vec![UNKNOWN_E164], to_tbcd(called_number.digits())].concat();
                 bytes.extend(tlv(BEARER_CAPABILITY, &[FULL_RATE_SPEECH]));
-                bytes.extend(tlv(CALLED_PARTY, &number));
+                bytes.extend(tlv(CALLED_PARTY, &party(called_number)));
+            }
+            Body::IncomingSetup { calling_number } => {
+                bytes.extend(tlv(BEARER_CAPABILITY, &[FULL_RATE_SPEECH]));
+                if let Some(number) = calling_number {
+                    bytes.extend(tlv(CALLING_PARTY, &party(number)));
+                }
             }
             Body::EmergencySetup { category } => {
                 bytes.extend(tlv(BEARER_CAPABILITY, &[FULL_RATE_SPEECH]));
@@ -170,9 +184,17 @@ impl Message {
             .get(CAUSE)
             .and_then(|value| Cause::decode(value).ok());
         let body = match kind {
-            kind::SETUP => Body::Setup {
-                called_number: called_number(&optional)?,
+            kind::SETUP => match optional.get(CALLED_PARTY) {
+                Some(value) => Body::Setup {
+                    called_number: number(value)?,
+                },
+                None => Body::IncomingSetup {
+                    calling_number: optional
+                        .get(CALLING_PARTY)
+                        .and_then(|value| number(value).ok()),
+                },
             },
+            kind::CALL_CONFIRMED => Body::CallConfirmed {},
             kind::EMERGENCY_SETUP => Body::EmergencySetup {
                 category: optional.octet(EMERGENCY_CATEGORY),
             },
@@ -195,9 +217,12 @@ impl Message {
     }
 }
 
-fn called_number(optional: &Optional) -> Result<PhoneNumber, DecodeError> {
-    const WHAT: &str = "called party number";
-    let digits = optional.get(CALLED_PARTY).and_then(|value| value.get(1..));
-    let digits = from_tbcd(digits.ok_or(DecodeError::Missing(WHAT))?)?;
-    digits.parse().or(Err(DecodeError::Invalid(WHAT)))
+/// The digits follow the type of number, and a calling party's presentation (§10.5.4.9).
+fn number(value: &[u8]) -> Result<PhoneNumber, DecodeError> {
+    const WHAT: &str = "party number";
+    let header = value.iter().position(|octet| octet & LAST_OCTET != 0);
+    let digits = &value[header.ok_or(DecodeError::Truncated(WHAT))? + 1..];
+    from_tbcd(digits)?
+        .parse()
+        .or(Err(DecodeError::Invalid(WHAT)))
 }

@@ -59,8 +59,14 @@ impl Message {
                     service_type: service_type(low),
                     ksi,
                     m_tmsi: tmsi.0,
+                    csfb_accepted: rest(reader)
+                        .octet(iei::CSFB_RESPONSE)
+                        .map(|octet| octet & 7 == 1),
                 }
             }
+            kind::CS_SERVICE_NOTIFICATION => Self::CsServiceNotification {
+                paged_by_tmsi: reader.u8("paging identity")? & 1 == 1,
+            },
             kind::SERVICE_REJECT => Self::ServiceReject {
                 cause: cause(reader)?,
             },

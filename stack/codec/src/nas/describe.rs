@@ -74,6 +74,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             "TS 24.301 §8.2.15",
             &[FieldKind("service_type", OneOf(ServiceType::NAMES))],
         ),
+        MessageKind::new("CS Service Notification", "TS 24.301 §8.2.9", &[]),
         MessageKind::new("Service Reject", "TS 24.301 §8.2.24", &[CAUSE]),
         MessageKind::new("Authentication Request", "TS 24.301 §8.2.7", &[]),
         MessageKind::new("Authentication Response", "TS 24.301 §8.2.8", &[]),

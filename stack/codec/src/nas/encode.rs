@@ -66,12 +66,19 @@ impl Message {
                 service_type,
                 ksi,
                 m_tmsi,
+                csfb_accepted,
             } => out
                 .v([
                     kind::EXTENDED_SERVICE_REQUEST,
                     ksi.0 << 4 | service_type.code(),
                 ])
-                .lv(MobileIdentity::Tmsi(Tmsi(*m_tmsi)).encode()),
+                .lv(MobileIdentity::Tmsi(Tmsi(*m_tmsi)).encode())
+                .v(Vec::from_iter(
+                    csfb_accepted.map(|yes| iei::CSFB_RESPONSE | u8::from(yes)),
+                )),
+            Self::CsServiceNotification { paged_by_tmsi } => {
+                out.v([kind::CS_SERVICE_NOTIFICATION, u8::from(*paged_by_tmsi)])
+            }
             Self::ServiceReject { cause } => out.v([kind::SERVICE_REJECT, cause.code()]),
             Self::AuthenticationRequest { ksi, rand, autn } => out
                 .v([kind::AUTHENTICATION_REQUEST, ksi.0])

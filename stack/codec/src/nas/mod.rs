@@ -41,6 +41,7 @@ mod kind {
     pub const UPDATE_REJECT: u8 = 0x4b;
     pub const EXTENDED_SERVICE_REQUEST: u8 = 0x4c;
     pub const SERVICE_REJECT: u8 = 0x4e;
+    pub const CS_SERVICE_NOTIFICATION: u8 = 0x64;
     pub const AUTHENTICATION_REQUEST: u8 = 0x52;
     pub const AUTHENTICATION_RESPONSE: u8 = 0x53;
     pub const AUTHENTICATION_REJECT: u8 = 0x54;
@@ -96,7 +97,11 @@ pub enum Message {
         service_type: ServiceType,
         ksi: Ksi,
         m_tmsi: u32,
+        /// Whether the user takes a mobile-terminating call (§9.9.3.5).
+        csfb_accepted: Option<bool>,
     },
+    /// §8.2.9.
+    CsServiceNotification { paged_by_tmsi: bool },
     /// §8.2.24.
     ServiceReject { cause: EmmCause },
     /// §8.2.7.

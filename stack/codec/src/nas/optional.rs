@@ -25,6 +25,7 @@ pub const ESM_CONTAINER: u8 = 0x78;
 pub const REPLAYED_MESSAGE: u8 = 0x79;
 pub const TMSI_STATUS: u8 = 0x90;
 pub const RADIO_CAPABILITY_UPDATE: u8 = 0xa0;
+pub const CSFB_RESPONSE: u8 = 0xb0;
 pub const IMEISV_REQUEST: u8 = 0xc0;
 pub const NETWORK_POLICY: u8 = 0xc0;
 pub const INFORMATION_TRANSFER: u8 = 0xd0;

@@ -240,6 +240,19 @@ fn radio_resources() -> Vec<Case> {
             &["E-UTRA FDD supported"],
         ),
         case(
+            PagingResponse {
+                key_sequence: mm::NO_KEY,
+                classmark_2: Classmark2::basic(1),
+                identity: TMSI,
+                csmt: true,
+            },
+            &[
+                "Paging Response",
+                "0x12345678",
+                "CS fallback mobile terminating call",
+            ],
+        ),
+        case(
             GprsSuspensionRequest {
                 tlli: 0x8001_0203,
                 lai: LAI,
@@ -344,6 +357,14 @@ fn call_control() -> Vec<Case> {
             CallProceeding {},
             &["Call Proceeding", "allocated by receiver"],
         ),
+        case(
+            true,
+            IncomingSetup {
+                calling_number: "54321".parse().ok(),
+            },
+            &["Calling Party BCD Number: 54321"],
+        ),
+        case(false, CallConfirmed {}, &["Call Confirmed"]),
         case(false, Alerting {}, &["Alerting"]),
         case(false, Connect {}, &["Connect"]),
         case(true, ConnectAcknowledge {}, &["Connect Acknowledge"]),

@@ -25,11 +25,9 @@ fn judge(layer: Layer, cases: &[Case]) {
         .map(|(bytes, _)| layer.describe(bytes).unwrap())
         .collect();
     for kind in layer.dissector().messages {
-        let example = described.iter().find(|found| found.name == kind.name);
-        let fields = example
-            .unwrap_or_else(|| panic!("no case of {}", kind.name))
-            .fields
-            .to_string();
+        let examples = described.iter().filter(|found| found.name == kind.name);
+        let fields: String = examples.map(|found| found.fields.to_string()).collect();
+        assert!(!fields.is_empty(), "no case of {}", kind.name);
         for field in kind.fields {
             assert!(
                 fields.contains(&format!("\"{}\":", field.0)),

@@ -250,9 +250,30 @@ fn wireshark_reads_every_message() {
                 service_type: ServiceType::MoCsFallbackEmergency,
                 ksi,
                 m_tmsi: GUTI.m_tmsi,
+                csfb_accepted: None,
             },
             "Extended Service Request",
             &["CS fallback emergency call", "0xc0000001"],
+        ),
+        case(
+            ExtendedServiceRequest {
+                service_type: ServiceType::MtCsFallback,
+                ksi,
+                m_tmsi: GUTI.m_tmsi,
+                csfb_accepted: Some(true),
+            },
+            "Extended Service Request",
+            &[
+                "Mobile terminating CS fallback",
+                "CS fallback accepted by the UE",
+            ],
+        ),
+        case(
+            CsServiceNotification {
+                paged_by_tmsi: true,
+            },
+            "CS Service Notification",
+            &["CS service notification", "TMSI"],
         ),
         case(
             ServiceReject {

@@ -1,6 +1,6 @@
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::identity::Tmsi;
-use mayday_codec::sgsap::{Body, Message, UpdateType};
+use mayday_codec::sgsap::{Body, EmmMode, Message, Service, SgsCause, UpdateType};
 
 use super::*;
 
@@ -84,6 +84,37 @@ fn wireshark_reads_every_message() {
             Body::ImsiDetachAck {},
             "IMSI Detach Ack",
             &["IMSI-DETACH-ACK"],
+        ),
+        case(
+            Body::PagingRequest {
+                vlr_name: "vlr.example".to_owned(),
+                service: Service::Call,
+                tmsi: Some(Tmsi(0x1234_5678)),
+                lai: Some(LAI),
+            },
+            "Paging Request",
+            &[
+                "PAGING-REQUEST",
+                "vlr.example",
+                "CS call indicator",
+                "0x12345678",
+                "0x0017",
+            ],
+        ),
+        case(
+            Body::PagingReject {
+                cause: SgsCause::RejectedByUser,
+            },
+            "Paging Reject",
+            &["PAGING-REJECT", "rejected by the user"],
+        ),
+        case(
+            Body::ServiceRequest {
+                service: Service::Call,
+                emm_mode: Some(EmmMode::Connected),
+            },
+            "Service Request",
+            &["SERVICE-REQUEST", "CS call indicator", "EMM-CONNECTED"],
         ),
     ];
     judge(Layer::Sgsap, "sgsap", &cases, |bytes| {

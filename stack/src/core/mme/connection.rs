@@ -12,8 +12,8 @@ use mayday_codec::s1ap::{self, Cause, UeIds};
 use mayday_codec::{DecodeError, Layer};
 use tokio::time::timeout;
 
-use super::Mme;
 use super::directory::ContextId;
+use super::{Mme, cs_paging};
 use crate::sap::Sap;
 use crate::security::NasSecurity;
 use crate::trace::{Medium, Node, Role};
@@ -31,6 +31,8 @@ pub enum Input {
     Connected(S1, Vec<u8>),
     S1(Box<s1ap::Message>),
     DownlinkData,
+    /// The VLR has a call for the subscriber.
+    Call,
     /// The subscriber has attached again, in another context.
     Superseded,
 }
@@ -86,6 +88,8 @@ pub struct Ue {
     pub has_user_plane: bool,
     /// Whether the S-GW holds packets for it.
     pub has_downlink_data: bool,
+    /// Whether the VLR waits to hear that a paged UE has answered.
+    pub is_paged_for_call: bool,
     pub radio_capability: Option<Vec<u8>>,
     backlog: VecDeque<Uplink>,
 }
@@ -109,6 +113,7 @@ impl Ue {
             is_secure: false,
             has_user_plane: false,
             has_downlink_data: false,
+            is_paged_for_call: false,
             radio_capability: None,
             backlog: VecDeque::new(),
         }
@@ -255,6 +260,7 @@ impl Ue {
                 Input::Connected(s1, nas) => return Err(Abort::Reconnected(s1, nas)),
                 Input::Superseded => return Err(Abort::Superseded),
                 Input::DownlinkData => self.has_downlink_data = !self.has_user_plane,
+                Input::Call => cs_paging::notify(self),
                 Input::S1(message) if message.ue_ids() != Some(self.s1.ids) => {}
                 Input::S1(message) => match *message {
                     s1ap::Message::UplinkNasTransport { nas, tai, ecgi, .. } => {

@@ -1,4 +1,4 @@
-//! CS fallback at the MME, from idle or connected mode (TS 23.272 §4.6, §6.3, §6.4).
+//! CS fallback at the MME, from idle or connected mode (TS 23.272 §4.6, §6.3, §6.4, §7.2, §7.4).
 //!
 //! The eNB's release request follows, and with it the suspension: see `release`.
 
@@ -6,6 +6,7 @@ use mayday_codec::nas::{self, EmmCause, ServiceType};
 use mayday_codec::s1ap::{AdditionalCsFallbackIndicator, CsFallback, CsFallbackIndicator, Message};
 
 use super::connection::{Abort, Ue};
+use super::cs_paging;
 use super::registration::Registration;
 use super::security_mode;
 use super::service_request::{self, Refusal};
@@ -14,16 +15,24 @@ const UNAVAILABLE: nas::Message = nas::Message::ServiceReject {
     cause: EmmCause::CsDomainNotAvailable,
 };
 
-/// Serves an Extended Service Request.
+/// Serves an Extended Service Request, in which the user may have declined a call.
 pub async fn run(
     ue: &mut Ue,
     registration: &mut Registration,
     service: ServiceType,
+    is_accepted: bool,
 ) -> Result<(), Abort> {
     if service == ServiceType::PacketServices {
         return service_request::run(ue, registration).await;
     }
-    let Some(order) = order(registration, service) else {
+    if service == ServiceType::MtCsFallback {
+        cs_paging::report_answer(ue, &registration.imsi, is_accepted);
+        if !is_accepted {
+            return Ok(());
+        }
+    }
+    let is_granted = ue.mme.config.policy.get().cs_fallback;
+    let Some(order) = order(registration, service).filter(|_| is_granted) else {
         return Err(ue.refuse(&UNAVAILABLE));
     };
     let outcome = match ue.has_user_plane {

@@ -12,7 +12,7 @@ use mayday_codec::{DecodeError, Layer, diameter, gtpv2, sgsap};
 use super::connection::{Input, S1, Ue};
 use super::directory::{ContextId, Directory};
 use super::peers::{Peer, Peers};
-use super::{Config, Mme, ue};
+use super::{Config, Mme, cs_paging, ue};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::Rng;
 
@@ -54,9 +54,16 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
 }
 
 fn take_sgs(mme: &Mme, message: sgsap::Message) {
-    use sgsap::Body::{LocationUpdateAccept, LocationUpdateReject};
-    if let LocationUpdateAccept { .. } | LocationUpdateReject { .. } = message.body {
-        mme.peers.sgs.deliver(&message.imsi, message.body);
+    use sgsap::Body::{LocationUpdateAccept, LocationUpdateReject, PagingRequest};
+    match message.body {
+        LocationUpdateAccept { .. } | LocationUpdateReject { .. } => {
+            mme.peers.sgs.deliver(&message.imsi, message.body);
+        }
+        PagingRequest {
+            service: sgsap::Service::Call,
+            ..
+        } => cs_paging::route(mme, &message.imsi),
+        _ => {}
     }
 }
 

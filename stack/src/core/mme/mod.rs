@@ -6,6 +6,7 @@ mod attach;
 mod authentication;
 mod connection;
 mod cs_fallback;
+mod cs_paging;
 mod detach;
 mod directory;
 mod dispatcher;
@@ -29,6 +30,7 @@ use mayday_codec::nas::EmergencyNumber;
 use self::directory::Directory;
 pub use self::dispatcher::spawn;
 use self::peers::Peers;
+use crate::policy::SharedPolicy;
 use crate::security::{Ciphering, Integrity};
 use crate::trace::{Node, Trace};
 
@@ -55,6 +57,8 @@ pub struct Config {
     pub emergency_numbers: Vec<EmergencyNumber>,
     /// What the trace calls each subscriber's handset. Any other is the first UE.
     pub handsets: BTreeMap<Imsi, Node>,
+    /// Says whether it grants a CS fallback.
+    pub policy: SharedPolicy,
 }
 
 /// An MSC/VLR as an MME sees it.

@@ -6,6 +6,7 @@ use mayday_codec::s1ap::{Message, PagingIdentity};
 use tokio::time::{Instant, sleep_until};
 
 use super::connection::{Input, S1, Ue};
+use super::cs_paging;
 use super::registration::Registration;
 
 /// Longer than the longest paging cycle, 2.56 s.
@@ -22,11 +23,12 @@ pub async fn idle(ue: &mut Ue, registration: &Registration) -> Option<(S1, Vec<u
                 Input::Connected(s1, nas) => return Some((s1, nas)),
                 Input::Superseded => return None,
                 Input::DownlinkData => ue.has_downlink_data = true,
+                Input::Call => cs_paging::page(ue, registration),
                 Input::S1(_) => {}
             },
             () = sleep_until(next_attempt), if ue.has_downlink_data => {
                 if attempts < ATTEMPTS {
-                    page(ue, registration);
+                    page(ue, registration, false);
                     (attempts, next_attempt) = (attempts + 1, Instant::now() + T3413);
                 } else {
                     registration.session.report_absence(&ue.mme);
@@ -37,14 +39,14 @@ pub async fn idle(ue: &mut Ue, registration: &Registration) -> Option<(S1, Vec<u
     }
 }
 
-fn page(ue: &Ue, registration: &Registration) {
+pub fn page(ue: &Ue, registration: &Registration, circuit_switched: bool) {
     let digits = registration.imsi.digits().bytes();
     let paging = Message::Paging {
         ue_index: digits.fold(0, |rest, digit| {
             (10 * rest + u16::from(digit - b'0')) % 1024
         }),
         identity: PagingIdentity::STmsi(registration.guti.s_tmsi()),
-        circuit_switched: false,
+        circuit_switched,
         tracking_areas: vec![registration.tracking_area],
     };
     for (enb, areas) in &ue.mme.directory.borrow().enbs {

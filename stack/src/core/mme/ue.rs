@@ -92,10 +92,15 @@ async fn serve_request(
             Err(ue.refuse(&Message::TrackingAreaUpdateReject { cause }))
         }
         (None, Some(registered)) if ue.is_secure => service_request::run(ue, registered).await,
-        (Some(Message::ExtendedServiceRequest { service_type, .. }), Some(registered))
-            if ue.is_secure =>
-        {
-            cs_fallback::run(ue, registered, service_type).await
+        (
+            Some(Message::ExtendedServiceRequest {
+                service_type,
+                csfb_accepted,
+                ..
+            }),
+            Some(registered),
+        ) if ue.is_secure => {
+            cs_fallback::run(ue, registered, service_type, csfb_accepted != Some(false)).await
         }
         (None | Some(Message::ExtendedServiceRequest { .. }), _) => {
             Err(ue.refuse(&Message::ServiceReject { cause }))

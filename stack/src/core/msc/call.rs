@@ -1,6 +1,6 @@
-//! A call from a mobile (TS 24.008 §5.2.1), with early assignment, and its clearing (§5.4).
+//! A call from a mobile (TS 24.008 §5.2.1) or to one (§5.2.2), with early assignment, and its
+//! clearing (§5.4).
 
-use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use mayday_codec::bssap::Bssmap;
@@ -11,6 +11,7 @@ use mayday_codec::isup;
 use tokio::time::timeout;
 
 use super::connection::{Abort, Connection, Input};
+use super::paging::WaitingCall;
 use super::service_request::Caller;
 use super::trunk::Circuit;
 
@@ -29,10 +30,24 @@ enum Clearing {
     Theirs(Body),
 }
 
+impl Clearing {
+    /// What the far end is told.
+    fn cause(&self) -> Cause {
+        match *self {
+            Self::Ours(cause)
+            | Self::Theirs(
+                Body::Disconnect { cause } | Body::ReleaseComplete { cause: Some(cause) },
+            ) => cause,
+            Self::Theirs(_) => Cause::NormalClearing,
+        }
+    }
+}
+
 struct Call<'a> {
     connection: &'a mut Connection,
     transaction: u8,
-    /// None for an emergency call.
+    is_to_mobile: bool,
+    /// What the mobile dialled. None for an emergency call.
     called_number: Option<PhoneNumber>,
 }
 
@@ -49,8 +64,24 @@ pub async fn originate(connection: &mut Connection, caller: Caller) -> Result<()
         Some(circuit) => call.connect(circuit, caller).await?,
         None => Clearing::Ours(Cause::NoCircuitAvailable),
     };
-    let cleared = timeout(CLEARING_TIMEOUT, call.clear(clearing)).await;
-    cleared.map_err(|_| Abort::Missing("end to the clearing"))?
+    call.end(clearing).await
+}
+
+pub async fn terminate(connection: &mut Connection, waiting: WaitingCall) -> Result<(), Abort> {
+    let WaitingCall {
+        circuit,
+        calling_number,
+        party: _busy,
+    } = waiting;
+    let mut call = Call {
+        connection,
+        transaction: 0,
+        is_to_mobile: true,
+        called_number: None,
+    };
+    call.send(Body::IncomingSetup { calling_number });
+    let clearing = call.offer(circuit).await?;
+    call.end(clearing).await
 }
 
 async fn await_setup(connection: &mut Connection) -> Result<Call<'_>, Abort> {
@@ -68,6 +99,7 @@ async fn await_setup(connection: &mut Connection) -> Result<Call<'_>, Abort> {
     Ok(Call {
         connection,
         transaction,
+        is_to_mobile: false,
         called_number,
     })
 }
@@ -75,40 +107,83 @@ async fn await_setup(connection: &mut Connection) -> Result<Call<'_>, Abort> {
 impl Call<'_> {
     /// From the assignment until either party ends the call.
     async fn connect(&mut self, mut circuit: Circuit, caller: Caller) -> Result<Clearing, Abort> {
-        let assignment = timeout(ASSIGNMENT_TIMEOUT, self.assign(&circuit)).await;
-        let bss_speech = match assignment.map_err(|_| Abort::Missing("Assignment Complete"))?? {
-            Ok(address) => address,
-            Err(clearing) => return Ok(clearing),
+        let clearing = match self.assign(&mut circuit).await? {
+            Some(clearing) => clearing,
+            None => {
+                circuit.seize(self.initial_address(caller));
+                self.supervise(&mut circuit).await?
+            }
         };
-        circuit.seize(self.initial_address(caller), bss_speech);
-        let clearing = self.supervise(&mut circuit).await?;
-        circuit.release(match clearing {
-            Clearing::Theirs(Body::Disconnect { cause }) => cause,
-            _ => Cause::NormalClearing,
-        });
+        circuit.release(clearing.cause());
         Ok(clearing)
     }
 
-    /// Returns where the BSS takes the speech (TS 48.008 §3.1.1).
-    async fn assign(&mut self, circuit: &Circuit) -> Result<Result<SocketAddrV4, Clearing>, Abort> {
+    /// From the network's Setup until either party ends the call.
+    async fn offer(&mut self, mut circuit: Circuit) -> Result<Clearing, Abort> {
+        let answer = self
+            .connection
+            .expect("Call Confirmed", |message| match message {
+                Message::Cc(message) if !message.from_originator => Some(message.body),
+                _ => None,
+            });
+        let clearing = match answer.await? {
+            body if body.clears() => Clearing::Theirs(body),
+            _ => match self.assign(&mut circuit).await? {
+                Some(clearing) => clearing,
+                None => self.supervise(&mut circuit).await?,
+            },
+        };
+        circuit.release(clearing.cause());
+        Ok(clearing)
+    }
+
+    async fn end(mut self, clearing: Clearing) -> Result<(), Abort> {
+        let cleared = timeout(CLEARING_TIMEOUT, self.clear(clearing)).await;
+        cleared.map_err(|_| Abort::Missing("end to the clearing"))?
+    }
+
+    /// Gives the call a traffic channel (TS 48.008 §3.1.1), or else says what has ended it.
+    async fn assign(&mut self, circuit: &mut Circuit) -> Result<Option<Clearing>, Abort> {
+        let is_emergency = !self.is_to_mobile && self.called_number.is_none();
         self.connection.send_to_bss(Bssmap::AssignmentRequest {
-            priority: self.called_number.is_none().then_some(HIGHEST_PRIORITY),
+            priority: is_emergency.then_some(HIGHEST_PRIORITY),
             rtp: circuit.access_address(),
             call_id: circuit.code.into(),
         });
-        loop {
-            match self.connection.recv().await? {
-                Input::Bss(Bssmap::AssignmentComplete { rtp }) => return Ok(Ok(rtp)),
-                Input::Bss(Bssmap::AssignmentFailure { .. }) => {
-                    return Ok(Err(Clearing::Ours(Cause::NoCircuitAvailable)));
-                }
-                other => {
-                    if let Some(body) = self.clearing_message(other) {
-                        return Ok(Err(Clearing::Theirs(body)));
+        let outcome = async {
+            loop {
+                match self.connection.recv().await? {
+                    Input::Bss(Bssmap::AssignmentComplete { rtp }) => {
+                        circuit.connect(rtp);
+                        return Ok(None);
+                    }
+                    Input::Bss(Bssmap::AssignmentFailure { .. }) => {
+                        return Ok(Some(Clearing::Ours(Cause::NoCircuitAvailable)));
+                    }
+                    other => {
+                        if let Some(clearing) = self.relay(other, circuit) {
+                            return Ok(Some(clearing));
+                        }
                     }
                 }
             }
+        };
+        let outcome = timeout(ASSIGNMENT_TIMEOUT, outcome).await;
+        outcome.map_err(|_| Abort::Missing("Assignment Complete"))?
+    }
+
+    /// Tells the far end what a called mobile does (TS 23.108 §7.3.3), unless it clears the call.
+    fn relay(&self, input: Input, circuit: &Circuit) -> Option<Clearing> {
+        match self.message(input)? {
+            body if body.clears() => return Some(Clearing::Theirs(body)),
+            Body::Alerting {} if self.is_to_mobile => circuit.send(isup::Body::AddressComplete {}),
+            Body::Connect {} if self.is_to_mobile => {
+                self.send(Body::ConnectAcknowledge {});
+                circuit.send(isup::Body::Answer {});
+            }
+            _ => {}
         }
+        None
     }
 
     fn initial_address(&self, caller: Caller) -> isup::Body {
@@ -126,8 +201,8 @@ impl Call<'_> {
             tokio::select! {
                 biased;
                 input = self.connection.recv() => {
-                    if let Some(body) = self.clearing_message(input?) {
-                        return Ok(Clearing::Theirs(body));
+                    if let Some(clearing) = self.relay(input?, circuit) {
+                        return Ok(clearing);
                     }
                 }
                 body = circuit.recv() => match body {
@@ -164,22 +239,23 @@ impl Call<'_> {
                 _ => {}
             }
             let input = self.connection.recv().await?;
-            received = self.clearing_message(input);
+            received = self.message(input);
         }
     }
 
-    fn clearing_message(&self, input: Input) -> Option<Body> {
+    fn message(&self, input: Input) -> Option<Body> {
         let Input::Mobile(Message::Cc(message)) = input else {
             return None;
         };
-        let is_ours = message.transaction == self.transaction && message.from_originator;
-        (is_ours && message.body.clears()).then_some(message.body)
+        let is_ours =
+            message.transaction == self.transaction && message.from_originator != self.is_to_mobile;
+        is_ours.then_some(message.body)
     }
 
     fn send(&self, body: Body) {
         self.connection.send_to_mobile(Message::Cc(cc::Message {
             transaction: self.transaction,
-            from_originator: false,
+            from_originator: self.is_to_mobile,
             body,
         }));
     }

@@ -12,7 +12,7 @@ use mayday_codec::identity::{Imsi, Lai};
 use tokio::time::timeout;
 
 use super::exchange::{Inbox, Msc};
-use super::{call, location_update, service_request};
+use super::{call, location_update, paging, service_request};
 
 /// How long a mobile or its BSS may take to answer: T3250, T3255 and T3270 of TS 24.008.
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(12);
@@ -77,9 +77,29 @@ pub async fn serve(
     });
     let outcome = match connection.decode(&layer_3) {
         Some(Message::Mm(request)) => transact(&mut connection, request).await,
+        Some(Message::Rr(gsm::rr::Message::PagingResponse { identity, .. })) => {
+            take_paging_response(&mut connection, identity).await
+        }
         _ => Err(Abort::Missing("request for a service")),
     };
     connection.clear(outcome).await;
+}
+
+/// TS 23.272 §7.2, step 9.
+async fn take_paging_response(
+    connection: &mut Connection,
+    identity: MobileIdentity,
+) -> Result<(), Abort> {
+    connection.is_fallback = true;
+    let waiting = match connection.identify(identity).await? {
+        Some(imsi) => paging::claim(&connection.msc, imsi).await,
+        None => None,
+    };
+    call::terminate(
+        connection,
+        waiting.ok_or(Abort::Missing("call for the mobile"))?,
+    )
+    .await
 }
 
 async fn transact(connection: &mut Connection, mut request: mm::Message) -> Result<(), Abort> {
@@ -112,7 +132,10 @@ async fn transact(connection: &mut Connection, mut request: mm::Message) -> Resu
     };
     connection.is_fallback |= csmo;
     match service_request::admit(connection, service_type, identity).await? {
-        Some(caller) => call::originate(connection, caller).await,
+        Some(caller) => {
+            let _busy = connection.msc.parties.open(caller.imsi.clone().into_iter());
+            call::originate(connection, caller).await
+        }
         None => Ok(()),
     }
 }
@@ -189,8 +212,8 @@ impl Connection {
 
     /// A message that the mobile repeats after changing channel is dropped (TS 24.007 §11.2.3.2).
     fn decode(&mut self, layer_3: &[u8]) -> Option<Message> {
-        let number = gsm::send_sequence(layer_3);
-        if std::mem::replace(&mut self.send_sequence, number) == number {
+        let number = gsm::send_sequence(layer_3).filter(|_| !gsm::is_radio_resource(layer_3));
+        if std::mem::replace(&mut self.send_sequence, number) == number && number.is_some() {
             return None;
         }
         let complain = |error: &_| {

@@ -10,7 +10,8 @@ use tokio::task::spawn_local;
 
 use super::exchange::{Msc, Routes};
 use super::register::Register;
-use super::{Config, connection, sgs};
+use super::trunk::Circuit;
+use super::{Config, connection, paging, sgs};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::rng;
 
@@ -30,6 +31,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul) {
         connections: Routes::new(),
         dialogues: Routes::new(),
         circuits: Routes::new(),
+        parties: Routes::new(),
     });
     spawn_local(async move {
         loop {
@@ -104,13 +106,29 @@ fn from_hlr(msc: &Msc, Datagram { from, bytes }: Datagram) -> Result<(), DecodeE
     Ok(())
 }
 
-fn from_trunk(msc: &Msc, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
+fn from_trunk(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
     let isup::Message { circuit, body } = isup::Message::decode(&bytes)?;
     if let isup::Body::Release { .. } = body {
         let body = isup::Body::ReleaseComplete {};
         msc.isup
             .send(from, isup::Message { circuit, body }.encode());
     }
-    msc.circuits.deliver(circuit, body);
+    match body {
+        isup::Body::InitialAddress {
+            called_number,
+            calling_number,
+            ..
+        } => {
+            if let Some(circuit) = Circuit::accept(msc, circuit) {
+                spawn_local(paging::run(
+                    Rc::clone(msc),
+                    circuit,
+                    called_number,
+                    calling_number,
+                ));
+            }
+        }
+        body => msc.circuits.deliver(circuit, body),
+    }
     Ok(())
 }

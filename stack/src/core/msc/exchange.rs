@@ -4,10 +4,12 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use mayday_codec::bssap::{Bssap, Reference};
+use mayday_codec::identity::Imsi;
 use mayday_codec::{isup, map};
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 
 use super::Config;
+use super::paging::Reply;
 use super::register::Register;
 use crate::backhaul::{Backhaul, Sender};
 
@@ -22,6 +24,8 @@ pub struct Msc {
     pub connections: Routes<Reference, Bssap>,
     pub dialogues: Routes<u32, map::Message>,
     pub circuits: Routes<u16, isup::Body>,
+    /// The subscribers who are being paged or are in a call.
+    pub parties: Routes<Imsi, Reply>,
 }
 
 impl Msc {
@@ -33,7 +37,7 @@ impl Msc {
 /// Which task waits for the messages under each key. A key is free once its receiver is dropped.
 pub struct Routes<K, T>(RefCell<BTreeMap<K, UnboundedSender<T>>>);
 
-impl<K: Ord + Copy, T> Routes<K, T> {
+impl<K: Ord + Clone, T> Routes<K, T> {
     pub fn new() -> Self {
         Self(RefCell::default())
     }
@@ -44,7 +48,7 @@ impl<K: Ord + Copy, T> Routes<K, T> {
         routes.retain(|_, route| !route.is_closed());
         let key = keys.find(|key| !routes.contains_key(key))?;
         let (sender, receiver) = mpsc::unbounded_channel();
-        routes.insert(key, sender);
+        routes.insert(key.clone(), sender);
         Some((key, Inbox(receiver)))
     }
 

@@ -30,7 +30,7 @@ pub async fn update(
         .msc
         .register
         .borrow_mut()
-        .set_sgs_association(&imsi, false);
+        .set_sgs_association(&imsi, None);
     let tmsi = connection.msc.register.borrow_mut().offer_tmsi(&imsi);
     connection.send_to_mobile(Message::Mm(mm::Message::LocationUpdatingAccept {
         lai: connection.lai,

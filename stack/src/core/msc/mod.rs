@@ -14,6 +14,7 @@ mod dispatcher;
 mod exchange;
 mod hlr_update;
 mod location_update;
+mod paging;
 mod register;
 mod service_request;
 mod sgs;

@@ -1,8 +1,9 @@
 //! The visitor location register: what the MSC knows of each subscriber (TS 23.008).
 
 use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
 
-use mayday_codec::identity::{Imsi, PhoneNumber, Tmsi};
+use mayday_codec::identity::{Imsi, Lai, PhoneNumber, Tmsi};
 use rand::RngExt;
 
 use crate::runtime::Rng;
@@ -17,8 +18,8 @@ pub struct Visitor {
     pub tmsi: Option<Tmsi>,
     /// A new TMSI. Both hold until the mobile has acknowledged it (TS 24.008 §4.3.1.5).
     offered_tmsi: Option<Tmsi>,
-    /// Whether it is registered through an MME (TS 29.118 §4.2.2).
-    pub is_sgs_associated: bool,
+    /// The MME through which it is registered, and the location area there (TS 29.118 §4.2.2).
+    pub sgs_association: Option<(SocketAddrV4, Lai)>,
 }
 
 pub struct Register {
@@ -59,9 +60,9 @@ impl Register {
         }
     }
 
-    pub fn set_sgs_association(&mut self, imsi: &Imsi, is_associated: bool) {
+    pub fn set_sgs_association(&mut self, imsi: &Imsi, association: Option<(SocketAddrV4, Lai)>) {
         if let Some(visitor) = self.visitors.get_mut(imsi) {
-            visitor.is_sgs_associated = is_associated;
+            visitor.sgs_association = association;
         }
     }
 }

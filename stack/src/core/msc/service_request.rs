@@ -2,12 +2,13 @@
 
 use mayday_codec::gsm::mm::{self, RejectCause, ServiceType};
 use mayday_codec::gsm::{Message, MobileIdentity};
-use mayday_codec::identity::PhoneNumber;
+use mayday_codec::identity::{Imsi, PhoneNumber};
 
 use super::connection::{Abort, Connection};
 
 /// A mobile that may set up a call.
 pub struct Caller {
+    pub imsi: Option<Imsi>,
     pub number: Option<PhoneNumber>,
     /// Whether it was admitted for an emergency call only.
     pub is_emergency_only: bool,
@@ -20,18 +21,12 @@ pub async fn admit(
     identity: MobileIdentity,
 ) -> Result<Option<Caller>, Abort> {
     let imsi = connection.identify(identity).await?;
-    let visitor = imsi.and_then(|imsi| {
-        connection
-            .msc
-            .register
-            .borrow()
-            .visitors
-            .get(&imsi)
-            .cloned()
-    });
+    let visitor = imsi
+        .as_ref()
+        .and_then(|imsi| connection.msc.register.borrow().visitors.get(imsi).cloned());
     connection.is_fallback |= visitor
         .as_ref()
-        .is_some_and(|visitor| visitor.is_sgs_associated);
+        .is_some_and(|visitor| visitor.sgs_association.is_some());
     let refusal = match (service_type, &visitor) {
         (ServiceType::EmergencyCall, _) | (ServiceType::OriginatingCall, Some(_)) => None,
         (ServiceType::OriginatingCall, None) => Some(RejectCause::ImsiUnknownInVlr),
@@ -43,6 +38,7 @@ pub async fn admit(
     }
     connection.send_to_mobile(Message::Mm(mm::Message::CmServiceAccept {}));
     Ok(Some(Caller {
+        imsi,
         is_emergency_only: visitor.is_none(),
         number: visitor.and_then(|visitor| visitor.msisdn),
     }))

@@ -1,6 +1,7 @@
-//! One outgoing circuit to the PSAP (ITU-T Q.764 clause 2), and the speech that is switched to it.
+//! One circuit to the PSAP (ITU-T Q.764 clause 2), and the speech that is switched to it.
 
 use std::net::SocketAddrV4;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use mayday_codec::Layer;
@@ -10,7 +11,7 @@ use mayday_codec::isup::{Body, Message};
 use super::exchange::{Inbox, Msc};
 use crate::backhaul::{Socket, port};
 
-const CIRCUITS: std::ops::RangeInclusive<u16> = 1..=0xfff;
+const CIRCUITS: RangeInclusive<u16> = 1..=0xfff;
 
 /// A reserved circuit. Dropping it releases any call that is still on it.
 pub struct Circuit {
@@ -26,7 +27,18 @@ pub struct Circuit {
 
 impl Circuit {
     pub fn reserve(msc: &Rc<Msc>) -> Option<Self> {
-        let (code, inbox) = msc.circuits.open(CIRCUITS)?;
+        Self::open(msc, CIRCUITS)
+    }
+
+    /// Takes the circuit that the PSAP has seized. None if it is in use.
+    pub fn accept(msc: &Rc<Msc>, code: u16) -> Option<Self> {
+        let mut circuit = Self::open(msc, code..=code)?;
+        circuit.is_seized = true;
+        Some(circuit)
+    }
+
+    fn open(msc: &Rc<Msc>, codes: RangeInclusive<u16>) -> Option<Self> {
+        let (code, inbox) = msc.circuits.open(codes)?;
         let bind = |port| msc.backhaul.bind(msc.config.node, port, Layer::Rtp);
         Some(Self {
             msc: Rc::clone(msc),
@@ -44,10 +56,14 @@ impl Circuit {
         self.access.sender().address()
     }
 
-    /// Sends the Initial Address message, and switches the speech through.
-    pub fn seize(&mut self, initial_address: Body, bss_speech: SocketAddrV4) {
+    /// Sends the Initial Address message.
+    pub fn seize(&mut self, initial_address: Body) {
         self.send(initial_address);
         self.is_seized = true;
+    }
+
+    /// Switches the speech through.
+    pub fn connect(&mut self, bss_speech: SocketAddrV4) {
         self.bss_speech = Some(bss_speech);
     }
 
@@ -77,7 +93,7 @@ impl Circuit {
         }
     }
 
-    fn send(&self, body: Body) {
+    pub fn send(&self, body: Body) {
         let message = Message {
             circuit: self.code,
             body,

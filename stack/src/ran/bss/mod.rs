@@ -20,6 +20,7 @@ use mayday_phy::gsm::slot::Bsic;
 
 use crate::backhaul::{Backhaul, port};
 use crate::link::gsm::CellLink;
+use crate::policy::SharedPolicy;
 use crate::trace::Node;
 use resources::Bss;
 
@@ -40,8 +41,8 @@ pub struct Config {
     pub cell_id: u16,
     /// The LTE carriers that it broadcasts. It has room for three.
     pub lte_neighbours: Vec<Earfcn>,
-    /// Whether the Channel Release after a CS fallback names them too (TS 23.272 §6.5).
-    pub release_to_lte: bool,
+    /// Says whether a Channel Release names them too.
+    pub policy: SharedPolicy,
 }
 
 /// Starts a BSS on [`port::BSSAP`]. Returns its cell's link layer, for a PHY to drive.

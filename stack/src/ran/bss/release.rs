@@ -22,7 +22,7 @@ const CLEARING_TIMEOUT: Duration = Duration::from_secs(5);
 /// Release at the MSC's command.
 pub async fn clear(mut connection: Connection, csfb_indication: bool) {
     let config = &connection.bss.config;
-    let returns_to_lte = csfb_indication && config.release_to_lte;
+    let returns_to_lte = csfb_indication && config.policy.get().release_to_lte;
     let release = rr::Message::ChannelRelease {
         cause: RrCause::Normal,
         // Without an SGSN nothing is resumed, so the UE updates its area (TS 23.060 §16.2.1.1.1).

@@ -12,6 +12,8 @@ pub enum Request {
     /// Finds a cell, places a call and stays until it is over. Answered by `Finished`, with the
     /// GSM receiver off again, unless `Deactivate` comes first.
     Call(Box<Call>),
+    /// Takes the call that rings, or is about to.
+    Answer,
     /// Clears the call.
     HangUp,
     /// Switches the GSM radio off at once, without signalling.
@@ -45,6 +47,8 @@ pub enum Destination {
     },
     /// Anyone else.
     Number(PhoneNumber),
+    /// Whoever had the UE paged.
+    Caller,
 }
 
 /// A registration in the CS domain, by a combined procedure or a location update.

@@ -143,11 +143,15 @@ impl Emm {
             Indication::Camped(tai) => self.cell = Some(tai),
             Indication::CellLost => self.cell = None,
             Indication::Paged { circuit_switched } => {
+                self.user.is_called |= circuit_switched && self.cs_registration.is_some();
                 self.is_paged |= !circuit_switched && self.link == Link::Idle
             }
             Indication::Connected => {}
             Indication::Packet { packet, .. } => self.take_packet(&packet),
-            Indication::Nas(bytes) => return self.take_nas(&bytes).map(Box::new).map(Event::Nas),
+            Indication::Nas(bytes) => match self.take_nas(&bytes)? {
+                Message::CsServiceNotification { .. } => self.user.is_called = true,
+                message => return Some(Event::Nas(Box::new(message))),
+            },
             Indication::BearersEstablished(_) => {
                 // AS security has proved that the network holds the context (§4.4.2.3).
                 (self.link, self.security.is_secure) = (Link::UserPlane, true);

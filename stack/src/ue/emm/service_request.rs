@@ -6,6 +6,7 @@ use mayday_phy::carrier::Arfcn;
 use super::connection::{Event, Timer};
 use super::{Emm, Failure};
 use crate::ue::access::eutra::{EstablishmentCause, Release};
+use crate::ue::access::geran::Destination;
 
 const T3417: Timer = Timer("T3417", 5);
 const T3417_EXT: Timer = Timer("T3417ext", 10);
@@ -34,23 +35,25 @@ pub(super) async fn await_user_plane(emm: &mut Emm) -> Result<(), Failure> {
 }
 
 /// Asks to be sent to GSM, and gives the carriers of the redirect.
-pub async fn fall_back(emm: &mut Emm, is_emergency: bool) -> Result<Vec<Arfcn>, Failure> {
+pub async fn fall_back(emm: &mut Emm, destination: &Destination) -> Result<Vec<Arfcn>, Failure> {
     let (Some(_), Some(_), Some(_), Some(guti)) =
         (emm.cell, &emm.registration, emm.cs_registration, emm.guti)
     else {
         return Err(Failure::NotRegistered);
     };
-    let (service_type, cause) = match is_emergency {
-        true => (
+    let (service_type, cause) = match destination {
+        Destination::Emergency { .. } => (
             ServiceType::MoCsFallbackEmergency,
             EstablishmentCause::Emergency,
         ),
-        false => (ServiceType::MoCsFallback, EstablishmentCause::MoData),
+        Destination::Number(_) => (ServiceType::MoCsFallback, EstablishmentCause::MoData),
+        Destination::Caller => (ServiceType::MtCsFallback, EstablishmentCause::MtAccess),
     };
     let request = Message::ExtendedServiceRequest {
         service_type,
         ksi: emm.security.ksi(),
         m_tmsi: guti.m_tmsi,
+        csfb_accepted: (*destination == Destination::Caller).then_some(true),
     };
     emm.request(cause, &request);
     let redirect = emm.await_outcome(T3417_EXT, |event| match event {

@@ -129,7 +129,7 @@ async fn next_common(station: &mut MobileStation) -> CommonControl {
 fn admits(si3: &Si3, call: &Call) -> bool {
     let class = match call.destination {
         Destination::Emergency { .. } => EMERGENCY_CLASS,
-        Destination::Number(_) => call
+        Destination::Number(_) | Destination::Caller => call
             .imsi
             .digits()
             .bytes()

@@ -14,6 +14,7 @@ use super::{Failure, MobileStation};
 use crate::link::gsm::mobile::{Assignment, Indication, Request};
 use crate::link::gsm::{ChannelEvent, channel_of};
 use crate::speech::Listener;
+use crate::ue::access::geran::{Call, Destination};
 
 /// How long MM waits for the network to release a connection that is of no more use.
 const T3240: Duration = Duration::from_secs(10);
@@ -28,7 +29,7 @@ pub struct Connection<'a> {
     assignment: Assignment,
     /// The channel to fall back to, while the link on a new one is not up.
     previous: Option<Assignment>,
-    /// V(SD). The first message took 0 (TS 24.007 §11.2.3.2).
+    /// V(SD). The first message took 0, unless it was one of RR (TS 24.007 §11.2.3.2).
     send_sequence: u8,
 }
 
@@ -38,19 +39,24 @@ pub fn classmark(arfcn: Arfcn) -> Classmark2 {
 }
 
 impl<'a> Connection<'a> {
-    pub fn new(station: &'a mut MobileStation, cell: &'a mut Cell, assignment: Assignment) -> Self {
+    pub fn new(
+        station: &'a mut MobileStation,
+        cell: &'a mut Cell,
+        assignment: Assignment,
+        first: &Message,
+    ) -> Self {
         Self {
             station,
             cell,
             listener: None,
             assignment,
             previous: None,
-            send_sequence: 1,
+            send_sequence: u8::from(!matches!(first, Message::Rr(_))),
         }
     }
 
     /// Early classmark sending (§3.3.1.1.4.1), then GPRS suspension (§3.3.1.1.4.2).
-    pub fn introduce(&self, suspend: Option<Guti>) {
+    pub fn introduce(&self, call: &Call) {
         let classmark = self
             .cell
             .si3
@@ -59,7 +65,12 @@ impl<'a> Connection<'a> {
                 classmark_2: classmark(self.cell.arfcn),
                 classmark_3: Some(Classmark3::quad_band_with_lte()),
             });
-        for message in classmark.into_iter().chain(suspend.map(suspension_request)) {
+        let cause = match call.destination {
+            Destination::Caller => SuspensionCause::TerminatingCall,
+            _ => SuspensionCause::OriginatingCall,
+        };
+        let suspension = call.suspend.map(|guti| suspension_request(guti, cause));
+        for message in classmark.into_iter().chain(suspension) {
             self.station.link.send(Request::Send(message.encode()));
         }
     }
@@ -197,7 +208,7 @@ impl<'a> Connection<'a> {
 }
 
 /// With the routing area and the foreign TLLI that a GUTI maps to (TS 23.003 §2.6, §2.8.2.1.2).
-fn suspension_request(Guti { gummei, m_tmsi }: Guti) -> rr::Message {
+fn suspension_request(Guti { gummei, m_tmsi }: Guti, cause: SuspensionCause) -> rr::Message {
     const FOREIGN_TLLI: u32 = 0b10 << 30;
     const KEPT_BITS: u32 = 0x3f00_ffff;
     rr::Message::GprsSuspensionRequest {
@@ -207,6 +218,6 @@ fn suspension_request(Guti { gummei, m_tmsi }: Guti) -> rr::Message {
             lac: gummei.mme_group,
         },
         routing_area: gummei.mme_code,
-        cause: SuspensionCause::OriginatingCall,
+        cause,
     }
 }

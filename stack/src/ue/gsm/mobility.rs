@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use mayday_codec::gsm::mm::{self, IdentityType, RejectCause, ServiceType, UpdateType};
-use mayday_codec::gsm::rr::EstablishmentCause;
+use mayday_codec::gsm::rr::{self, EstablishmentCause};
 use mayday_codec::gsm::{Message, MobileIdentity};
 use mayday_codec::identity::Lai;
 use tokio::time::timeout;
@@ -21,8 +21,8 @@ const DELETED_LAC: u16 = 0xfffe;
 const SOFTWARE_VERSION: &str = "01";
 
 /// What the mobile asks a channel for, and says first on it.
-pub fn first_message(cell: &Cell, call: &Call) -> (EstablishmentCause, mm::Message) {
-    match call.destination {
+pub fn first_message(cell: &Cell, call: &Call) -> (EstablishmentCause, Message) {
+    let (cause, request) = match call.destination {
         _ if needs_update(cell, call) => (
             EstablishmentCause::LocationUpdating,
             update_request(cell, call),
@@ -34,11 +34,21 @@ pub fn first_message(cell: &Cell, call: &Call) -> (EstablishmentCause, mm::Messa
             EstablishmentCause::OriginatingCall,
             service_request(cell, call),
         ),
-    }
+        Destination::Caller => {
+            return (
+                EstablishmentCause::AnswerToPaging,
+                paging_response(cell, call),
+            );
+        }
+    };
+    (cause, Message::Mm(request))
 }
 
 /// Goes on from [`first_message`] until call control may begin.
 pub async fn establish(connection: &mut Connection<'_>, call: &mut Call) -> Result<(), Failure> {
+    if call.destination == Destination::Caller {
+        return Ok(());
+    }
     if needs_update(connection.cell, call) {
         let update = timeout(T3210, complete_update(connection, call)).await;
         update.map_err(|_| Failure::Expired("T3210"))??;
@@ -89,13 +99,23 @@ fn service_request(cell: &Cell, call: &Call) -> mm::Message {
     mm::Message::CmServiceRequest {
         service_type: match call.destination {
             Destination::Emergency { .. } => ServiceType::EmergencyCall,
-            Destination::Number(_) => ServiceType::OriginatingCall,
+            _ => ServiceType::OriginatingCall,
         },
         key_sequence: mm::NO_KEY,
         classmark_2: classmark(cell.arfcn),
         identity: identity(registration_in(cell, call), call),
         csmo: call.suspend.is_some(),
     }
+}
+
+/// TS 44.018 §3.3.2.2.
+fn paging_response(cell: &Cell, call: &Call) -> Message {
+    Message::Rr(rr::Message::PagingResponse {
+        key_sequence: mm::NO_KEY,
+        classmark_2: classmark(cell.arfcn),
+        identity: identity(registration_in(cell, call), call),
+        csmt: true,
+    })
 }
 
 /// §4.4.4.6, §4.4.4.7.

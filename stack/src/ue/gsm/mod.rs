@@ -1,4 +1,4 @@
-//! The GSM side of the UE: RR (TS 44.018), MM and CC (TS 24.008), for calls that it originates.
+//! The GSM side of the UE: RR (TS 44.018), MM and CC (TS 24.008), for one call at a time.
 //!
 //! Its radio is on only from a call's request to its end. [`place_call`] is the call flow.
 
@@ -96,13 +96,26 @@ enum Failure {
     HungUp,
 }
 
-/// Whether the user has hung up.
-struct Hook(watch::Receiver<bool>);
+/// The furthest that the user has gone with a call.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Gesture {
+    None,
+    Answered,
+    HungUp,
+}
+
+#[derive(Clone)]
+struct Hook(watch::Receiver<Gesture>);
 
 impl Hook {
     /// Cancel safe.
     async fn hung_up(&mut self) {
-        let _ = self.0.wait_for(|has_hung_up| *has_hung_up).await;
+        let _ = self.0.wait_for(|done| *done == Gesture::HungUp).await;
+    }
+
+    /// Cancel safe.
+    async fn answered(&mut self) {
+        let _ = self.0.wait_for(|done| *done == Gesture::Answered).await;
     }
 
     /// Abandons `step` if the user hangs up.
@@ -123,10 +136,10 @@ async fn run(mut station: MobileStation, mut top: Sap<Indication, Request>) {
         let Request::Call(mut call) = top.recv().await else {
             continue;
         };
-        let (hang_up, hook) = watch::channel(false);
+        let (user, hook) = watch::channel(Gesture::None);
         let return_to = tokio::select! {
             biased;
-            () = until_deactivated(&mut top, &hang_up) => None,
+            () = until_deactivated(&mut top, &user) => None,
             return_to = place_call(&mut station, &mut call, Hook(hook)) => Some(return_to),
         };
         station.link.send(mobile::Request::Tune(None));
@@ -139,10 +152,11 @@ async fn run(mut station: MobileStation, mut top: Sap<Indication, Request>) {
     }
 }
 
-async fn until_deactivated(top: &mut Sap<Indication, Request>, hang_up: &watch::Sender<bool>) {
+async fn until_deactivated(top: &mut Sap<Indication, Request>, user: &watch::Sender<Gesture>) {
     loop {
         match top.recv().await {
-            Request::HangUp => _ = hang_up.send_replace(true),
+            Request::Answer => user.send_modify(|done| *done = Gesture::Answered.max(*done)),
+            Request::HangUp => _ = user.send_replace(Gesture::HungUp),
             Request::Deactivate => return,
             Request::Call(_) => {}
         }
@@ -174,11 +188,11 @@ async fn call_in_cell(
     let mut connection = hook
         .guard(random_access::establish(station, cell, cause, &request))
         .await?;
-    connection.introduce(call.suspend);
+    connection.introduce(call);
     let outcome = async {
         hook.guard(mobility::establish(&mut connection, call))
             .await?;
-        call_control::originate(&mut connection, &call.destination, hook).await
+        call_control::run(&mut connection, &call.destination, hook).await
     }
     .await;
     connection.close(outcome.as_ref().err()).await;

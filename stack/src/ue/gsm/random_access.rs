@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use mayday_codec::gsm::mm;
+use mayday_codec::gsm::Message;
 use mayday_codec::gsm::rr::{
     ChannelDescription, ChannelRequest, CommonControl, EstablishmentCause, RequestReference,
 };
@@ -33,7 +33,7 @@ pub async fn establish<'a>(
     station: &'a mut MobileStation,
     cell: &'a mut Cell,
     cause: EstablishmentCause,
-    message: &mm::Message,
+    message: &Message,
 ) -> Result<Connection<'a>, Failure> {
     for _ in 0..ATTEMPTS {
         match request_channel(station, cell, cause)
@@ -47,7 +47,7 @@ pub async fn establish<'a>(
                     power_level: cell.si3.selection.max_power_level,
                 };
                 if contend(station, cell, assignment, advance, message).await {
-                    return Ok(Connection::new(station, cell, assignment));
+                    return Ok(Connection::new(station, cell, assignment, message));
                 }
                 station.remark(format!("no link on {}", assignment.channel));
                 station.link.send(Request::Idle);
@@ -155,7 +155,7 @@ async fn contend(
     cell: &Cell,
     assignment: Assignment,
     advance: TimingAdvance,
-    message: &mm::Message,
+    message: &Message,
 ) -> bool {
     station.link.send(Request::Establish {
         assignment,

@@ -6,7 +6,7 @@ use super::lte_neighbours::{decode_cell_selection, encode_cell_selection};
 use super::{ChannelDescription, FrequencyList, PADDING, Si6};
 use crate::DecodeError;
 use crate::gsm::optional::{Optional, lv, tlv};
-use crate::gsm::{Classmark2, Classmark3, RR};
+use crate::gsm::{Classmark2, Classmark3, MobileIdentity, RR};
 use crate::identity::Lai;
 use crate::octets::Reader;
 
@@ -17,6 +17,7 @@ mod kind {
     pub const CLASSMARK_CHANGE: u8 = 0x16;
     pub const SI_5: u8 = 0x1d;
     pub const SI_6: u8 = 0x1e;
+    pub const PAGING_RESPONSE: u8 = 0x27;
     pub const ASSIGNMENT_COMPLETE: u8 = 0x29;
     pub const ASSIGNMENT_COMMAND: u8 = 0x2e;
     pub const ASSIGNMENT_FAILURE: u8 = 0x2f;
@@ -28,6 +29,8 @@ const CELL_CHANNEL_DESCRIPTION: (u8, usize) = (0x62, 16);
 const CHANNEL_MODE: u8 = 0x63;
 const CELL_SELECTION_INDICATOR: u8 = 0x77;
 const GPRS_RESUMPTION: u8 = 0xc0;
+const ADDITIONAL_UPDATE_PARAMETERS: u8 = 0xc0;
+const CSMT: u8 = 0x01;
 
 /// Every message on the SACCH is this long.
 const SACCH_MESSAGE_OCTETS: usize = 18;
@@ -68,6 +71,13 @@ pub enum Message {
     },
     /// §9.1.21: the serving cell's RXLEV and RXQUAL over all frames (TS 45.008 §8.1.4, §8.2.4).
     MeasurementReport { valid: bool, level: u8, quality: u8 },
+    /// §9.1.25. `csmt` marks the call of a CS fallback (TS 24.008 §10.5.3.14).
+    PagingResponse {
+        key_sequence: u8,
+        classmark_2: Classmark2,
+        identity: MobileIdentity,
+        csmt: bool,
+    },
     /// §9.1.37.
     Si5 { neighbours: FrequencyList },
     /// §9.1.40.
@@ -116,6 +126,7 @@ impl Message {
             ClassmarkChange { .. } => (CLASSMARK_CHANGE, "Classmark Change"),
             GprsSuspensionRequest { .. } => (GPRS_SUSPENSION_REQUEST, "GPRS Suspension Request"),
             MeasurementReport { .. } => (MEASUREMENT_REPORT, "Measurement Report"),
+            PagingResponse { .. } => (PAGING_RESPONSE, "Paging Response"),
             Si5 { .. } => (SI_5, "System Information Type 5"),
             Si6(_) => (SI_6, "System Information Type 6"),
         }
@@ -188,6 +199,17 @@ impl Message {
                 bytes.extend([*level, invalid | level, quality << 4 | quality << 1]);
                 bytes.resize(SACCH_MESSAGE_OCTETS, 0);
             }
+            Self::PagingResponse {
+                key_sequence,
+                classmark_2,
+                identity,
+                csmt,
+            } => {
+                bytes.push(*key_sequence);
+                bytes.extend(lv(&classmark_2.0));
+                bytes.extend(lv(&identity.encode()));
+                bytes.extend(csmt.then_some(ADDITIONAL_UPDATE_PARAMETERS | CSMT));
+            }
             Self::Si5 { neighbours } => bytes.extend(neighbours.to_octets()),
             Self::Si6(message) => {
                 bytes.extend(message.encode());
@@ -223,6 +245,14 @@ impl Message {
                     earfcn: decode_cell_selection(indicator).unwrap_or_default(),
                 }
             }
+            kind::PAGING_RESPONSE => Self::PagingResponse {
+                key_sequence: reader.u8("key sequence number")? & 7,
+                classmark_2: Classmark2::decode(reader.length_value("classmark 2")?)?,
+                identity: MobileIdentity::decode(reader.length_value("mobile identity")?)?,
+                csmt: optional(reader)
+                    .nibble(ADDITIONAL_UPDATE_PARAMETERS)
+                    .is_some_and(|bits| bits & CSMT != 0),
+            },
             kind::CLASSMARK_CHANGE => Self::ClassmarkChange {
                 classmark_2: Classmark2::decode(reader.length_value("classmark 2")?)?,
                 classmark_3: optional(reader)

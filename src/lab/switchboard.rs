@@ -1,0 +1,95 @@
+//! The steps that work on the network and the air, and not on a UE.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use mayday_codec::identity::PhoneNumber;
+use mayday_hardware::radio::air::Air;
+use mayday_stack::ims::psap::CallBack;
+use mayday_stack::policy::{Policy, SharedPolicy};
+use mayday_stack::sap::SapSender;
+use mayday_stack::trace::Role;
+
+use super::console::{Console, Panel};
+use super::handset::Subscriber;
+use super::network::Network;
+use crate::profile::{Action, CellName, Plan, Settings, Step};
+
+/// The policy that these settings describe.
+pub fn policy(settings: &Settings) -> Policy {
+    Policy {
+        cs_fallback: settings.cs_fallback,
+        release_to_lte: settings.release_to_lte,
+    }
+}
+
+/// The operator's hold on a running lab.
+pub struct Switchboard {
+    /// As the steps so far have left them.
+    settings: Settings,
+    policy: SharedPolicy,
+    psap: SapSender<CallBack>,
+    numbers: Vec<PhoneNumber>,
+    switches: Vec<(CellName, Arc<AtomicBool>)>,
+    /// None on real radios, whose noise is their own.
+    air: Option<Air>,
+}
+
+impl Switchboard {
+    pub fn new(
+        plan: &Plan,
+        network: &Network,
+        subscribers: &[Subscriber],
+        air: Option<Air>,
+    ) -> Self {
+        Self {
+            settings: plan.settings.clone(),
+            policy: network.policy.clone(),
+            psap: network.psap_desk.clone(),
+            numbers: subscribers.iter().map(|ue| ue.msisdn.clone()).collect(),
+            switches: Vec::new(),
+            air,
+        }
+    }
+
+    /// What a cell's station needs to be switched and watched.
+    pub fn panel(&mut self, cell: CellName, console: Option<&Console>) -> Panel {
+        let is_on = Arc::new(AtomicBool::new(true));
+        self.switches.push((cell, is_on.clone()));
+        Panel::new(is_on, console.and_then(|console| console.scope(cell)))
+    }
+
+    /// Takes a step if it is one of these, and says what with.
+    pub fn take(&mut self, step: &Step) -> String {
+        if let Some(cell) = step.cell {
+            for (_, is_on) in self.switches.iter().filter(|(name, _)| *name == cell) {
+                is_on.store(step.action == Action::CellOn, Ordering::Relaxed);
+            }
+            cell.name().to_owned()
+        } else if let Some(change) = &step.change {
+            change.apply(&mut self.settings);
+            self.policy.set(policy(&self.settings));
+            if let Some(air) = &self.air {
+                air.set_snr_db(self.settings.snr_db);
+            }
+            change.to_string()
+        } else if step.action == Action::CallBack {
+            self.call_back()
+        } else {
+            String::new()
+        }
+    }
+
+    /// The PSAP presents the made-up number, so that a handset's call log holds no real one.
+    fn call_back(&self) -> String {
+        for number in &self.numbers {
+            self.psap.send(CallBack {
+                exchange: Role::Msc.node(),
+                called_number: number.clone(),
+                calling_number: self.settings.emergency_numbers[0].clone(),
+            });
+        }
+        let numbers: Vec<&str> = self.numbers.iter().map(PhoneNumber::digits).collect();
+        numbers.join(", ")
+    }
+}
