@@ -1,4 +1,5 @@
-//! The outside world: radios behind one trait, and recordings of what they carry.
+//! The outside world: radios behind one trait, recordings of what they carry, and handsets.
 
+pub mod handset;
 pub mod radio;
 pub mod recording;

@@ -1,6 +1,6 @@
 //! Stops transmission on a signal, a panic or a key.
 
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 
 use nix::sys::termios::{LocalFlags, SetArg, Termios, tcgetattr, tcsetattr};
 use nix::unistd::{getpgrp, tcgetpgrp};
@@ -8,8 +8,11 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, signal_name};
 
-use super::{Status, Stop};
+use super::{Status, Stop, attendant};
 use crate::lab::Controls;
+
+/// How the reason begins when the operator has stopped a run.
+pub const STOPPED_BY: &str = "the run was stopped by";
 
 /// While it lives, the terminal passes keys on at once.
 pub struct Guard {
@@ -69,7 +72,7 @@ fn watch_signals(mut signals: Signals, controls: Controls, terminal: Option<Term
     std::thread::spawn(move || {
         for (count, signal) in signals.forever().enumerate() {
             let name = signal_name(signal).unwrap_or("a signal");
-            controls.stop(&format!("the run was stopped by {name}"));
+            controls.stop(&format!("{STOPPED_BY} {name}"));
             if count > 0 {
                 restore(terminal.as_ref());
                 let _ = emulate_default_handler(signal);
@@ -89,10 +92,8 @@ fn watch_keys(controls: Controls) -> Option<Termios> {
     settings.local_flags -= LocalFlags::ICANON | LocalFlags::ECHO;
     tcsetattr(&input, SetArg::TCSAFLUSH, &settings).ok()?;
     std::thread::spawn(move || {
-        let mut keys = input.lock().bytes().map_while(Result::ok);
-        if keys.any(|key| key != b'\n') {
-            controls.stop("the run was stopped by a key");
-        }
+        let stop = || controls.stop(&format!("{STOPPED_BY} a key"));
+        attendant::listen(&controls.operator(), stop);
     });
     Some(before)
 }

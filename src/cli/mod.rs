@@ -8,6 +8,7 @@ macro_rules! say {
     }};
 }
 
+mod attendant;
 mod calibrate;
 mod decode;
 mod doctor;
@@ -15,6 +16,7 @@ mod guard;
 mod profiles;
 mod run;
 mod scan;
+mod serve;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -42,6 +44,8 @@ struct Arguments {
 enum Command {
     /// Run scenarios and judge them
     Run(run::Arguments),
+    /// Keep a lab up with no script until interrupted, then write its capture
+    Serve(serve::Arguments),
     /// List the built-in scenarios and labs
     List {
         /// Print JSON
@@ -118,6 +122,7 @@ impl From<Refusal> for Stop {
 pub fn main() -> ExitCode {
     let done = match Arguments::parse().command {
         Some(Command::Run(arguments)) => run::run(&arguments),
+        Some(Command::Serve(arguments)) => serve::serve(&arguments),
         Some(Command::List { json, messages }) => Ok(profiles::list(json, messages)),
         Some(Command::Show { name }) => profiles::show(&name),
         Some(Command::Check { files }) => Ok(profiles::check(&files)),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::guard::Guard;
-use super::{Status, Stop};
+use super::{Status, Stop, attendant};
 use crate::lab::{Controls, radios};
 use crate::profile::builtin::SCENARIOS;
 use crate::profile::{Lab, Plan, Profile, Scenario};
@@ -51,6 +51,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Stop> {
     let controls = Controls::default();
     let guard = take_control(arguments, &plans, &controls)?;
     let folders = prepare_folders(arguments, &plans)?;
+    attendant::show_prompts(controls.operator(), guard.hears_keys());
     if guard.hears_keys() {
         say!("Armed. Any key but Enter stops transmission.");
     }
@@ -72,7 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Stop> {
     Ok(match verdicts.max() {
         Some(Verdict::Fail) => Status::Fail,
         Some(Verdict::Inconclusive) => Status::Inconclusive,
-        Some(Verdict::Pass) | None => Status::Pass,
+        Some(Verdict::Pass | Verdict::NotApplicable) | None => Status::Pass,
     })
 }
 
@@ -85,7 +86,7 @@ fn take_control(arguments: &Arguments, plans: &[Plan], controls: &Controls) -> R
     if let Some(plan) = on_radios {
         radios::clear_to_transmit(plan, controls)?;
     }
-    Guard::new(controls, on_radios.is_some())
+    Guard::new(controls, plans.iter().any(Plan::radiates))
 }
 
 fn plan(arguments: &Arguments) -> Result<Vec<Plan>, Stop> {

@@ -12,7 +12,6 @@ use mayday_phy::lte::slot::Tti;
 use mayday_stack::runtime::rng;
 use mayday_stack::speech::Recordings;
 use mayday_stack::trace::{Note, Role, Trace};
-use mayday_stack::ue;
 use rand::RngExt;
 
 use super::console::{Console, Panel};
@@ -22,6 +21,7 @@ use super::network::Network;
 use super::recorder::Recorder;
 use super::station::{Station, TURN, bts, enb, lte_ue, ms};
 use super::switchboard::Switchboard;
+use super::user::User;
 use super::{Controls, Run};
 use crate::profile::{CellName, Plan, Side, Step};
 use crate::verdict::{Frame, Log};
@@ -39,6 +39,7 @@ pub struct Bench {
     pub trace: Trace,
     /// Lab time.
     pub now: Duration,
+    pub user: User,
     medium: Medium,
     controls: Controls,
     console: Option<Rc<Console>>,
@@ -47,7 +48,6 @@ pub struct Bench {
     is_over: bool,
     stations: Vec<Box<dyn Station>>,
     recorder: Recorder,
-    ues: Vec<ue::Handle>,
     psap_heard: Option<Recordings>,
     ues_heard: Vec<Recordings>,
     late_bursts: u64,
@@ -63,6 +63,7 @@ impl Bench {
         console: Option<Rc<Console>>,
     ) -> Self {
         let mut bench = Self {
+            user: User::new(plan, controls.operator(), &trace),
             trace,
             now: Duration::ZERO,
             medium,
@@ -72,7 +73,6 @@ impl Bench {
             is_over: false,
             stations: Vec::new(),
             recorder: Recorder::default(),
-            ues: Vec::new(),
             psap_heard: None,
             ues_heard: Vec::new(),
             late_bursts: 0,
@@ -85,8 +85,9 @@ impl Bench {
             bench.switchboard = Some(Switchboard::new(plan, &network, &subscribers, air));
             bench.add_cells(plan, network);
         }
-        for subscriber in subscribers.iter().filter(|_| plan.plays(Side::Ue)) {
+        for subscriber in &handset::emulated(plan, &subscribers) {
             let handset = Handset::spawn(plan, subscriber, &bench.trace);
+            bench.user.hold(handset.handle.clone(), subscriber);
             bench.add_handset(plan, handset);
         }
         // Last, because a radio's noise depends on how many came before it.
@@ -153,13 +154,15 @@ impl Bench {
             self.stations
                 .push(Box::new(ms::Ms::new(radio, handset.gsm)));
         }
-        self.ues.push(handset.handle);
         self.ues_heard.push(handset.heard);
     }
 
-    /// Gives every UE the same command.
-    pub fn command(&self, command: &ue::Command) {
-        self.ues.iter().for_each(|ue| ue.send(command.clone()));
+    /// Ends the run as inconclusive, and with it all transmission.
+    pub fn stop(&mut self, reason: &str) {
+        self.controls.stop(reason);
+        let reason = reason.to_owned();
+        self.trace.note(Role::Lab.node(), Note::Fault { reason });
+        self.is_over = true;
     }
 
     /// Takes a step that works on the network or the air, and says what with.
@@ -187,6 +190,9 @@ impl Bench {
             }
         }
         self.now = end;
+        if let Err(reason) = self.user.poll() {
+            self.stop(&reason);
+        }
         if self.now.as_millis().is_multiple_of(HEALTH_PERIOD_MS) {
             self.note_health();
         }
@@ -222,12 +228,17 @@ impl Bench {
         log.read().iter().for_each(watch);
         let audio =
             |heard: &[Recordings]| heard.iter().flat_map(Recordings::calls).flatten().collect();
+        let recorded = match log.stranger_since() {
+            Some(_) => self.recorder.discard(),
+            None => self.recorder.finish(),
+        };
         Run {
+            handset: self.user.summary.clone(),
             frames: log.frames,
             lab_time: self.now,
             psap_audio: audio(self.psap_heard.as_slice()),
             ue_audio: audio(&self.ues_heard),
-            recording_error: self.recorder.finish().err(),
+            recording_error: recorded.err(),
             workload,
         }
     }

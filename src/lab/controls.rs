@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use mayday_hardware::handset::Operator;
 use mayday_hardware::radio::interlock::Interlock;
 use mayday_hardware::radio::transceiver::{Health, Meter};
 
@@ -10,6 +11,7 @@ use mayday_hardware::radio::transceiver::{Health, Meter};
 #[derive(Debug, Clone, Default)]
 pub struct Controls {
     pub(super) interlock: Interlock,
+    operator: Operator,
     meters: Arc<Mutex<Vec<(String, Meter)>>>,
 }
 
@@ -27,6 +29,11 @@ impl Controls {
     /// Why it was stopped, if it was.
     pub fn stop_reason(&self) -> Option<&str> {
         self.interlock.stop_reason()
+    }
+
+    /// Where the run's prompts wait for their answers.
+    pub fn operator(&self) -> Operator {
+        self.operator.clone()
     }
 
     /// Whether a real radio is on the air.

@@ -1,6 +1,7 @@
-//! The emulated UEs: who they are, and their stacks.
+//! Whom the lab serves, and the emulated UEs.
 
 use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
+use mayday_stack::core::guest_list::GuestList;
 use mayday_stack::link::gsm::MobileLink;
 use mayday_stack::link::lte::mac::ue::Mac;
 use mayday_stack::runtime::rng;
@@ -10,9 +11,10 @@ use mayday_stack::trace::{Node, Role, Trace};
 use mayday_stack::ue;
 use rand::RngExt;
 
-use crate::profile::{Plan, Sim};
+use crate::profile::{Plan, Side, Sim};
 
 /// A UE with its SIM and its number.
+#[derive(Clone)]
 pub struct Subscriber {
     pub node: Node,
     pub imsi: Imsi,
@@ -21,7 +23,7 @@ pub struct Subscriber {
     pub credentials: Credentials,
 }
 
-/// One for each UE of the run.
+/// One for each listed SIM, or else for each UE of the run.
 pub fn subscribers(plan: &Plan) -> Vec<Subscriber> {
     let subscriber = |number: u8| {
         let listed = plan.lab.sims.get(usize::from(number) - 1).cloned();
@@ -37,11 +39,43 @@ pub fn subscribers(plan: &Plan) -> Vec<Subscriber> {
             credentials: sim.credentials,
         }
     };
-    (1..=plan.settings.ue_count).map(subscriber).collect()
+    let listed = u8::try_from(plan.lab.sims.len()).unwrap_or(u8::MAX);
+    let count = listed.max(plan.settings.ue_count);
+    (1..=count).map(subscriber).collect()
+}
+
+/// Those that the lab plays itself, as they will name themselves.
+pub fn emulated(plan: &Plan, subscribers: &[Subscriber]) -> Vec<Subscriber> {
+    let settings = &plan.settings;
+    if !plan.plays(Side::Ue) {
+        return Vec::new();
+    }
+    let mut ues = subscribers[..settings.ue_count.into()].to_vec();
+    if let Some(imsi) = &settings.ue_imsi {
+        ues[0].imsi = imsi.clone();
+    }
+    if let Some(imei) = &settings.ue_imei {
+        ues[0].imei = imei.clone();
+    }
+    ues
+}
+
+/// A lab that lists any equipment lists its own UEs' too.
+pub fn guest_list(plan: &Plan) -> GuestList {
+    let subscribers = subscribers(plan);
+    let named = plan.lab.sims.iter().filter_map(|sim| sim.imei.as_ref());
+    let mut imeis: Vec<Imei> = named.chain(&plan.settings.imeis).cloned().collect();
+    if !imeis.is_empty() && plan.plays(Side::Ue) {
+        imeis.extend(subscribers.iter().map(|ue| ue.imei.clone()));
+    }
+    GuestList {
+        imsis: subscribers.into_iter().map(|ue| ue.imsi).collect(),
+        imeis,
+    }
 }
 
 fn made_up_sim(plan: &Plan, number: u8) -> Sim {
-    let network = plan.settings.plmn.to_string().replace('/', "");
+    let network = plan.network_digits();
     let width = 15 - network.len();
     let mut rng = plan.secret_rng(&format!("SIM {number}"));
     Sim {
@@ -49,7 +83,7 @@ fn made_up_sim(plan: &Plan, number: u8) -> Sim {
             .parse()
             .expect("15 digits"),
         imei: None,
-        credentials: Credentials {
+        credentials: Credentials::Milenage {
             k: Key(rng.random()),
             opc: Key(rng.random()),
         },

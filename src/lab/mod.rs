@@ -9,9 +9,12 @@ mod controls;
 mod handset;
 mod medium;
 mod network;
+mod presence;
 mod recorder;
+mod sim_state;
 mod steps;
 mod switchboard;
+mod user;
 
 use std::path::Path;
 use std::rc::Rc;
@@ -30,6 +33,7 @@ use medium::Medium;
 pub use radios::Refusal;
 use radios::{Radios, Workload};
 pub use recorder::recording_size;
+pub use user::HandsetSummary;
 
 /// What a run leaves behind.
 #[derive(Debug)]
@@ -42,6 +46,8 @@ pub struct Run {
     pub psap_audio: Vec<i16>,
     /// What the UEs heard, likewise.
     pub ue_audio: Vec<i16>,
+    /// The handset.
+    pub handset: HandsetSummary,
     /// Why the I/Q recording stopped early, if it did.
     pub recording_error: Option<RecordingError>,
     /// The time that each subframe took, on real radios.
@@ -76,7 +82,8 @@ pub fn run_with(
     Ok(runtime::block_on(async {
         let (trace, events) = Trace::new();
         let mut bench = Bench::new(plan, medium, controls, trace, iq_folder, console.clone());
-        let mut log = Log::new(events);
+        let mut log = Log::new(events, handset::guest_list(plan));
+        bench.user.begin();
         match console.as_ref().filter(|_| plan.scenario.steps.is_empty()) {
             Some(console) => console.play(plan, &mut bench, &mut log, watch).await,
             None => steps::take_all(plan, &mut bench, &mut log, watch).await,
@@ -95,6 +102,6 @@ pub fn rehearse(plan: &Plan, length: Duration) -> Result<Run, Refusal> {
         while bench.now < length && !bench.is_over() {
             bench.tick().await;
         }
-        bench.finish(Log::new(events), &mut |_| {})
+        bench.finish(Log::new(events, handset::guest_list(plan)), &mut |_| {})
     }))
 }

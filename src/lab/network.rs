@@ -12,10 +12,11 @@ use mayday_stack::policy::SharedPolicy;
 use mayday_stack::ran::{bss, enb};
 use mayday_stack::sap::SapSender;
 use mayday_stack::speech::{self, Recordings};
-use mayday_stack::trace::{Role, Trace};
+use mayday_stack::trace::{Note, Role, Trace};
 use rand::RngExt;
 
-use super::handset::Subscriber;
+use super::handset::{Subscriber, guest_list};
+use super::sim_state::Lease;
 use super::switchboard;
 use crate::profile::{CellName, Plan, Settings};
 
@@ -39,6 +40,7 @@ impl Network {
         let policy = SharedPolicy::new(switchboard::policy(&plan.settings).into());
         spawn_packet_core(plan, subscribers, &policy, &backhaul);
         let psap = spawn_circuit_core(plan, subscribers, &backhaul);
+        warn_of_roaming(plan, trace);
         Self {
             lte: plan.has(CellName::Lte).then(|| spawn_enb(plan, &backhaul)),
             gsm: plan
@@ -49,6 +51,28 @@ impl Network {
             policy,
         }
     }
+}
+
+/// Some handsets will not roam on a test network.
+fn warn_of_roaming(plan: &Plan, trace: &Trace) {
+    for sim in &plan.lab.sims {
+        if !sim.imsi.digits().starts_with(&plan.network_digits()) {
+            let (imsi, plmn) = (&sim.imsi, plan.settings.plmn);
+            let text = format!("SIM {imsi} is not of network {plmn}: its handset must roam");
+            trace.remark(Role::Lab.node(), text);
+        }
+    }
+}
+
+/// The virtual air stores nothing unless asked, so that one seed gives one capture.
+fn lease_sequence_numbers(plan: &Plan, trace: &Trace) -> Lease {
+    if !plan.settings.store_sqn.unwrap_or(!plan.radios.is_empty()) {
+        return Lease::default();
+    }
+    Lease::take(&crate::state::folder(), &guest_list(plan).imsis).unwrap_or_else(|reason| {
+        trace.note(Role::Lab.node(), Note::Fault { reason });
+        Lease::default()
+    })
 }
 
 fn location_area(settings: &Settings) -> Lai {
@@ -65,9 +89,11 @@ fn spawn_packet_core(
     backhaul: &Backhaul,
 ) {
     let settings = &plan.settings;
+    let Lease { starts, ledger } = lease_sequence_numbers(plan, backhaul.trace());
     let record = |subscriber: &Subscriber| {
         let record = hss::Subscriber {
             credentials: subscriber.credentials.clone(),
+            sqn: starts.get(&subscriber.imsi).copied().unwrap_or_default(),
             subscription: Subscription::ordinary(subscriber.msisdn.clone()),
         };
         (subscriber.imsi.clone(), record)
@@ -76,6 +102,7 @@ fn spawn_packet_core(
         node: Role::Hss.node(),
         plmn: settings.plmn,
         subscribers: subscribers.iter().map(record).collect(),
+        ledger,
     };
     hss::spawn(hss, backhaul, plan.secret_rng("HSS"));
     gateway::spawn_sgw(Role::Sgw.node(), backhaul);
@@ -95,6 +122,7 @@ fn spawn_packet_core(
             mme_group: 0x8001,
             mme_code: 1,
         },
+        guests: guest_list(plan),
         hss: Role::Hss.node(),
         sgw: Role::Sgw.node(),
         pgw: Role::Pgw.node(),
@@ -125,6 +153,7 @@ fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backha
     let msc = msc::Config {
         node: Role::Msc.node(),
         number: MSC_NUMBER.parse().expect("digits"),
+        guests: guest_list(plan),
         hlr: Role::Hlr.node(),
         psap: Role::Psap.node(),
         seed: plan.secret_rng("MSC").random(),

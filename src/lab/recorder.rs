@@ -102,6 +102,12 @@ impl Recorder {
         }
     }
 
+    /// Removes the recordings, from which nothing can be withheld.
+    pub fn discard(self) -> Result<(), RecordingError> {
+        let outcomes = self.tracks.into_iter().map(|(_, writer)| writer.discard());
+        outcomes.fold(Ok(()), Result::and)
+    }
+
     pub fn finish(self) -> Result<(), RecordingError> {
         let finished = self
             .tracks

@@ -1,94 +1,197 @@
 //! Takes a scenario's steps, each until its checks hold or its time is up.
 
+use std::time::{Duration, Instant};
+
+use mayday_hardware::handset::Order;
 use mayday_stack::core::gateway;
 use mayday_stack::trace::{Note, Role};
-use mayday_stack::ue::Command;
 
 use super::bench::Bench;
-use crate::profile::{Action, Plan, Step, When};
-use crate::verdict::{Frame, Log, Verdict, judge_step};
+use super::presence;
+use crate::profile::{Action, Check, DriverName, Need, Plan, Step, When};
+use crate::verdict::{Frame, Log, SKIPPED, Verdict, judge_step};
+
+/// The cells stay on this long after an unlisted device has shown, so that it hears its refusal.
+const REFUSAL_TIME: Duration = Duration::from_secs(1);
+const LEAK: &str = "an unlisted device reached the lab, so the shield leaks. If the device is \
+    yours, list its IMSI and IMEI";
+
+/// Shown each frame as it happens.
+type Watch<'a> = &'a mut dyn FnMut(&Frame);
 
 /// How far the trace has come with what a step waits for.
 #[derive(Debug, PartialEq, Eq)]
 enum Progress {
     /// Every check holds.
     Complete,
-    /// The last one does, so the next step can be taken, though another has failed.
+    /// All that is missing is what the handset may leave out.
+    Sufficient,
+    /// The last one holds, so the next step can be taken, though another has failed.
     Arrived,
     /// The last one does not.
     Stuck,
 }
 
-pub async fn take_all(
-    plan: &Plan,
-    bench: &mut Bench,
-    log: &mut Log,
-    watch: &mut dyn FnMut(&Frame),
-) {
-    for step in &plan.scenario.steps {
-        let (start, began) = (log.frames.len(), bench.now);
-        act(plan, step, bench);
-        let (mut progress, mut judged_frames) = (Progress::Stuck, 0);
-        while progress != Progress::Complete && bench.now <= began + step.duration + step.timeout {
-            bench.tick().await;
-            log.read().iter().for_each(&mut *watch);
+/// With no steps, keeps the lab up until it is stopped.
+pub async fn take_all(plan: &Plan, bench: &mut Bench, log: &mut Log, watch: Watch<'_>) {
+    if plan.scenario.steps.is_empty() {
+        return serve(plan, bench, log, watch).await;
+    }
+    for (index, step) in plan.scenario.steps.iter().enumerate() {
+        // A dial is decided on the trace as it is, so it may not wait behind another order.
+        while (index == 0 || step.action == Action::Dial) && bench.user.is_busy() {
+            tick(bench, log, watch).await;
             if bench.is_over() {
                 return;
             }
-            if bench.now >= began + step.duration && log.frames.len() > judged_frames {
-                progress = assess(plan, step, &log.frames, start);
-                judged_frames = log.frames.len();
-            }
         }
-        if progress == Progress::Stuck {
+        if take(plan, step, bench, log, watch).await == Progress::Stuck {
             return;
         }
     }
 }
 
-pub fn act(plan: &Plan, step: &Step, bench: &mut Bench) {
-    let number = step
-        .number
-        .as_ref()
-        .unwrap_or(&plan.settings.emergency_numbers[0]);
-    let (command, detail) = match step.action {
-        Action::PowerOn => (Some(Command::PowerOn), String::new()),
-        Action::PowerOff => (Some(Command::PowerOff), String::new()),
-        Action::Dial => (Some(Command::Dial(number.clone())), number.to_string()),
-        Action::Answer => (Some(Command::Answer), String::new()),
-        Action::HangUp => (Some(Command::HangUp), String::new()),
-        Action::Ping => (
-            Some(Command::Ping(gateway::ADDRESS)),
-            gateway::ADDRESS.to_string(),
-        ),
-        Action::Wait if step.duration.is_zero() => (None, String::new()),
-        Action::Wait => (None, format!("{} s", step.duration.as_secs_f64())),
-        Action::CallBack | Action::CellOff | Action::CellOn | Action::Set => {
-            (None, bench.operate(step))
+async fn serve(plan: &Plan, bench: &mut Bench, log: &mut Log, watch: Watch<'_>) {
+    if plan.settings.at_port.is_none() {
+        bench.user.order(Order::Power(true));
+    }
+    let began = Instant::now();
+    while !bench.is_over() {
+        tick(bench, log, watch).await;
+        if plan.radios.is_empty() {
+            // The virtual air would otherwise run as fast as it can, for ever.
+            std::thread::sleep(bench.now.saturating_sub(began.elapsed()));
         }
+    }
+}
+
+/// A step's time counts from when the handset has taken its order.
+async fn take(
+    plan: &Plan,
+    step: &Step,
+    bench: &mut Bench,
+    log: &mut Log,
+    watch: Watch<'_>,
+) -> Progress {
+    let (start, mut began) = (log.frames.len(), bench.now);
+    let duration = match act(plan, step, bench, log) {
+        true => step.duration,
+        false => Duration::ZERO,
     };
-    let action = step.action.name().to_owned();
+    let patience = match plan.driver() {
+        DriverName::Emulated => Duration::ZERO,
+        _ => plan.settings.handset_patience,
+    };
+    let shows_itself = duration.is_zero() && step.checks.iter().any(is_evidence);
+    let (mut progress, mut judged_frames) = (Progress::Stuck, 0);
+    loop {
+        let limit = match progress {
+            Progress::Complete => break,
+            Progress::Sufficient => step.timeout,
+            Progress::Arrived | Progress::Stuck => step.timeout + patience,
+        };
+        if bench.now > began + duration + limit {
+            break;
+        }
+        tick(bench, log, watch).await;
+        if bench.is_over() {
+            return Progress::Stuck;
+        }
+        if bench.user.is_busy() {
+            began = bench.now;
+        }
+        let is_due = bench.now >= began + duration && (shows_itself || !bench.user.is_busy());
+        if is_due && log.frames.len() > judged_frames {
+            progress = assess(plan, step, &log.frames, start);
+            judged_frames = log.frames.len();
+        }
+    }
+    bench.user.withdraw_prompt();
+    progress
+}
+
+/// Whether this check can hold only once the step has been taken.
+fn is_evidence(check: &Check) -> bool {
+    matches!(check.when, When::InOrder | When::InStep) && check.need == Need::Always
+}
+
+/// Lets a millisecond pass, and reads the trace. An unlisted device ends the run.
+pub async fn tick(bench: &mut Bench, log: &mut Log, watch: Watch<'_>) {
+    loop {
+        bench.tick().await;
+        log.read().iter().for_each(&mut *watch);
+        match log.stranger_since() {
+            Some(since) if bench.now < since + REFUSAL_TIME && !bench.is_over() => {}
+            Some(_) => return bench.stop(LEAK),
+            None => return,
+        }
+    }
+}
+
+/// Begins a step. Tells whether the handset could be made to take it.
+pub fn act(plan: &Plan, step: &Step, bench: &mut Bench, log: &Log) -> bool {
+    let order = match step.action {
+        Action::PowerOn => Some(Order::Power(true)),
+        Action::PowerOff => Some(Order::Power(false)),
+        Action::FlightModeOn => Some(Order::FlightMode(true)),
+        Action::FlightModeOff => Some(Order::FlightMode(false)),
+        Action::Answer => Some(Order::Answer),
+        Action::HangUp => Some(Order::HangUp),
+        _ => None,
+    };
+    let detail = match step.action {
+        Action::Dial => match dial(plan, step, bench, log) {
+            Ok(()) => plan.number(step).to_string(),
+            Err(doubt) => {
+                bench.stop(&format!("nothing was dialled: {doubt}"));
+                return false;
+            }
+        },
+        Action::Ping if bench.user.ping() => gateway::ADDRESS.to_string(),
+        Action::Ping => SKIPPED.into(),
+        Action::Wait if !step.duration.is_zero() => format!("{} s", step.duration.as_secs_f64()),
+        Action::CallBack | Action::CellOff | Action::CellOn | Action::Set => bench.operate(step),
+        _ => String::new(),
+    };
+    let (action, is_taken) = (step.action.name().to_owned(), detail != SKIPPED);
     bench
         .trace
         .note(Role::Lab.node(), Note::Step { action, detail });
-    if let Some(command) = command {
-        bench.command(&command);
+    if let Some(order) = order {
+        bench.user.order(order);
     }
+    is_taken
+}
+
+fn dial(plan: &Plan, step: &Step, bench: &mut Bench, log: &Log) -> Result<(), String> {
+    let number = plan.number(step);
+    if plan.guards_dialling() {
+        if step.is_limited_service {
+            return bench.user.have_dialled_by_hand(number);
+        }
+        let since = bench.now.saturating_sub(plan.settings.heard_within);
+        let doubt = || presence::doubt(&log.frames, number, since).map(str::to_owned);
+        if let Some(doubt) = plan.refusal_to_dial(number).or_else(doubt) {
+            return Err(doubt);
+        }
+    }
+    let digits = number.digits().parse().expect("digits");
+    bench.user.order(Order::Dial(digits));
+    Ok(())
 }
 
 fn assess(plan: &Plan, step: &Step, frames: &[Frame], start: usize) -> Progress {
     let findings = judge_step(step, frames, start, plan.settings.ue_count.into());
-    let awaited = step
-        .checks
-        .iter()
-        .zip(findings)
-        .filter(|(check, _)| check.when != When::Never);
-    let met: Vec<bool> = awaited
-        .map(|(_, finding)| finding.verdict == Verdict::Pass)
+    let is_awaited = |check: &Check| check.when != When::Never && check.need != Need::Optional;
+    let awaited = step.checks.iter().zip(findings);
+    let verdicts: Vec<Verdict> = awaited
+        .filter(|(check, finding)| is_awaited(check) && finding.detail != SKIPPED)
+        .map(|(_, finding)| finding.verdict)
         .collect();
-    match (met.contains(&false), met.last()) {
+    match (verdicts.contains(&Verdict::Fail), verdicts.last()) {
+        (false, _) if verdicts.contains(&Verdict::NotApplicable) => Progress::Sufficient,
         (false, _) => Progress::Complete,
-        (true, Some(true)) => Progress::Arrived,
-        (true, _) => Progress::Stuck,
+        (true, Some(Verdict::Fail)) => Progress::Stuck,
+        (true, _) => Progress::Arrived,
     }
 }

@@ -20,7 +20,7 @@ pub const SCENARIOS: &[Builtin] =
 
 /// The labs.
 pub const LABS: &[Builtin] =
-    embed!("labs": "virtual", "b210", "b210-pair", "x310", "limesdr", "limesdr-pair");
+    embed!("labs": "virtual", "b210", "b210-pair", "x310", "limesdr", "limesdr-pair", "srsue-lte");
 
 /// The one of `builtins` with this name, or else the file, which is looked for in `folder`.
 pub(super) fn find(

@@ -6,11 +6,21 @@ use mayday_codec::{FieldKind, Layer, MessageKind, Values};
 use mayday_stack::trace::Role;
 
 use super::document::Entry;
-use super::value::{integer, text};
+use super::value::{flag, integer, text};
 use super::{ProfileError, choice};
 
 const KEYS: &[&str] = &[
-    "name", "spec", "message", "layer", "from", "to", "fields", "count", "when",
+    "name",
+    "spec",
+    "message",
+    "layer",
+    "from",
+    "to",
+    "fields",
+    "count",
+    "when",
+    "optional",
+    "required_after",
 ];
 
 /// A detected preamble has no bytes, but checks name it like a message of the MAC.
@@ -42,6 +52,33 @@ impl When {
             Self::InStep => "in-step",
             Self::InRun => "in-run",
             Self::Never => "never",
+        }
+    }
+}
+
+/// Whether the handset may leave a message out.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Need {
+    /// It may not.
+    Always,
+    /// It may.
+    Optional,
+    /// It may, unless the run has shown one of these messages.
+    After(Vec<&'static str>),
+}
+
+impl Need {
+    fn read(check: &Entry, when: When) -> Result<Self, ProfileError> {
+        let named = |word: &str| kinds_named(word, Layer::ALL).map(|kinds| kinds[0].1.name);
+        let causes = check.list("required_after").iter().map(|it| it.read(named));
+        let causes: Vec<_> = causes.collect::<Result<_, _>>()?;
+        let is_optional = check.optional("optional", flag)?.unwrap_or(false);
+        match (is_optional, causes.is_empty()) {
+            (false, true) => Ok(Self::Always),
+            _ if when == When::Never => Err(check.error("a `never` check holds for every handset")),
+            (true, true) => Ok(Self::Optional),
+            (false, false) => Ok(Self::After(causes)),
+            (true, false) => Err(check.error("give one of `optional` and `required_after`")),
         }
     }
 }
@@ -137,6 +174,8 @@ pub struct Check {
     pub count: usize,
     /// Where.
     pub when: When,
+    /// Whether it may be missing.
+    pub need: Need,
 }
 
 impl Check {
@@ -172,6 +211,7 @@ impl Check {
             pattern,
             count: count.unwrap_or(1),
             when,
+            need: Need::read(entry, when)?,
         })
     }
 }

@@ -8,7 +8,7 @@ use mayday_stack::security::Credentials;
 use super::document::{Document, Entry};
 use super::radio::{Enclosure, Radio, Side};
 use super::settings::{Assignment, Scope};
-use super::value::{parsed, text};
+use super::value::{integer, parsed, text};
 use super::{ProfileError, Scenario, Settings, builtin, choice};
 
 const KEYS: &[&str] = &[
@@ -70,11 +70,23 @@ pub struct Sim {
 
 impl Sim {
     fn read(entry: &Entry) -> Result<Self, ProfileError> {
-        entry.allow_only(&["imsi", "imei", "k", "opc", "op"])?;
+        let algorithm = |word: &str| choice::pick("algorithm", word, &["milenage", "xor"], |it| it);
+        let is_xor = entry.optional("algorithm", algorithm)? == Some("xor");
+        let own_keys: &[_] = if is_xor {
+            &["res_bytes"]
+        } else {
+            &["opc", "op"]
+        };
+        entry.allow_only(&[&["imsi", "imei", "algorithm", "k"], own_keys].concat())?;
         let key = |text: &str| parsed(&text.trim_start_matches("0x").replace([' ', ':'], ""));
         let k = entry.required("k", key)?;
+        let res_octets = entry.optional("res_bytes", |text| integer(text, 4..=16))?;
         let credentials = match (entry.optional("opc", key)?, entry.optional("op", key)?) {
-            (Some(opc), None) => Credentials { k, opc },
+            _ if is_xor => Credentials::Xor {
+                k,
+                res_octets: res_octets.unwrap_or(16),
+            },
+            (Some(opc), None) => Credentials::Milenage { k, opc },
             (None, Some(op)) => Credentials::from_op(k, &op),
             _ => return Err(entry.error("this sim needs one of `opc` and `op`")),
         };
@@ -99,7 +111,7 @@ pub struct Lab {
     pub enclosure: Enclosure,
     /// With none, it is on the virtual air.
     pub radios: Vec<Radio>,
-    /// One for each UE, in order. With none, each UE gets one that is made from the seed.
+    /// Those that it serves, which go into the emulated UEs in order. With none, each UE gets one that is made from the seed.
     pub sims: Vec<Sim>,
     pub(super) settings: Vec<Assignment>,
 }

@@ -7,6 +7,7 @@ pub mod settings;
 mod band_plan;
 mod check;
 mod document;
+mod handset;
 mod lab;
 mod radio;
 mod scenario;
@@ -14,13 +15,15 @@ mod value;
 
 use std::path::Path;
 
+use mayday_hardware::radio::zmq;
 use mayday_phy::carrier::Arfcn;
 use mayday_stack::runtime::{Rng, rng};
 use rand::SeedableRng;
 
 pub use band_plan::{CarrierPlan, RadioPlan};
-pub use check::{Check, Expectation, PREAMBLE, Pattern, When, message_kinds};
+pub use check::{Check, Expectation, Need, PREAMBLE, Pattern, When, message_kinds};
 pub use document::ProfileError;
+pub use handset::DriverName;
 pub use lab::{CellName, Lab, Sim};
 pub use radio::{DELAYS, Enclosure, Level, Radio, Side};
 pub use scenario::{Action, Scenario, Step};
@@ -94,14 +97,16 @@ impl Plan {
             ProfileError::new(format!("lab {}", lab.name), problem)
         })?;
         lab.admit(&scenario, &settings)?;
-        Ok(Self {
+        let plan = Self {
             radios: RadioPlan::all(&lab.radios, &scenario.cells, &settings)?,
             scenario,
             lab,
             settings,
             seed,
             overrides: overrides.to_vec(),
-        })
+        };
+        plan.admit_handset()?;
+        Ok(plan)
     }
 
     /// A plan with all of a lab's cells and no steps, to check or to calibrate the bench.
@@ -123,6 +128,17 @@ impl Plan {
         let mut key = [0; 32];
         getrandom::fill(&mut key).expect("the system has random numbers");
         Rng::from_seed(key)
+    }
+
+    /// Whether any of its radios has an antenna port.
+    pub fn radiates(&self) -> bool {
+        let mut devices = self.radios.iter().map(|radio| &radio.config.device);
+        !devices.all(|device| zmq::is_named_by(device))
+    }
+
+    /// The MCC and the MNC, as an IMSI begins with them.
+    pub fn network_digits(&self) -> String {
+        self.settings.plmn.to_string().replace('/', "")
     }
 
     /// Whether the run puts this cell on the air.

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use mayday_hardware::radio::soapy::{Reference, argument};
+use mayday_hardware::radio::zmq::Ports;
 
 use super::document::{Entry, Value};
 use super::value::{flag, integer, number, text};
@@ -255,6 +256,9 @@ fn device(text: &str) -> Result<String, String> {
         Some("remote") if !(has("remote") && has("remote:driver")) => {
             Err("it needs `remote=HOST` and `remote:driver=`, to say which radio is meant".into())
         }
+        Some("zmq") => Ports::parse(text)
+            .map_err(|error| error.problem)
+            .and(arguments(text)),
         Some(_) => arguments(text),
     }
 }

@@ -6,7 +6,7 @@ use mayday_codec::identity::PhoneNumber;
 
 use super::document::{Document, Entry};
 use super::settings::{Assignment, Change, Scope};
-use super::value::{parsed, seconds, text};
+use super::value::{flag, parsed, seconds, text};
 use super::{CellName, Check, ProfileError, builtin, choice};
 
 const KEYS: &[&str] = &[
@@ -22,6 +22,10 @@ pub enum Action {
     PowerOn,
     /// Switches them off, with a detach.
     PowerOff,
+    /// Switches flight mode on, with a detach.
+    FlightModeOn,
+    /// Switches it off.
+    FlightModeOff,
     /// Dials.
     Dial,
     /// Ends the call.
@@ -47,6 +51,8 @@ impl Action {
     pub const ALL: &[Self] = &[
         Self::PowerOn,
         Self::PowerOff,
+        Self::FlightModeOn,
+        Self::FlightModeOff,
         Self::Dial,
         Self::HangUp,
         Self::Ping,
@@ -63,6 +69,8 @@ impl Action {
         match self {
             Self::PowerOn => "power-on",
             Self::PowerOff => "power-off",
+            Self::FlightModeOn => "flight-mode-on",
+            Self::FlightModeOff => "flight-mode-off",
             Self::Dial => "dial",
             Self::HangUp => "hang-up",
             Self::Ping => "ping",
@@ -87,6 +95,8 @@ pub struct Step {
     pub cell: Option<CellName>,
     /// What to set.
     pub change: Option<Change>,
+    /// Whether the handset dials with no SIM or in limited service, and so by hand.
+    pub is_limited_service: bool,
     /// It lasts at least this long.
     pub duration: Duration,
     /// It then waits at most this long for its checks.
@@ -101,6 +111,7 @@ impl Step {
         Self {
             action,
             number: None,
+            is_limited_service: false,
             cell: None,
             change: None,
             duration: Duration::ZERO,
@@ -115,6 +126,7 @@ impl Step {
             "number",
             "cell",
             "setting",
+            "limited_service",
             "seconds",
             "timeout_seconds",
             "check",
@@ -136,6 +148,10 @@ impl Step {
             Action::Set => Some(entry.required("setting", Change::parse)?),
             _ => entry.optional("setting", |_| Err("only `set` takes one".into()))?,
         };
+        let is_limited_service = entry.optional("limited_service", |text| match action {
+            Action::Dial => flag(text),
+            _ => Err("only `dial` takes it".into()),
+        })?;
         let timeout = entry.optional("timeout_seconds", seconds)?;
         let checks = entry.list("check").iter().map(Check::read);
         Ok(Self {
@@ -143,6 +159,7 @@ impl Step {
             number,
             cell,
             change,
+            is_limited_service: is_limited_service.unwrap_or(false),
             duration: entry.optional("seconds", seconds)?.unwrap_or_default(),
             timeout: timeout.unwrap_or(DEFAULT_TIMEOUT),
             checks: checks.collect::<Result<_, _>>()?,

@@ -1,16 +1,18 @@
 //! The settings that a lab, a scenario and `--set` share, with their defaults and limits.
 
+use std::fmt::Display;
+use std::str::FromStr;
 use std::time::Duration;
 
 use mayday_codec::algorithm::{self, Ciphering, Integrity};
-use mayday_codec::identity::{PhoneNumber, Plmn};
+use mayday_codec::identity::{Imei, Imsi, PhoneNumber, Plmn};
 use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_phy::gsm::slot::Bsic;
 use mayday_phy::lte::slot::{Bandwidth, Pci};
 
 use super::document::{Entry, Value};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
-use super::{CellName, ProfileError, choice};
+use super::{CellName, DriverName, ProfileError, choice};
 
 /// Every setting of a run. `docs/profiles.md` describes each.
 #[derive(Debug, Clone, PartialEq)]
@@ -63,6 +65,28 @@ pub struct Settings {
     pub integrity: Integrity,
     /// How many UEs take each step together.
     pub ue_count: u8,
+    /// Where to put a link to the first emulated UE's AT port.
+    pub at_port: Option<String>,
+    /// What that UE gives in place of its listed IMSI.
+    pub ue_imsi: Option<Imsi>,
+    /// And in place of its IMEI.
+    pub ue_imei: Option<Imei>,
+    /// Whether sequence numbers are kept between runs. None leaves that to the kind of lab.
+    pub store_sqn: Option<bool>,
+    /// What works the handset. None leaves that to the kind of lab.
+    pub driver: Option<DriverName>,
+    /// A modem's serial port.
+    pub handset_port: Option<String>,
+    /// Its speed.
+    pub handset_baud: u32,
+    /// An Android handset's serial number.
+    pub handset_serial: Option<String>,
+    /// The equipment that is served, besides that which the SIMs name.
+    pub imeis: Vec<Imei>,
+    /// What a real handset gets on top of each step's timeout.
+    pub handset_patience: Duration,
+    /// A handset that has been silent for longer is not made to dial.
+    pub heard_within: Duration,
     /// The cells that `--record-iq` records.
     pub record_cells: Vec<CellName>,
     /// When it starts.
@@ -98,6 +122,17 @@ impl Default for Settings {
             ciphering: Ciphering::Null,
             integrity: Integrity::Aes,
             ue_count: 1,
+            at_port: None,
+            ue_imsi: None,
+            ue_imei: None,
+            store_sqn: None,
+            driver: None,
+            handset_port: None,
+            handset_baud: 115_200,
+            handset_serial: None,
+            imeis: Vec::new(),
+            handset_patience: Duration::from_secs(60),
+            heard_within: Duration::from_secs(30),
             record_cells: CellName::ALL.to_vec(),
             record_from: Duration::ZERO,
             record_for: Duration::from_secs(20),
@@ -160,9 +195,25 @@ settings! {
     "network.plmn", Lab: plmn = test_plmn;
     "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
     "network.cs_fallback", Any: cs_fallback = switch;
+    "network.store_sqn", Lab: store_sqn = |text| match text {
+        "auto" => Ok(None),
+        _ => flag(text).map(Some),
+    };
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
+    "ue.at_port", Lab: at_port = unless_empty;
+    "ue.imsi", Lab: ue_imsi = unless_empty;
+    "ue.imei", Lab: ue_imei = unless_empty;
+    "handset.driver", Lab: driver = DriverName::named;
+    "handset.port", Lab: handset_port = unless_empty;
+    "handset.baud", Lab: handset_baud = |text| integer(text, 300..=4_000_000);
+    "handset.serial", Lab: handset_serial = unless_empty;
+    "handset.imeis", Lab: imeis = |text| list(text, parsed);
+    "handset.patience_seconds", Lab: handset_patience = seconds;
+    "handset.heard_within_seconds", Lab: heard_within = |text| {
+        number(text, 1.0..=120.0).map(Duration::from_secs_f64)
+    };
     "record.cells", Any: record_cells = |text| list(text, CellName::named);
     "record.from_seconds", Any: record_from = seconds;
     "record.seconds", Any: record_for = seconds;
@@ -175,6 +226,10 @@ pub fn keys() -> impl Iterator<Item = &'static str> {
 
 fn switch(text: &str) -> Result<bool, String> {
     choice::pick("value", text, &["true", "false"], |word| word).map(|word| word == "true")
+}
+
+fn unless_empty<T: FromStr<Err: Display>>(text: &str) -> Result<Option<T>, String> {
+    (!text.is_empty()).then(|| parsed(text)).transpose()
 }
 
 fn milliseconds(text: &str) -> Result<Duration, String> {

@@ -22,7 +22,7 @@ fn test_case(outcome: &Outcome) -> TestCase {
         plan, judgement, ..
     } = outcome;
     let mut status = match judgement.verdict {
-        Verdict::Pass => TestCaseStatus::success(),
+        Verdict::Pass | Verdict::NotApplicable => TestCaseStatus::success(),
         Verdict::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
         Verdict::Inconclusive => TestCaseStatus::non_success(NonSuccessKind::Error),
     };

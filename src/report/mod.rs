@@ -43,13 +43,20 @@ pub struct Outcome<'a> {
 
 /// Writes the files of one run.
 pub fn save(folder: &Path, outcome: &Outcome, run: &Run) -> Result<(), WriteError> {
+    save_recordings(folder, run)?;
+    write(&folder.join("result.json"), |out| {
+        result::write(out, outcome, run)
+    })
+}
+
+/// Writes the files that need no verdict.
+pub fn save_recordings(folder: &Path, run: &Run) -> Result<(), WriteError> {
     let file = |name| folder.join(name);
     write(&file("trace.pcapng"), |out| {
         capture::write(out, &run.frames)
     })?;
     write(&file("psap.wav"), |out| audio::write(out, &run.psap_audio))?;
-    write(&file("ue.wav"), |out| audio::write(out, &run.ue_audio))?;
-    write(&file("result.json"), |out| result::write(out, outcome, run))
+    write(&file("ue.wav"), |out| audio::write(out, &run.ue_audio))
 }
 
 /// Creates a file and fills it.

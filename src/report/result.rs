@@ -23,6 +23,8 @@ pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()
         "lab": plan.lab.name,
         "verdict": judgement.verdict,
         "cause": judgement.cause,
+        "advice": judgement.advice,
+        "handset": run.handset,
         "seed": plan.seed,
         "lab_seconds": outcome.lab_time.as_secs_f64(),
         "wall_seconds": outcome.wall_time.as_secs_f64(),

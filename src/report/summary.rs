@@ -38,8 +38,13 @@ pub fn lines(outcome: &Outcome) -> Vec<String> {
         lines.push(format!("  {:<42}{:>6} ms", timing.label, time.as_millis()));
     }
     lines.extend(judgement.radios.iter().map(|radio| format!("  {radio}")));
+    lines.extend(judgement.advice.iter().map(|advice| format!("  {advice}")));
+    let inapplicable = match with(Verdict::NotApplicable).count() {
+        0 => String::new(),
+        count => format!(" and {count} did not apply"),
+    };
     let passed = format!(
-        "{} of {} checks passed, in {:.1} s of lab time ({:.1} s here)",
+        "{} of {} checks passed{inapplicable}, in {:.1} s of lab time ({:.1} s here)",
         with(Verdict::Pass).count(),
         judgement.findings.len(),
         outcome.lab_time.as_secs_f64(),
@@ -56,6 +61,7 @@ pub fn lines(outcome: &Outcome) -> Vec<String> {
 
 fn word(verdict: Verdict) -> &'static str {
     match verdict {
+        Verdict::NotApplicable => "N/A",
         Verdict::Pass => "PASS",
         Verdict::Inconclusive => "INCONCLUSIVE",
         Verdict::Fail => "FAIL",

@@ -1,11 +1,18 @@
 //! The trace as numbered, decoded frames.
 
+use std::time::Duration;
+
 use mayday_codec::{Description, Layer};
+use mayday_stack::core::guest_list::GuestList;
 use mayday_stack::trace::{Body, Event, Note};
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedReceiver;
 
+use super::screen::Screen;
 use crate::profile::{Expectation, PREAMBLE, Pattern};
+
+/// The name of a message that its layer's decoder refuses.
+pub(super) const UNDECODED: &str = "Undecoded message";
 
 /// One event of the trace, which is one frame of the capture.
 #[derive(Debug, Clone)]
@@ -27,10 +34,7 @@ impl Frame {
                     .layer
                     .describe(&message.bytes)
                     .unwrap_or_else(|error| {
-                        Description::new(
-                            "Undecoded message",
-                            &json!({ "error": error.to_string() }),
-                        )
+                        Description::new(UNDECODED, &json!({ "error": error.to_string() }))
                     });
                 Some((message.layer, description))
             }
@@ -127,15 +131,17 @@ fn collect(value: &Value, key: &str, is_under_key: bool, values: &mut Vec<String
 #[derive(Debug)]
 pub struct Log {
     events: UnboundedReceiver<Event>,
+    screen: Screen,
     /// All that has been read.
     pub frames: Vec<Frame>,
 }
 
 impl Log {
-    /// Nothing read yet.
-    pub fn new(events: UnboundedReceiver<Event>) -> Self {
+    /// Nothing read yet. What names anyone but `guests` will be withheld.
+    pub fn new(events: UnboundedReceiver<Event>, guests: GuestList) -> Self {
         Self {
             events,
+            screen: Screen::new(guests),
             frames: Vec::new(),
         }
     }
@@ -146,6 +152,12 @@ impl Log {
         while let Ok(event) = self.events.try_recv() {
             self.frames.push(Frame::new(self.frames.len() + 1, event));
         }
+        self.screen.apply(&mut self.frames, known);
         &self.frames[known..]
+    }
+
+    /// When an unlisted device first named itself, if one has.
+    pub fn stranger_since(&self) -> Option<Duration> {
+        self.screen.stranger_since
     }
 }

@@ -1,6 +1,8 @@
 //! Verdicts, which read the trace and nothing else.
 
+mod advice;
 mod frame;
+mod screen;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -12,14 +14,17 @@ use mayday_stack::trace::{Body, Note, RadioHealth};
 use serde::Serialize;
 
 use crate::profile::Scenario;
+pub use advice::advise;
 pub use frame::{Frame, Log};
-pub use step::judge_step;
+pub use step::{SKIPPED, judge_step};
 pub use timings::Timing;
 
 /// The outcome of a check or a run, from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 pub enum Verdict {
+    /// The handset had a choice, or could not be made to take the step. Never a run's outcome.
+    NotApplicable,
     /// The trace shows it.
     Pass,
     /// Nothing can be said: the bench was at fault, or the run ended before the check's step.
@@ -50,6 +55,8 @@ pub struct Judgement {
     pub verdict: Verdict,
     /// Why it is not a pass.
     pub cause: Option<String>,
+    /// What to try, if the handset never connected.
+    pub advice: Option<String>,
     /// One for each check.
     pub findings: Vec<Finding>,
     /// The phases of a fallback, as far as there was one.
@@ -79,9 +86,15 @@ pub fn judge(scenario: &Scenario, frames: &[Frame], ue_count: usize) -> Judgemen
             })),
         }
     }
+    if fault(frames).is_some() {
+        // A faulty bench may have cut a step short, or withheld its messages.
+        for finding in &mut findings {
+            finding.verdict = finding.verdict.min(Verdict::Inconclusive);
+        }
+    }
     let first = findings
         .iter()
-        .find(|finding| finding.verdict != Verdict::Pass);
+        .find(|finding| finding.verdict > Verdict::Pass);
     let fault = fault(frames).map(str::to_owned);
     let (verdict, cause) = match (first, late_bursts(frames)) {
         _ if fault.is_some() => (Verdict::Inconclusive, fault),
@@ -98,6 +111,7 @@ pub fn judge(scenario: &Scenario, frames: &[Frame], ue_count: usize) -> Judgemen
     Judgement {
         verdict,
         cause,
+        advice: advise(frames).filter(|_| verdict == Verdict::Fail),
         findings,
         timings: timings::measure(frames),
         radios: radio_health(frames),

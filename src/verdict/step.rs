@@ -3,12 +3,20 @@
 //! The trace does not say whose a message is, so with several UEs the n-th message that fits a
 //! check must follow the n-th that fitted the check before.
 
+use mayday_stack::trace::{Body, Note};
+
 use super::{Finding, Frame, Verdict};
-use crate::profile::{Check, Step, When};
+use crate::profile::{Check, Need, Step, When};
+
+/// The detail of a step that was not taken, and of its checks.
+pub const SKIPPED: &str = "skipped: this handset cannot be made to do it";
 
 /// Judges a step that began at `frames[start]` and lasted to the end of `frames`.
 pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) -> Vec<Finding> {
     let mut places = vec![start; ue_count];
+    let is_skipped = frames[start..].iter().any(|frame| {
+        matches!(&frame.event.body, Body::Note(Note::Step { detail, .. }) if detail == SKIPPED)
+    });
     let judge = |check: &Check| {
         let outcome = match check.when {
             When::InOrder => find(check, frames, &mut places),
@@ -17,7 +25,12 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
             When::Never => forbid(check, &frames[start..]),
         };
         let (verdict, (frame, detail)) = match outcome {
+            _ if is_skipped => (Verdict::NotApplicable, (None, SKIPPED.into())),
             Ok(evidence) => (Verdict::Pass, evidence),
+            Err((None, detail)) if !is_needed(check, frames) => {
+                let detail = format!("{detail}, which is the handset's choice");
+                (Verdict::NotApplicable, (None, detail))
+            }
             Err(evidence) => (Verdict::Fail, evidence),
         };
         Finding {
@@ -33,6 +46,14 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
 
 /// A frame's number, and what it shows.
 type Evidence = (Option<usize>, String);
+
+fn is_needed(check: &Check, frames: &[Frame]) -> bool {
+    match &check.need {
+        Need::Always => true,
+        Need::Optional => false,
+        Need::After(causes) => frames.iter().any(|frame| causes.contains(&frame.name())),
+    }
+}
 
 fn fits(check: &Check, frame: &Frame) -> bool {
     frame.is_kind(&check.pattern) && frame.mismatch(&check.pattern).is_none()

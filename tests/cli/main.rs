@@ -3,11 +3,15 @@
 mod binary;
 mod capture;
 mod decode;
+mod handsets;
 mod labs;
+mod live;
 mod manual;
 mod outputs;
 mod profiles;
 mod scan;
 mod scenarios;
+mod serve;
+mod sims;
 #[cfg(feature = "soapy")]
 mod soapy;

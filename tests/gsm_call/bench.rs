@@ -14,6 +14,7 @@ use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_phy::gsm::CellTiming;
 use mayday_phy::gsm::slot::{Bsic, FrameNumber};
 use mayday_stack::backhaul::Backhaul;
+use mayday_stack::core::guest_list::GuestList;
 use mayday_stack::core::{hlr, msc};
 use mayday_stack::ims::psap;
 use mayday_stack::policy::{Policy, SharedPolicy};
@@ -71,6 +72,8 @@ pub struct Setup {
     pub snr_db: f64,
     /// One for each mobile.
     pub sites: Vec<Site>,
+    /// The listed equipment.
+    pub imeis: &'static [&'static str],
     pub release_to_lte: bool,
     pub psap_hangs_up_after: Option<Duration>,
 }
@@ -81,6 +84,7 @@ impl Default for Setup {
             seed: 1,
             snr_db: 30.0,
             sites: vec![Site::CELLS],
+            imeis: &[],
             release_to_lte: true,
             psap_hangs_up_after: None,
         }
@@ -287,6 +291,10 @@ fn spawn_core(setup: &Setup, backhaul: &Backhaul) -> Recordings {
     let msc = msc::Config {
         node: Role::Msc.node(),
         number: "5552000".parse().unwrap(),
+        guests: GuestList {
+            imsis: (0..8).map(imsi).collect(),
+            imeis: setup.imeis.iter().map(|it| it.parse().unwrap()).collect(),
+        },
         hlr: Role::Hlr.node(),
         psap: Role::Psap.node(),
         seed: setup.seed,

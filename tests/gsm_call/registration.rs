@@ -122,3 +122,38 @@ fn an_ordinary_call_in_a_new_area_follows_a_location_update() {
         assert!(registration.lai == LAI && registration.tmsi.is_some());
     });
 }
+
+#[test]
+fn an_unlisted_sim_is_turned_away_with_causes_that_spare_it() {
+    block_on(async {
+        let mut bench = Bench::new(Setup::default());
+        for call in [emergency_call(99), ordinary_call(99)] {
+            bench.dial(0, call);
+            bench.finish().await;
+        }
+        let cause = |reject| bench.fields(reject)[0]["cause"].to_string();
+        assert!(cause("BSS>UE CM Service Reject").contains("network-failure"));
+        assert!(cause("BSS>UE Location Updating Reject").contains("13"));
+        assert!(bench.fields("MSC>PSAP Initial Address").is_empty());
+    });
+}
+
+#[test]
+fn a_listed_sim_is_served_in_listed_equipment_only() {
+    block_on(async {
+        let mut bench = Bench::new(Setup {
+            imeis: &["001000000000010"],
+            ..Setup::default()
+        });
+        let elsewhere = Call {
+            imei: "001000000000990".parse().unwrap(),
+            ..emergency_call(0)
+        };
+        bench.dial(0, elsewhere);
+        bench.finish().await;
+        assert!(bench.fields("MSC>PSAP Initial Address").is_empty());
+        bench.dial(0, emergency_call(0));
+        bench.talk(WORD).await;
+        bench.assert_flow(&["BSS>UE CM Service Reject", "BSS>UE Connect"]);
+    });
+}

@@ -9,6 +9,7 @@ pub mod interlock;
 pub mod priority;
 pub mod soapy;
 pub mod transceiver;
+pub mod zmq;
 
 use num_complex::Complex32;
 

@@ -70,6 +70,14 @@ impl SigmfWriter {
             .map_err(|error| RecordingError::new(&self.path, error))
     }
 
+    /// Removes both files.
+    pub fn discard(self) -> Result<(), RecordingError> {
+        let remove = |path: PathBuf| {
+            std::fs::remove_file(&path).map_err(|error| RecordingError::new(&path, error))
+        };
+        remove(self.path.clone()).and(remove(self.path.with_extension(META_EXTENSION)))
+    }
+
     /// Writes out what is buffered.
     pub fn finish(mut self) -> Result<(), RecordingError> {
         self.data

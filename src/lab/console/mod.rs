@@ -142,10 +142,9 @@ impl Console {
     ) {
         while !bench.is_over() {
             for step in self.steps.take() {
-                steps::act(plan, &step, bench);
+                steps::act(plan, &step, bench, log);
             }
-            bench.tick().await;
-            log.read().iter().for_each(&mut *watch);
+            steps::tick(bench, log, watch).await;
         }
     }
 }

@@ -3,6 +3,7 @@
 use mayday_hardware::radio::device::{Device, DeviceError};
 use mayday_hardware::radio::soapy::{self, Config, Found};
 use mayday_hardware::radio::transceiver::Options;
+use mayday_hardware::radio::zmq::{self, Ports};
 
 use crate::lab::Controls;
 use crate::profile::{Enclosure, Plan, RadioPlan};
@@ -37,13 +38,25 @@ impl Refusal {
 
 /// Finds a radio without opening it.
 pub fn find(radio: &RadioPlan) -> Result<Found, Refusal> {
+    let device = &radio.config.device;
+    if zmq::is_named_by(device) {
+        let Ports { tx, .. } = Ports::parse(device).map_err(Refusal::by(radio))?;
+        return Ok(Found {
+            identity: format!("zmq {tx}"),
+            label: format!("ZeroMQ on {tx}"),
+        });
+    }
     soapy::modules().map_err(Refusal::NotAllowed)?;
-    soapy::find(&radio.config.device).map_err(Refusal::by(radio))
+    soapy::find(device).map_err(Refusal::by(radio))
 }
 
 /// Opens a radio with `config` in place of its own.
 pub(super) fn open(radio: &RadioPlan, config: &Config) -> Result<Device, Refusal> {
-    soapy::open(config).map_err(Refusal::by(radio))
+    let opened = match zmq::is_named_by(&config.device) {
+        true => Ports::parse(&config.device).and_then(|ports| zmq::open(ports, config.rate_hz)),
+        false => soapy::open(config),
+    };
+    opened.map_err(Refusal::by(radio))
 }
 
 pub(super) fn options(plan: &Plan, delay_samples: i64) -> Options {
@@ -66,6 +79,10 @@ pub fn clear_to_transmit(plan: &Plan, controls: &Controls) -> Result<(), Refusal
             )));
         }
         identities.push(identity);
+    }
+    if !plan.radiates() {
+        controls.arm();
+        return Ok(());
     }
     let (lab, enclosure) = (&plan.lab.name, plan.lab.enclosure);
     let refuse = |problem, remedy| Err(Refusal::NotAllowed(DeviceError::new(problem, remedy)));

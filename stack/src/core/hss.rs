@@ -1,6 +1,7 @@
 //! The home subscriber server: authentication vectors and subscriptions (TS 29.272 §5.2).
 
 use std::collections::BTreeMap;
+use std::sync::mpsc;
 
 use mayday_codec::Layer;
 use mayday_codec::diameter::{self, Body, Message, Outcome, Resynchronization, Subscription};
@@ -21,6 +22,8 @@ pub struct Config {
     pub plmn: Plmn,
     /// Whom it knows.
     pub subscribers: BTreeMap<Imsi, Subscriber>,
+    /// Told of each sequence number that it uses, where those are stored.
+    pub ledger: Option<mpsc::Sender<(Imsi, Sqn)>>,
 }
 
 /// What an HSS knows of one USIM.
@@ -28,6 +31,8 @@ pub struct Config {
 pub struct Subscriber {
     /// Its secrets.
     pub credentials: Credentials,
+    /// The last sequence number used. A USIM that is ahead resynchronises once.
+    pub sqn: Sqn,
     /// What it may use.
     pub subscription: Subscription,
 }
@@ -39,7 +44,6 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
         config,
         trace: backhaul.trace().clone(),
         rng,
-        sequence_numbers: BTreeMap::new(),
     };
     tokio::task::spawn_local(async move {
         loop {
@@ -57,8 +61,6 @@ struct Hss {
     config: Config,
     trace: Trace,
     rng: Rng,
-    /// They start at zero in every run: a real USIM is ahead, and resynchronises once.
-    sequence_numbers: BTreeMap<Imsi, Sqn>,
 }
 
 impl Hss {
@@ -100,21 +102,26 @@ impl Hss {
         serving: Plmn,
         resynchronization: Option<Resynchronization>,
     ) -> Result<diameter::Vector, Outcome> {
-        let subscriber = self.config.subscribers.get(&imsi);
-        let credentials = &subscriber.ok_or(Outcome::UserUnknown)?.credentials;
+        let subscriber = self.config.subscribers.get_mut(&imsi);
+        let Subscriber {
+            credentials, sqn, ..
+        } = subscriber.ok_or(Outcome::UserUnknown)?;
         if let Some(Resynchronization { rand, auts }) = resynchronization {
             let Some(highest) = credentials.open_auts(&rand, &auts) else {
                 self.remark("the USIM's resynchronisation token (AUTS) is not genuine");
                 return Err(Outcome::AuthenticationDataUnavailable);
             };
-            self.sequence_numbers.insert(imsi.clone(), highest);
+            *sqn = highest;
         }
-        let sqn = self.sequence_numbers.entry(imsi).or_default();
         *sqn = sqn.next();
+        if let Some(ledger) = &self.config.ledger {
+            // A number that is not stored costs one resynchronisation.
+            let _ = ledger.send((imsi, *sqn));
+        }
         let vector = credentials.vector(self.rng.random(), *sqn, serving);
         Ok(diameter::Vector {
             rand: vector.challenge.rand,
-            xres: vector.xres.to_vec(),
+            xres: vector.xres,
             autn: vector.challenge.autn,
             kasme: vector.kasme.0,
         })

@@ -1,6 +1,7 @@
 //! The core networks: the EPC, and the circuit-switched domain beside it.
 
 pub mod gateway;
+pub mod guest_list;
 pub mod hlr;
 pub mod hss;
 pub mod mme;

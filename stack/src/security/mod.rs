@@ -2,14 +2,15 @@
 //!
 //! The primitives are those of `oxirush-security`, held here to the published test sets.
 
+mod aka;
 mod algorithms;
 mod keys;
-mod milenage;
 mod nas;
+mod xor;
 
+pub use aka::{Challenge, Credentials, Response, Sqn, Vector};
 pub use algorithms::{Cipher, Direction, Signer};
 pub use keys::{Kasme, Kenb};
 pub use mayday_codec::algorithm::{Ciphering, Integrity};
 pub use mayday_codec::key::Key;
-pub use milenage::{Challenge, Credentials, Response, Sqn, Vector};
 pub use nas::{NasSecurity, request_hash};

@@ -8,6 +8,7 @@ use mayday_codec::identity::{Gummei, Imsi, Lai, Plmn, Tai};
 use mayday_codec::nas::EmergencyNumber;
 use mayday_codec::{Description, Layer};
 use mayday_stack::backhaul::Backhaul;
+use mayday_stack::core::guest_list::GuestList;
 use mayday_stack::core::{gateway, hss, mme};
 use mayday_stack::runtime::rng;
 use mayday_stack::security::{Ciphering, Credentials, Integrity, Key};
@@ -42,7 +43,7 @@ pub fn imsi(number: u8) -> Imsi {
 }
 
 pub fn credentials(number: u8) -> Credentials {
-    Credentials {
+    Credentials::Milenage {
         k: Key([number; 16]),
         opc: Key([0x5a; 16]),
     }
@@ -72,6 +73,10 @@ impl Bench {
                 plmn: Plmn::TEST,
                 mme_group: 2,
                 mme_code: 1,
+            },
+            guests: GuestList {
+                imsis: (1..=SUBSCRIBERS).map(imsi).collect(),
+                imeis: Vec::new(),
             },
             hss: Role::Hss.node(),
             sgw: Role::Sgw.node(),
@@ -104,6 +109,7 @@ impl Bench {
     pub fn restart_core(&self, seed: u64) {
         let subscriber = |number| hss::Subscriber {
             credentials: credentials(number),
+            sqn: Default::default(),
             subscription: Subscription::ordinary(format!("1555010{number}").parse().unwrap()),
         };
         let subscribers = (1..=SUBSCRIBERS)
@@ -113,6 +119,7 @@ impl Bench {
             node: self.config.hss,
             plmn: Plmn::TEST,
             subscribers,
+            ledger: None,
         };
         hss::spawn(config, &self.backhaul, rng(seed, "hss"));
         gateway::spawn_sgw(self.config.sgw, &self.backhaul);

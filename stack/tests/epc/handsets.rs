@@ -90,7 +90,7 @@ impl Handset {
             .unwrap();
         self.send(
             &Message::AuthenticationResponse {
-                res: response.res.to_vec(),
+                res: response.res.clone(),
             }
             .encode(),
         );

@@ -96,14 +96,14 @@ impl Listener {
         let pdu = Pdu::decode(bytes).unwrap();
         match pdu.readable().map(Message::decode) {
             Some(Ok(Message::AuthenticationRequest { ksi, rand, autn })) => {
-                let secrets = Credentials {
+                let secrets = Credentials::Milenage {
                     k: "00112233445566778899aabbccddeeff".parse().unwrap(),
                     opc: "63bfa50ee6523365ff14c1f45f88737d".parse().unwrap(),
                 };
                 let response = secrets
                     .respond(&Challenge { rand, autn }, Plmn::TEST)
                     .unwrap();
-                (self.key, self.res) = (Some((ksi, response.kasme)), response.res.to_vec());
+                (self.key, self.res) = (Some((ksi, response.kasme)), response.res);
             }
             Some(Ok(Message::AuthenticationResponse { res })) => assert_eq!(res, self.res),
             Some(Ok(Message::SecurityModeCommand(command))) => {

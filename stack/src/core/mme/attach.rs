@@ -22,8 +22,14 @@ pub async fn run(
         return Err(ue.refuse(&reject(EmmCause::NoSuitableCells)));
     }
     let imsi = identify(ue).await?;
+    if !ue.mme.config.guests.has_sim(imsi.digits()) {
+        return Err(turn_away(ue));
+    }
     let key = authentication::run(ue, &imsi, request.ksi, reject).await?;
     let (kenb, replayed) = security_mode::run(ue, key, &request.capabilities, unverified).await?;
+    if !ue.mme.config.guests.may_hold_sim(ue.imeisv.as_deref()) {
+        return Err(turn_away(ue));
+    }
     if let Some(Message::AttachRequest(genuine)) = replayed {
         request = genuine;
     }
@@ -54,6 +60,12 @@ fn reject(cause: EmmCause) -> Message {
     Message::AttachReject { cause, esm: None }
 }
 
+/// Cause #15 bars this tracking area alone. The usual #6 or #8 would disable the device for its
+/// own network too (TS 24.301 §5.5.1.2.5).
+fn turn_away(ue: &mut Ue) -> Abort {
+    ue.refuse(&reject(EmmCause::NoSuitableCells))
+}
+
 /// A handset usually comes with a GUTI from some earlier network (TS 24.301 §5.4.4).
 async fn identify(ue: &mut Ue) -> Result<Imsi, Abort> {
     if let Some(imsi) = &ue.imsi {
@@ -68,7 +80,7 @@ async fn identify(ue: &mut Ue) -> Result<Imsi, Abort> {
     });
     match answer.await? {
         MobileIdentity::Imsi(imsi) => Ok(ue.imsi.insert(imsi).clone()),
-        _ => Err(ue.refuse(&reject(EmmCause::NoSuitableCells))),
+        _ => Err(turn_away(ue)),
     }
 }
 

@@ -33,7 +33,7 @@ pub async fn run(
         });
         match answer.await? {
             Ok(true) => return Ok((ksi, Kasme(kasme))),
-            Ok(false) => break "the USIM's response is wrong",
+            Ok(false) => break "the USIM's response is wrong, or of another length",
             Err((EmmCause::SynchFailure, Some(auts))) if resynchronization.is_none() => {
                 resynchronization = Some(Resynchronization { rand, auts });
             }

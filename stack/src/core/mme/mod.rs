@@ -30,6 +30,7 @@ use mayday_codec::nas::EmergencyNumber;
 use self::directory::Directory;
 pub use self::dispatcher::spawn;
 use self::peers::Peers;
+use super::guest_list::GuestList;
 use crate::policy::SharedPolicy;
 use crate::security::{Ciphering, Integrity};
 use crate::trace::{Node, Trace};
@@ -41,6 +42,8 @@ pub struct Config {
     pub node: Node,
     /// Its identity, with the network that it serves.
     pub gummei: Gummei,
+    /// Whom it serves.
+    pub guests: GuestList,
     /// Its HSS.
     pub hss: Node,
     /// The S-GW of every session.

@@ -6,12 +6,13 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use mayday_codec::bssap::{Bssap, Bssmap, Cause, Reference, Sccp};
-use mayday_codec::gsm::mm::{self, IdentityType};
+use mayday_codec::gsm::mm;
 use mayday_codec::gsm::{self, Message, MobileIdentity};
-use mayday_codec::identity::{Imsi, Lai};
+use mayday_codec::identity::Lai;
 use tokio::time::timeout;
 
 use super::exchange::{Inbox, Msc};
+use super::identification::identify;
 use super::{call, location_update, paging, service_request};
 
 /// How long a mobile or its BSS may take to answer: T3250, T3255 and T3270 of TS 24.008.
@@ -25,6 +26,8 @@ pub enum Abort {
     ClearRequested(Cause),
     #[error("no {0} came")]
     Missing(&'static str),
+    #[error("the mobile is not one of the lab's")]
+    Unlisted,
 }
 
 /// What a connection brings.
@@ -91,7 +94,7 @@ async fn take_paging_response(
     identity: MobileIdentity,
 ) -> Result<(), Abort> {
     connection.is_fallback = true;
-    let waiting = match connection.identify(identity).await? {
+    let waiting = match identify(connection, identity, None).await? {
         Some(imsi) => paging::claim(&connection.msc, imsi).await,
         None => None,
     };
@@ -186,28 +189,6 @@ impl Connection {
         timeout(ANSWER_TIMEOUT, wait)
             .await
             .map_err(|_| Abort::Missing(name))?
-    }
-
-    /// The subscriber behind an identity. The mobile is asked if its TMSI is not ours
-    /// (TS 24.008 §4.3.3). None for a mobile without a SIM.
-    pub async fn identify(&mut self, mut identity: MobileIdentity) -> Result<Option<Imsi>, Abort> {
-        if let MobileIdentity::Tmsi(tmsi) = identity {
-            if let Some(imsi) = self.msc.register.borrow().holder_of(tmsi) {
-                return Ok(Some(imsi));
-            }
-            let identity_type = IdentityType::Imsi;
-            self.send_to_mobile(Message::Mm(mm::Message::IdentityRequest { identity_type }));
-            identity = self
-                .expect("Identity Response", |message| match message {
-                    Message::Mm(mm::Message::IdentityResponse { identity }) => Some(identity),
-                    _ => None,
-                })
-                .await?;
-        }
-        Ok(match identity {
-            MobileIdentity::Imsi(imsi) => Some(imsi),
-            _ => None,
-        })
     }
 
     /// A message that the mobile repeats after changing channel is dropped (TS 24.007 §11.2.3.2).

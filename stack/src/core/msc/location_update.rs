@@ -5,6 +5,11 @@ use mayday_codec::gsm::{Message, MobileIdentity};
 
 use super::connection::{Abort, Connection};
 use super::hlr_update::ensure_registered;
+use super::identification::identify;
+
+/// Cause #13 sends a mobile to select a network. The usual #2 or #6 would disable its SIM for its
+/// own network too (§4.4.4.7).
+const ROAMING_NOT_ALLOWED_HERE: RejectCause = RejectCause::Other(13);
 
 /// Returns whether the update was accepted.
 pub async fn update(
@@ -12,7 +17,10 @@ pub async fn update(
     identity: MobileIdentity,
     follow_on: bool,
 ) -> Result<bool, Abort> {
-    let registered = match connection.identify(identity).await? {
+    let refusal = mm::Message::LocationUpdatingReject {
+        cause: ROAMING_NOT_ALLOWED_HERE,
+    };
+    let registered = match identify(connection, identity, Some(refusal)).await? {
         Some(imsi) => ensure_registered(&connection.msc, &imsi)
             .await
             .map(|()| imsi),

@@ -13,6 +13,7 @@ mod connection;
 mod dispatcher;
 mod exchange;
 mod hlr_update;
+mod identification;
 mod location_update;
 mod paging;
 mod register;
@@ -22,6 +23,7 @@ mod trunk;
 
 use mayday_codec::identity::PhoneNumber;
 
+use super::guest_list::GuestList;
 use crate::backhaul::Backhaul;
 use crate::trace::Node;
 
@@ -32,6 +34,8 @@ pub struct Config {
     pub node: Node,
     /// Its E.164 number, and its VLR's.
     pub number: PhoneNumber,
+    /// Whom it serves, even in an emergency.
+    pub guests: GuestList,
     /// Where its subscribers are at home.
     pub hlr: Node,
     /// Where its calls go.

@@ -5,6 +5,7 @@ use mayday_codec::gsm::{Message, MobileIdentity};
 use mayday_codec::identity::{Imsi, PhoneNumber};
 
 use super::connection::{Abort, Connection};
+use super::identification::identify;
 
 /// A mobile that may set up a call.
 pub struct Caller {
@@ -14,13 +15,17 @@ pub struct Caller {
     pub is_emergency_only: bool,
 }
 
-/// Anyone may call for help, and only a visitor may call a number. None after a reject.
+/// Any listed mobile may call for help, and only a visitor may call a number. None after a reject.
 pub async fn admit(
     connection: &mut Connection,
     service_type: ServiceType,
     identity: MobileIdentity,
 ) -> Result<Option<Caller>, Abort> {
-    let imsi = connection.identify(identity).await?;
+    // This cause changes nothing in the mobile, which may call again elsewhere.
+    let refusal = mm::Message::CmServiceReject {
+        cause: RejectCause::NetworkFailure,
+    };
+    let imsi = identify(connection, identity, Some(refusal)).await?;
     let visitor = imsi
         .as_ref()
         .and_then(|imsi| connection.msc.register.borrow().visitors.get(imsi).cloned());

@@ -163,7 +163,7 @@ impl Emm {
         };
         let (cause, auts) = match outcome {
             Ok(response) => {
-                let res = response.res.to_vec();
+                let res = response.res.clone();
                 self.security.agreed = Some((ksi, challenge, response));
                 return Some(Message::AuthenticationResponse { res });
             }

@@ -1,0 +1,71 @@
+//! `mayday serve`.
+
+use std::path::PathBuf;
+
+use super::guard::{Guard, STOPPED_BY};
+use super::{Status, Stop};
+use crate::lab::{self, Controls, radios};
+use crate::profile::{DriverName, Lab, Plan};
+use crate::report::flow::Flow;
+use crate::report::{self, printable};
+use crate::verdict;
+
+const FOLDER: &str = "serve";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The bench
+    #[arg(long, value_name = "NAME|FILE", default_value = "virtual")]
+    lab: String,
+    /// Change a setting, such as lte.pci=7. `mayday show virtual` lists them
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+    /// Where to write the capture
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    out: PathBuf,
+    /// Allow the lab's real radios to transmit
+    #[arg(long)]
+    arm: bool,
+    /// Do not print the call flow
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub fn serve(arguments: &Arguments) -> Result<Status, Stop> {
+    let mut plan = Plan::for_bench(Lab::find(&arguments.lab)?, &arguments.settings)?;
+    if plan.driver() != DriverName::Emulated {
+        plan.settings.driver = Some(DriverName::None);
+    }
+    let controls = Controls::default();
+    if arguments.arm {
+        controls.arm();
+    }
+    if !plan.radios.is_empty() {
+        radios::clear_to_transmit(&plan, &controls)?;
+    }
+    let guard = Guard::new(&controls, plan.radiates())?;
+    let folder = arguments.out.join(FOLDER);
+    std::fs::create_dir_all(&folder)
+        .map_err(|error| Stop::usage(format!("--out {}: {error}", arguments.out.display())))?;
+    let stopper = match guard.hears_keys() {
+        true => "any key but Enter",
+        false => "Ctrl-C",
+    };
+    say!("Serving lab {} until {stopper}.", printable(&plan.lab.name));
+
+    let mut flow = Flow::default();
+    let run = lab::run(&plan, None, &controls, &mut |frame| {
+        if let Some(line) = flow.line(frame).filter(|_| !arguments.quiet) {
+            say!("{line}");
+        }
+    })?;
+    report::save_recordings(&folder, &run)?;
+    say!("The capture is in {}", printable(&folder.to_string_lossy()));
+    if let Some(advice) = verdict::advise(&run.frames) {
+        say!("{advice}");
+    }
+    match verdict::fault(&run.frames).filter(|fault| !fault.starts_with(STOPPED_BY)) {
+        Some(fault) => Err(Stop(Status::Inconclusive, fault.to_owned())),
+        None => Ok(Status::Pass),
+    }
+}

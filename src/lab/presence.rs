@@ -1,0 +1,64 @@
+//! Whether the trace shows the handset on the lab's cell. One that has left it would take an
+//! emergency call to a public network.
+
+use std::time::Duration;
+
+use mayday_codec::Layer;
+use mayday_codec::identity::PhoneNumber;
+use mayday_stack::trace::Role;
+
+use crate::profile::Action;
+use crate::verdict::Frame;
+
+const ACCEPTS: &[&str] = &["Attach Accept", "Tracking Area Update Accept"];
+const ARRIVALS: &[&str] = &[
+    "Attach Complete",
+    "Tracking Area Update Accept",
+    "Service Request",
+];
+const DEPARTURES: &[&str] = &[
+    "Attach Request",
+    "Detach Request",
+    "Extended Service Request",
+    "Attach Reject",
+    "Authentication Reject",
+    "Service Reject",
+    "Tracking Area Update Reject",
+];
+const PARTING_STEPS: &[Action] = &[Action::PowerOff, Action::FlightModeOn, Action::CellOff];
+
+/// Says why `number` may not be dialled, if the handset must have been heard since `heard_since`.
+pub fn doubt(
+    frames: &[Frame],
+    number: &PhoneNumber,
+    heard_since: Duration,
+) -> Option<&'static str> {
+    let is_nas = |frame: &Frame, names: &[&str]| {
+        frame.layer() == Some(Layer::NasEps) && names.contains(&frame.name())
+    };
+    let is_departure = |frame: &Frame| {
+        let mut steps = PARTING_STEPS.iter().map(|action| Some(action.name()));
+        is_nas(frame, DEPARTURES) || steps.any(|step| step == frame.step())
+    };
+    let arrival = frames.iter().rposition(|frame| is_nas(frame, ARRIVALS));
+    if arrival <= frames.iter().rposition(is_departure) {
+        return Some("the trace does not show the handset registered on the lab's cell");
+    }
+    let accept = frames.iter().rfind(|frame| is_nas(frame, ACCEPTS));
+    if !accept.is_some_and(|accept| {
+        accept
+            .field("emergency_numbers")
+            .contains(&number.to_string())
+    }) {
+        return Some("the handset was not told that this is an emergency number");
+    }
+    let mut recent = frames
+        .iter()
+        .rev()
+        .take_while(|it| it.event.time >= heard_since);
+    let is_heard = |frame: &Frame| {
+        frame.event.from.role == Role::Ue && frame.layer() == Some(Layer::LteRrcUlDcch)
+    };
+    (!recent.any(is_heard))
+        .then_some("the handset has been silent for longer than handset.heard_within_seconds")
+}

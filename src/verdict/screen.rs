@@ -1,0 +1,121 @@
+//! Keeps an unlisted device's identity out of the trace.
+//!
+//! An identity travels inside other messages, at any bit offset and perhaps ciphered. So no message
+//! is edited: a whole one is withheld, and a note with its name takes its place. The backhaul takes
+//! no time, so a message and all that carry it have the same instant, and are read together.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use mayday_codec::Layer;
+use mayday_stack::core::guest_list::GuestList;
+use mayday_stack::trace::{Body, Note, Role};
+
+use super::Frame;
+use super::frame::UNDECODED;
+
+/// What opens a connection in the core.
+const OPENINGS: &[&str] = &["Initial UE Message", "Complete Layer 3 Information"];
+/// What may hold the temporary identity that another network gave a device.
+const INTRODUCTIONS: &[&str] = &[
+    "RRC Connection Request",
+    "RRC Connection Reestablishment Request",
+    "GPRS Suspension Request",
+    "Identity Response",
+];
+/// What holds no identity, and shows how a device was turned away.
+const REFUSALS: &[&str] = &[
+    "Attach Reject",
+    "Tracking Area Update Reject",
+    "Service Reject",
+    "Location Updating Reject",
+    "CM Service Reject",
+    "RRC Connection Release",
+    "Channel Release",
+];
+
+/// Stands between the trace and all its readers.
+#[derive(Debug)]
+pub struct Screen {
+    guests: GuestList,
+    /// When an unlisted device first named itself.
+    pub stranger_since: Option<Duration>,
+}
+
+impl Screen {
+    pub fn new(guests: GuestList) -> Self {
+        Self {
+            guests,
+            stranger_since: None,
+        }
+    }
+
+    /// Screens `frames[known..]`, which nobody has seen yet. At a stranger it also goes back, since
+    /// any device that came before may have been the same one.
+    pub fn apply(&mut self, frames: &mut [Frame], known: usize) {
+        let stranger = frames[known..].iter().find(|it| self.names_stranger(it));
+        if let (None, Some(frame)) = (self.stranger_since, stranger) {
+            self.stranger_since = Some(frame.event.time);
+            let earlier = &mut frames[..known];
+            let introductions = instants(earlier, |frame| {
+                OPENINGS.contains(&frame.name()) || INTRODUCTIONS.contains(&frame.name())
+            });
+            withhold_where(earlier, |time| introductions.contains(&time));
+        }
+        let fresh = &mut frames[known..];
+        if self.stranger_since.is_some() {
+            return withhold_where(fresh, |_| true);
+        }
+        // Nobody can say whose a first message is that cannot be read.
+        let openings = instants(fresh, |frame| OPENINGS.contains(&frame.name()));
+        let unread = instants(fresh, |frame| is_nas(frame) && frame.name() == UNDECODED);
+        withhold_where(fresh, |time| {
+            openings.contains(&time) && unread.contains(&time)
+        });
+    }
+
+    fn names_stranger(&self, frame: &Frame) -> bool {
+        if !is_nas(frame) {
+            return false;
+        }
+        let numbers = |key| {
+            let values = frame.field(key).into_iter();
+            values.filter(|value| value.bytes().all(|c| c.is_ascii_digit()))
+        };
+        // A device is asked for its IMEI after its SIM is known. Unasked, it gives it for lack of one.
+        let has_sim = ["Identity Response", "Security Mode Complete"].contains(&frame.name());
+        let is_listed = |imei: String| match has_sim {
+            true => self.guests.may_hold_sim(Some(&imei)),
+            false => self.guests.has_equipment(&imei),
+        };
+        !numbers("imsi").all(|imsi| self.guests.has_sim(&imsi))
+            || !numbers("imei").chain(numbers("imeisv")).all(is_listed)
+    }
+}
+
+/// Whether a device says this to the core.
+fn is_nas(frame: &Frame) -> bool {
+    frame.event.from.role == Role::Ue
+        && matches!(frame.layer(), Some(Layer::NasEps | Layer::GsmDtap))
+}
+
+fn instants(frames: &[Frame], pick: impl Fn(&Frame) -> bool) -> BTreeSet<Duration> {
+    let picked = frames.iter().filter(|frame| pick(frame));
+    picked.map(|frame| frame.event.time).collect()
+}
+
+fn withhold_where(frames: &mut [Frame], is_due: impl Fn(Duration) -> bool) {
+    for frame in frames.iter_mut().filter(|frame| is_due(frame.event.time)) {
+        let Body::Message(message) = &frame.event.body else {
+            continue;
+        };
+        let is_broadcast = matches!(message.layer, Layer::LteRrcBcchBch | Layer::LteRrcBcchDlSch)
+            || frame.name().starts_with("System Information");
+        let is_refusal = frame.event.to.role == Role::Ue && REFUSALS.contains(&frame.name());
+        if !is_broadcast && !is_refusal {
+            let text = format!("{} withheld: it may name an unlisted device", frame.name());
+            frame.event.body = Body::Note(Note::Remark { text });
+            frame.message = None;
+        }
+    }
+}

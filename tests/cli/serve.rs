@@ -1,0 +1,108 @@
+//! `mayday serve`, the ZeroMQ radio, and srsUE.
+
+use std::io::Write;
+use std::net::TcpListener;
+use std::process::Command;
+
+use crate::binary::Desk;
+use crate::live::Live;
+
+/// A peer's network namespace, which keeps its tun device from this machine's routes.
+struct Namespace(String);
+
+impl Namespace {
+    fn new(purpose: &str) -> Self {
+        let name = format!("mayday-{purpose}-{}", std::process::id());
+        let added = Command::new("ip").args(["netns", "add", &name]).status();
+        assert!(added.unwrap().success(), "srsUE needs root");
+        Self(name)
+    }
+
+    fn ping(&self, options: &str) {
+        let mut ping = Command::new("ip");
+        ping.args(["netns", "exec", &self.0, "ping", "-w", "120"]);
+        ping.args(options.split(' ')).arg("10.45.0.1");
+        Live::start(ping).exits(0);
+    }
+}
+
+impl Drop for Namespace {
+    fn drop(&mut self) {
+        let _ = Command::new("ip").args(["netns", "del", &self.0]).status();
+    }
+}
+
+/// Device arguments for the two ends of a link, on free ports of this machine.
+fn link() -> [String; 2] {
+    let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    let [cell, ue] = listeners.map(|listener| listener.local_addr().unwrap());
+    [(cell, ue), (ue, cell)].map(|(tx, rx)| format!("tx_port=tcp://{tx},rx_port=tcp://{rx}"))
+}
+
+#[test]
+fn the_capture_is_written_when_serving_is_interrupted() {
+    let desk = Desk::new();
+    let mut lab = Live::mayday(&desk, "serve");
+    lab.expect("Attach Complete").interrupt();
+    lab.exits(0);
+    let capture = std::fs::metadata(desk.path("results/serve/trace.pcapng"));
+    assert!(capture.unwrap().len() > 5000);
+}
+
+#[test]
+fn serving_can_be_interrupted_while_no_peer_has_come() {
+    let (desk, [ports, _]) = (Desk::new(), link());
+    let arguments = format!("serve --lab srsue-lte --set radio.device=driver=zmq,{ports}");
+    let mut lab = Live::mayday(&desk, &arguments);
+    lab.expect("Serving").interrupt();
+    lab.exits(0);
+}
+
+/// Runs where `SRSUE` names that program. CI has none.
+fn srsue_attaches_and_pings(lab: &str, settings: &str, usim: &str) {
+    let name = std::thread::current().name().unwrap().replace("::", "-");
+    let Some(program) = std::env::var_os("SRSUE") else {
+        let _ = writeln!(std::io::stderr(), "skipped: {name} needs SRSUE");
+        return;
+    };
+    let (desk, [cell_ports, ue_ports]) = (Desk::new(), link());
+    let namespace = Namespace::new(&name);
+    let shown = desk.mayday(&["show", "srsue-lte"]).out;
+    desk.write(
+        "xor.toml",
+        shown.replace("opc =", "algorithm = 'xor'\nres_bytes = 8\n#"),
+    );
+    let device = format!("--set radio.device=driver=zmq,{cell_ports}");
+    let mut lab = Live::mayday(&desk, &format!("serve --lab {lab} {device} {settings}"));
+
+    let manual = include_str!("../../docs/srsue.md");
+    let configuration = manual.split("```ini\n").nth(1).unwrap();
+    desk.write("ue.conf", configuration.split("```").next().unwrap());
+    let mut command = Command::new(program);
+    command.current_dir(desk.path("")).args([
+        "ue.conf",
+        &format!("--rf.device_args={ue_ports},base_srate=7.68e6"),
+        &format!("--gw.netns={}", namespace.0),
+        &format!("--usim.algo={usim}"),
+    ]);
+    let mut ue = Live::start(command);
+    ue.expect("Network attach successful");
+    lab.expect("Attach Complete");
+    namespace.ping("-c 3 -i 0.2");
+    lab.expect("UE Context Release Complete");
+    namespace.ping("-c 3 -i 0.2 -s 1300");
+    lab.expect("Service Request").interrupt();
+    lab.exits(0);
+    assert!(desk.path("results/serve/trace.pcapng").exists());
+}
+
+#[test]
+fn srsue_attaches_pings_and_returns_from_idle() {
+    srsue_attaches_and_pings("srsue-lte", "--set lte.inactivity_seconds=1", "milenage");
+}
+
+#[test]
+fn srsue_does_so_with_an_xor_sim_and_ciphering() {
+    let settings = "--set lte.inactivity_seconds=1 --set security.ciphering=aes";
+    srsue_attaches_and_pings("xor.toml", settings, "xor");
+}
