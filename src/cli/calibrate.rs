@@ -22,6 +22,7 @@ pub struct Arguments {
 
 pub fn calibrate(arguments: &Arguments) -> Result<Status, Stop> {
     let plan = Plan::for_bench(Lab::find(&arguments.lab)?, &arguments.settings)?;
+    super::refuse_zeromq(&plan)?;
     if plan.radios.is_empty() {
         let lab = &plan.lab.name;
         return Err(Stop::usage(format!(

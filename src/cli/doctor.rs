@@ -61,6 +61,7 @@ impl Findings {
 
 pub fn doctor(arguments: &Arguments) -> Result<Status, Stop> {
     let plan = Plan::for_bench(Lab::find(&arguments.lab)?, &arguments.settings)?;
+    super::refuse_zeromq(&plan)?;
     let mut findings = Findings::default();
     check_scheduling(&mut findings);
     match (soapy::modules(), plan.radios.is_empty()) {

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::lab::Refusal;
-use crate::profile::ProfileError;
+use crate::profile::{Plan, ProfileError};
 use crate::report::{WriteError, printable};
 
 const EXIT_STATUS: &str = "Exit status: 0 pass, 1 fail, 2 wrong usage or profile, \
@@ -136,6 +136,16 @@ pub fn main() -> ExitCode {
         }
     };
     ExitCode::from(done.unwrap_or_else(complain) as u8)
+}
+
+/// Such a radio has nothing to measure, and would wait for its peer for ever.
+fn refuse_zeromq(plan: &Plan) -> Result<(), Stop> {
+    match plan.radios.is_empty() || plan.radiates() {
+        true => Ok(()),
+        false => Err(Stop::usage(
+            "a ZeroMQ radio has nothing to check or to calibrate: use `mayday serve`",
+        )),
+    }
 }
 
 fn complain(Stop(status, problem): Stop) -> Status {

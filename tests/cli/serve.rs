@@ -58,6 +58,14 @@ fn serving_can_be_interrupted_while_no_peer_has_come() {
     lab.exits(0);
 }
 
+#[test]
+fn the_bench_tools_do_not_wait_for_a_peer() {
+    for tool in ["doctor", "calibrate"] {
+        let said = Live::mayday(&Desk::new(), &format!("{tool} --lab srsue-lte")).exits(2);
+        assert!(said.contains("ZeroMQ"), "{said}");
+    }
+}
+
 /// Runs where `SRSUE` names that program. CI has none.
 fn srsue_attaches_and_pings(lab: &str, settings: &str, usim: &str) {
     let name = std::thread::current().name().unwrap().replace("::", "-");
