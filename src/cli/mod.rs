@@ -16,6 +16,7 @@ mod guard;
 mod profiles;
 mod run;
 mod scan;
+mod screen;
 mod serve;
 
 use std::path::PathBuf;
@@ -28,7 +29,7 @@ use crate::profile::{Plan, ProfileError};
 use crate::report::{WriteError, printable};
 
 const EXIT_STATUS: &str = "Exit status: 0 pass, 1 fail, 2 wrong usage or profile, \
-    3 inconclusive (the bench was at fault).\n\nTo start: mayday run csfb-emergency";
+    3 inconclusive (the bench was at fault).\n\nTo start: mayday, which opens the terminal UI, or mayday run csfb-emergency";
 
 /// Stands between a problem and its remedy, which gets a line of its own.
 const REMEDY: char = '\u{2028}';
@@ -46,6 +47,12 @@ enum Command {
     Run(run::Arguments),
     /// Keep a lab up with no script until interrupted, then write its capture
     Serve(serve::Arguments),
+    /// Browse a finished run in the terminal UI
+    Open {
+        /// The run's folder, such as results/csfb-emergency
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// List the built-in scenarios and labs
     List {
         /// Print JSON
@@ -123,6 +130,7 @@ pub fn main() -> ExitCode {
     let done = match Arguments::parse().command {
         Some(Command::Run(arguments)) => run::run(&arguments),
         Some(Command::Serve(arguments)) => serve::serve(&arguments),
+        Some(Command::Open { folder }) => screen::open(&folder),
         Some(Command::List { json, messages }) => Ok(profiles::list(json, messages)),
         Some(Command::Show { name }) => profiles::show(&name),
         Some(Command::Check { files }) => Ok(profiles::check(&files)),
@@ -130,6 +138,7 @@ pub fn main() -> ExitCode {
         Some(Command::Decode(arguments)) => decode::decode(&arguments),
         Some(Command::Doctor(arguments)) => doctor::doctor(&arguments),
         Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
+        None if screen::is_there() => screen::browse(crate::tui::Opening::Start),
         None => {
             say!("{}", Arguments::command().render_help());
             Ok(Status::Pass)

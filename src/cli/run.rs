@@ -4,16 +4,17 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::guard::Guard;
-use super::{Status, Stop, attendant};
+use super::{Status, Stop, attendant, screen};
 use crate::lab::{Controls, radios};
 use crate::profile::builtin::SCENARIOS;
 use crate::profile::{Lab, Plan, Profile, Scenario};
 use crate::report::flow::Flow;
-use crate::report::{self, Outcome, junit, printable, summary};
-use crate::verdict::{Verdict, judge};
+use crate::report::progress::Progress;
+use crate::report::{self, Outcome, WriteError, junit, printable, summary};
+use crate::tui::{Ending, Job, Opening};
+use crate::verdict::Verdict;
 
 const JUNIT_FILE: &str = "junit.xml";
-const LONGEST_FOLDER_NAME: usize = 60;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -41,6 +42,9 @@ pub struct Arguments {
     /// Allow the lab's real radios to transmit
     #[arg(long)]
     arm: bool,
+    /// Watch each run in the terminal UI
+    #[arg(long)]
+    tui: bool,
     /// Print the verdicts without the call flow
     #[arg(long, short)]
     quiet: bool,
@@ -49,15 +53,22 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Status, Stop> {
     let plans = plan(arguments)?;
     let controls = Controls::default();
-    let guard = take_control(arguments, &plans, &controls)?;
+    let guard = match arguments.tui {
+        true => screen::require("--tui").map(|()| None)?,
+        false => Some(take_control(arguments, &plans, &controls)?),
+    };
     let folders = prepare_folders(arguments, &plans)?;
-    attendant::show_prompts(controls.operator(), guard.hears_keys());
-    if guard.hears_keys() {
+    let hears_keys = guard.as_ref().is_some_and(Guard::hears_keys);
+    if !arguments.tui {
+        attendant::show_prompts(controls.operator(), hears_keys);
+    }
+    if hears_keys {
         say!("Armed. Any key but Enter stops transmission.");
     }
     let mut outcomes = Vec::new();
     for (plan, folder) in plans.iter().zip(&folders) {
-        outcomes.push(run_one(arguments, plan, folder, &controls)?);
+        let run = if arguments.tui { watch_one } else { run_one };
+        outcomes.push(run(arguments, plan, folder, &controls)?);
         report::write(&arguments.out.join(JUNIT_FILE), |out| {
             junit::write(out, &outcomes)
         })?;
@@ -152,38 +163,13 @@ fn prepare_folders(arguments: &Arguments, plans: &[Plan]) -> Result<Vec<PathBuf>
     let mut taken = vec![JUNIT_FILE.to_owned()];
     let mut folders = Vec::new();
     for plan in plans {
-        let name = folder_name(&plan.scenario.name, &taken);
+        let name = report::folder_name(&plan.scenario.name, &taken);
         let folder = out.join(&name);
         std::fs::create_dir_all(&folder).map_err(refuse)?;
         taken.push(name.to_lowercase());
         folders.push(folder);
     }
     Ok(folders)
-}
-
-/// A name that stays inside the output folder, and is free even where case is not told apart.
-fn folder_name(scenario: &str, taken: &[String]) -> String {
-    let safe = |c: char| {
-        if c.is_alphanumeric() || "-_.+ ".contains(c) {
-            c
-        } else {
-            '_'
-        }
-    };
-    let name: String = scenario
-        .chars()
-        .take(LONGEST_FOLDER_NAME)
-        .map(safe)
-        .collect();
-    let name = match name.trim_matches(['.', ' ']) {
-        "" => "scenario",
-        name => name,
-    };
-    let numbered = (2..).map(|number| format!("{name}-{number}"));
-    let mut candidates = std::iter::once(name.to_owned()).chain(numbered);
-    candidates
-        .find(|name| !taken.contains(&name.to_lowercase()))
-        .expect("numbers never run out")
 }
 
 fn run_one<'a>(
@@ -208,25 +194,58 @@ fn run_one<'a>(
     let began = Instant::now();
     let mut flow = Flow::default();
     let iq_folder = arguments.record_iq.then_some(folder);
-    let mut run = crate::lab::run(plan, iq_folder, controls, &mut |frame| {
+    let progress = Progress::new(scenario);
+    let run = crate::lab::run(plan, iq_folder, controls, &mut |frame| {
+        progress.advance(frame);
         if let Some(line) = flow.line(frame).filter(|_| !arguments.quiet) {
-            say!("{line}");
+            progress.above(|| say!("{line}"));
         }
     })?;
-    let mut judgement = judge(scenario, &run.frames, plan.settings.ue_count.into());
-    if let Some(error) = run.recording_error.take() {
-        judgement.verdict = judgement.verdict.max(Verdict::Inconclusive);
-        judgement
-            .cause
-            .get_or_insert(format!("the recording is incomplete: {error}"));
-    }
-    let outcome = Outcome {
-        plan,
-        judgement,
-        lab_time: run.lab_time,
-        wall_time: began.elapsed(),
-    };
+    drop(progress);
+    let outcome = Outcome::of(plan, &run, began.elapsed());
     let saved = report::save(folder, &outcome, &run);
+    conclude(outcome, folder, saved)
+}
+
+/// The UI has controls of its own. `controls` only hears that no further run is wanted.
+fn watch_one<'a>(
+    arguments: &Arguments,
+    plan: &'a Plan,
+    folder: &Path,
+    controls: &Controls,
+) -> Result<Outcome<'a>, Stop> {
+    let job = Job {
+        plan: plan.clone(),
+        folder: folder.to_owned(),
+        record_iq: arguments.record_iq,
+        is_armed: arguments.arm,
+    };
+    let exit = screen::show(Opening::Run(Box::new(job)))?;
+    if exit.has_quit {
+        controls.stop("the user quit");
+    }
+    match (exit.ending, exit.interruption) {
+        (
+            Some(Ending::Ran {
+                run,
+                wall_time,
+                saved,
+            }),
+            _,
+        ) => conclude(Outcome::of(plan, &run, wall_time), folder, saved),
+        (Some(Ending::Refused(refusal)), _) => Err(refusal.into()),
+        (None, Some(why)) => Err(Stop(Status::Inconclusive, why)),
+        (None, None) => Err(Stop::usage(
+            "the run was not armed, and nothing was transmitted",
+        )),
+    }
+}
+
+fn conclude<'a>(
+    outcome: Outcome<'a>,
+    folder: &Path,
+    saved: Result<(), WriteError>,
+) -> Result<Outcome<'a>, Stop> {
     if saved.is_ok() {
         say!("\nResults are in {}", printable(&folder.to_string_lossy()));
     }

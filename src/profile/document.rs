@@ -106,6 +106,14 @@ impl Document {
         })
     }
 
+    /// What a command line calls it.
+    pub fn source(&self) -> String {
+        match self.folder {
+            Some(_) => self.root.place.clone(),
+            None => self.name.clone(),
+        }
+    }
+
     pub fn is_scenario(&self) -> bool {
         let keys = ["step", "steps", "check", "extends", "spec"];
         keys.iter().any(|key| self.root.get(key).is_some())

@@ -101,8 +101,10 @@ impl Sim {
 /// A bench.
 #[derive(Debug, Clone)]
 pub struct Lab {
-    /// What `--lab` calls it.
+    /// What results call it.
     pub name: String,
+    /// What `--lab` calls it.
+    pub source: String,
     /// One line on it.
     pub title: String,
     /// The cells that it can put on the air.
@@ -133,6 +135,7 @@ impl Lab {
             name: root
                 .optional("name", text)?
                 .unwrap_or(document.name.clone()),
+            source: document.source(),
             title: root.optional("title", text)?.unwrap_or_default(),
             cells: CellName::listed(root)?,
             enclosure: root

@@ -10,6 +10,7 @@ mod document;
 mod handset;
 mod lab;
 mod radio;
+mod repetition;
 mod scenario;
 mod value;
 

@@ -10,7 +10,7 @@ use super::value::{flag, parsed, seconds, text};
 use super::{CellName, Check, ProfileError, builtin, choice};
 
 const KEYS: &[&str] = &[
-    "format", "name", "title", "spec", "extends", "cells", "step",
+    "format", "name", "group", "title", "spec", "extends", "cells", "step",
 ];
 const LONGEST_CHAIN: usize = 8;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -172,6 +172,10 @@ impl Step {
 pub struct Scenario {
     /// What results call it.
     pub name: String,
+    /// What `mayday run` calls it.
+    pub source: String,
+    /// Its heading on the start screen.
+    pub group: String,
     /// One line on what it shows.
     pub title: String,
     /// The clauses that it follows.
@@ -205,7 +209,8 @@ impl Scenario {
     pub fn free_play(cells: &[CellName]) -> Self {
         Self {
             name: "free-play".into(),
-            title: "A lab with no script".into(),
+            group: "Free play".into(),
+            title: "A lab with no script. Keys power the UE, place and take calls, switch cells off, move the SNR and change the network's policies.".into(),
             cells: cells.to_vec(),
             ..Self::default()
         }
@@ -232,6 +237,8 @@ impl Scenario {
         scenario.name = root
             .optional("name", text)?
             .unwrap_or(document.name.clone());
+        scenario.source = document.source();
+        scenario.group = root.optional("group", text)?.unwrap_or_default();
         scenario.title = root.optional("title", text)?.unwrap_or_default();
         scenario.spec = root.optional("spec", text)?.unwrap_or_default();
         if root.get("cells").is_some() {

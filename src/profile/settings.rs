@@ -368,6 +368,14 @@ impl Assignment {
         Ok(assignment)
     }
 
+    /// Its text, if it is for this setting.
+    pub fn value_of(&self, key: &str) -> Option<&str> {
+        match &self.entry.value {
+            Value::Text(text) if self.setting.key == key => Some(text),
+            _ => None,
+        }
+    }
+
     pub fn apply(&self, settings: &mut Settings) -> Result<(), ProfileError> {
         self.entry.read(|text| (self.setting.set)(settings, text))
     }

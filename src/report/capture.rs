@@ -17,7 +17,7 @@ use super::clear_copy::ClearCopies;
 use crate::verdict::Frame;
 
 /// Tags of an exported PDU's header.
-mod tag {
+pub(super) mod tag {
     pub const END: u16 = 0;
     pub const DISSECTOR: u16 = 12;
     pub const SOURCE_IPV4: u16 = 20;
@@ -90,7 +90,13 @@ fn packet(frame: &Frame, copies: &ClearCopies) -> EnhancedPacketBlock<'static> {
             ("json", json, format!("{from}: {name}"))
         }
         Body::Message(message) => {
-            let mut comment = format!("{from} -> {to}: {}{}", frame.name(), whereabouts(message));
+            let mut comment = format!("{from} -> {to}: {}{}", frame.name(), whereabouts(frame));
+            if let Medium::Nas {
+                ciphered: Some(bytes),
+            } = &message.medium
+            {
+                comment += &format!(" [clear copy of {}]", hex::encode(bytes));
+            }
             let copy = copies.of(*time, message);
             if copy.is_some() {
                 comment += &format!(" [clear copy of {}]", hex::encode(&message.bytes));
@@ -111,7 +117,11 @@ fn packet(frame: &Frame, copies: &ClearCopies) -> EnhancedPacketBlock<'static> {
     }
 }
 
-fn whereabouts(message: &Message) -> String {
+/// Where on the air a frame was, as its comment says it.
+pub fn whereabouts(frame: &Frame) -> String {
+    let Body::Message(message) = &frame.event.body else {
+        return String::new();
+    };
     match &message.medium {
         Medium::Lte { rnti, tti } => {
             let rnti = rnti.map(|rnti| format!(" [RNTI {}]", rnti.0));
@@ -125,10 +135,7 @@ fn whereabouts(message: &Message) -> String {
         } => {
             format!(" [ARFCN {arfcn}] [timeslot {timeslot}] [frame {frame_number}]")
         }
-        Medium::Nas {
-            ciphered: Some(bytes),
-        } => format!(" [clear copy of {}]", hex::encode(bytes)),
-        Medium::Nas { ciphered: None } | Medium::Backhaul { .. } => String::new(),
+        Medium::Nas { .. } | Medium::Backhaul { .. } => String::new(),
     }
 }
 

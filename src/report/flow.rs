@@ -33,7 +33,7 @@ impl Flow {
         let (from, to, name) = (frame.event.from, frame.event.to, frame.name());
         let text = match (frame.layer(), &frame.event.body) {
             (Some(layer), _) => {
-                if (STREAMS.contains(&layer) && self.is_repeat(frame)) || CARRIERS.contains(&name) {
+                if self.is_filler(frame) {
                     return None;
                 }
                 let route = if from == to {
@@ -41,11 +41,9 @@ impl Flow {
                 } else {
                     format!("{from} -> {to}")
                 };
-                format!(
-                    "{route:<13} {:<11} {name}{}",
-                    layer.protocol(),
-                    highlights(frame, layer)
-                )
+                let words = highlights(frame, layer);
+                let colon = if words.is_empty() { "" } else { ": " };
+                format!("{route:<13} {:<11} {name}{colon}{words}", layer.protocol())
             }
             (None, Body::Note(Note::Step { action, detail })) => {
                 format!("== {action} {detail}")
@@ -60,6 +58,12 @@ impl Flow {
         Some(printable(format!("{seconds:7.3}  {text}").trim_end()))
     }
 
+    /// Whether the next frame only carries another message, or repeats a stream.
+    pub fn is_filler(&mut self, frame: &Frame) -> bool {
+        let is_stream = frame.layer().is_some_and(|layer| STREAMS.contains(&layer));
+        (is_stream && self.is_repeat(frame)) || CARRIERS.contains(&frame.name())
+    }
+
     fn is_repeat(&mut self, frame: &Frame) -> bool {
         let event = &frame.event;
         let stream = (event.from, event.to, frame.name().to_owned());
@@ -69,7 +73,7 @@ impl Flow {
 }
 
 /// The values of those fields of the message that are words.
-fn highlights(frame: &Frame, layer: Layer) -> String {
+pub fn highlights(frame: &Frame, layer: Layer) -> String {
     let kinds = layer.dissector().messages.iter();
     let fields = kinds
         .filter(|kind| kind.name == frame.name())
@@ -79,8 +83,5 @@ fn highlights(frame: &Frame, layer: Layer) -> String {
         .flat_map(|FieldKind(key, _)| frame.field(key))
         .collect();
     words.dedup();
-    match words.is_empty() {
-        true => String::new(),
-        false => format!(": {}", words.join(", ")),
-    }
+    words.join(", ")
 }

@@ -1,12 +1,17 @@
 //! Views of a run: files for scripts and for Wireshark, and text for people.
 
 pub mod capture;
+pub mod capture_reader;
 pub mod flow;
+pub mod health;
 pub mod junit;
+pub mod progress;
+pub mod record;
 pub mod summary;
 
 mod audio;
 mod clear_copy;
+mod html;
 mod result;
 
 use std::fs::File;
@@ -16,7 +21,9 @@ use std::time::Duration;
 
 use crate::lab::Run;
 use crate::profile::Plan;
-use crate::verdict::Judgement;
+use crate::verdict::{Judgement, Verdict, judge};
+
+const LONGEST_FOLDER_NAME: usize = 60;
 
 /// A file that could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -41,9 +48,56 @@ pub struct Outcome<'a> {
     pub wall_time: Duration,
 }
 
+impl<'a> Outcome<'a> {
+    /// Judges a run that took `wall_time`.
+    pub fn of(plan: &'a Plan, run: &Run, wall_time: Duration) -> Self {
+        let mut judgement = judge(&plan.scenario, &run.frames, plan.settings.ue_count.into());
+        if let Some(error) = &run.recording_error {
+            judgement.verdict = judgement.verdict.max(Verdict::Inconclusive);
+            judgement
+                .cause
+                .get_or_insert(format!("the recording is incomplete: {error}"));
+        }
+        Self {
+            plan,
+            judgement,
+            lab_time: run.lab_time,
+            wall_time,
+        }
+    }
+}
+
+/// A name that stays inside the output folder, and is free even where case is not told apart.
+pub fn folder_name(scenario: &str, taken: &[String]) -> String {
+    let safe = |c: char| {
+        if c.is_alphanumeric() || "-_.+ ".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
+    let name: String = scenario
+        .chars()
+        .take(LONGEST_FOLDER_NAME)
+        .map(safe)
+        .collect();
+    let name = match name.trim_matches(['.', ' ']) {
+        "" => "scenario",
+        name => name,
+    };
+    let numbered = (2..).map(|number| format!("{name}-{number}"));
+    let mut candidates = std::iter::once(name.to_owned()).chain(numbered);
+    candidates
+        .find(|name| !taken.contains(&name.to_lowercase()))
+        .expect("numbers never run out")
+}
+
 /// Writes the files of one run.
 pub fn save(folder: &Path, outcome: &Outcome, run: &Run) -> Result<(), WriteError> {
     save_recordings(folder, run)?;
+    write(&folder.join("report.html"), |out| {
+        html::write(out, outcome, run)
+    })?;
     write(&folder.join("result.json"), |out| {
         result::write(out, outcome, run)
     })

@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use serde_json::{Map, json};
 
 use super::Outcome;
+use super::record::Heading;
 use crate::lab::Run;
 
 /// The version of the format. Keys are added without changing it.
-const SCHEMA: u32 = 1;
+pub const SCHEMA: u32 = 1;
 
 pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()> {
     let Outcome {
@@ -29,6 +30,8 @@ pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()
         "lab_seconds": outcome.lab_time.as_secs_f64(),
         "wall_seconds": outcome.wall_time.as_secs_f64(),
         "checks": judgement.findings,
+        "steps": Heading::all(&plan.scenario),
+        "command": plan.command(),
         "timings_ms": timings.collect::<Map<_, _>>(),
         "radios": judgement.radios,
         "subframe_us": run.workload,

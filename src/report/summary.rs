@@ -59,7 +59,18 @@ pub fn lines(outcome: &Outcome) -> Vec<String> {
     lines
 }
 
-fn word(verdict: Verdict) -> &'static str {
+/// A verdict in one character.
+pub fn mark(verdict: Verdict) -> char {
+    match verdict {
+        Verdict::Pass => '✓',
+        Verdict::Fail => '✗',
+        Verdict::Inconclusive => '?',
+        Verdict::NotApplicable => '–',
+    }
+}
+
+/// A verdict in capitals.
+pub fn word(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::NotApplicable => "N/A",
         Verdict::Pass => "PASS",

@@ -11,7 +11,7 @@ mod timings;
 use std::time::Duration;
 
 use mayday_stack::trace::{Body, Note, RadioHealth};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::profile::Scenario;
 pub use advice::advise;
@@ -20,7 +20,7 @@ pub use step::{SKIPPED, judge_step};
 pub use timings::Timing;
 
 /// The outcome of a check or a run, from best to worst.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
     /// The handset had a choice, or could not be made to take the step. Never a run's outcome.
@@ -34,7 +34,7 @@ pub enum Verdict {
 }
 
 /// A check with its outcome.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Finding {
     /// The check's name.
     pub name: String,

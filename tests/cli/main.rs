@@ -9,9 +9,12 @@ mod live;
 mod manual;
 mod outputs;
 mod profiles;
+mod report;
 mod scan;
 mod scenarios;
 mod serve;
 mod sims;
 #[cfg(feature = "soapy")]
 mod soapy;
+mod terminal;
+mod tui;

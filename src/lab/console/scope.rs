@@ -9,7 +9,9 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use mayday_phy::dsp::energy;
-use mayday_phy::gsm::slot::{Block, BtsLink, FrameNumber, Link, Logical, Reception, TimingAdvance};
+use mayday_phy::gsm::slot::{
+    Block, BtsLink, Channel, FrameNumber, Link, Logical, Reception, TimingAdvance,
+};
 use mayday_phy::gsm::{self, Chart};
 use mayday_phy::lte::slot::{Cell, DownlinkSubframe, UplinkConfig, UplinkReport};
 use mayday_phy::{Cf32, Db};
@@ -21,6 +23,8 @@ const SUBFRAMES: usize = 10;
 /// 16 Ts.
 const LTE_TIMING_STEP_US: f32 = 16.0 / 30.72;
 const GSM_SYMBOL_US: f32 = 48.0 / 13.0;
+/// Noise alone can pass for a GSM burst this weak.
+const NOISE_SNR: Db = Db(2.0);
 
 /// Blocks in one direction.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -100,6 +104,8 @@ pub struct Panel {
     is_on: Arc<AtomicBool>,
     scope: Option<Scope>,
     quality: Quality,
+    /// By GSM timeslot, whether the last block period had a signal.
+    was_heard: [bool; 8],
 }
 
 impl Default for Panel {
@@ -114,6 +120,7 @@ impl Panel {
             is_on,
             scope,
             quality: Quality::default(),
+            was_heard: [false; 8],
         }
     }
 
@@ -230,7 +237,16 @@ impl Link for GsmTap<'_> {
     }
 
     fn deliver(&mut self, reception: Reception) {
-        if let Some(signal) = reception.signal {
+        let signal = reception.signal.filter(|signal| signal.snr.0 > NOISE_SNR.0);
+        // A block of a traffic channel has half of its bits in the period before.
+        let is_whole = match reception.logical {
+            Logical::Main(Channel::Traffic(timeslot)) => std::mem::replace(
+                &mut self.1.was_heard[usize::from(timeslot % 8)],
+                signal.is_some(),
+            ),
+            _ => true,
+        };
+        if let Some(signal) = signal.filter(|_| is_whole) {
             let quality = &mut self.1.quality;
             quality.uplink.count(reception.block.is_some());
             quality.snr = Some(signal.snr);

@@ -6,3 +6,4 @@ mod faults;
 mod remote;
 mod rig;
 mod safety;
+mod screen;

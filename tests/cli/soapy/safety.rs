@@ -11,7 +11,7 @@ use super::rig::{Background, Rig};
 const IDLE_RUN: &str = "run idle.toml --lab lab.toml --arm";
 
 #[track_caller]
-fn assert_switched_off(rig: &Rig) {
+pub fn assert_switched_off(rig: &Rig) {
     for role in ["network", "ue"] {
         let log = rig.log(role);
         let last: Vec<_> = log.lines().rev().take(2).collect();
