@@ -96,9 +96,11 @@ struct Model {
     Tick delay = std::llround(number("delay", static_cast<double>(board.delay)));
     double lossDb = number("loss", 50);
     bool hasLoopback = text("loopback") == "yes";
+    bool hasTime = text("deaf_to") != "time";
     bool selectsReference = !board.isLime || number("limesuite", 22.09) >= 23.10;
     Script late{text("late")};
     Script underflow{text("underflow")};
+    Script jam{text("jam")};
     Script gap{text("gap")};
     Script stall{text("stall")};
     Script unplug{text("unplug")};

@@ -48,7 +48,7 @@ public:
             if (error != 0) {
                 return count > 0 ? static_cast<int>(count) : error;
             }
-            if (count == 0) {
+            if (count == 0 && chassis_.model.hasTime) {
                 flags = SOAPY_SDR_HAS_TIME;
                 const auto unread = static_cast<Tick>(packet_.size() - used_);
                 time = chassis_.time(next_ - unread - chassis_.epoch);
@@ -118,9 +118,9 @@ private:
                 hear(seat);
             }
         }
-        for (Sample &sample : packet_) {
-            sample = {std::clamp(sample.real(), -1.F, 1.F), std::clamp(sample.imag(), -1.F, 1.F)};
-        }
+        auto *parts = reinterpret_cast<float *>(packet_.data());
+        std::transform(parts, parts + 2 * packet_.size(), parts,
+                       [](float part) { return std::min(std::max(part, -1.F), 1.F); });
     }
 
     // There is no resampling: only a transmitter at this rate, and centred within it, is heard.
@@ -130,11 +130,27 @@ private:
         if (count <= 0 || seat.rate != chassis_.rate || std::abs(shift) >= 0.5) {
             return;
         }
-        const auto turns = std::fmod(static_cast<long double>(shift) * next_, 1.0L);
-        auto phase = std::polar(gain_ * seat.amplitude, 2 * M_PI * static_cast<double>(turns));
+        for (Tick done = 0; done < count;) {
+            const Tick place = (next_ + done) & (ringLength - 1);
+            const Tick run = std::min(count - done, ringLength - place);
+            add(&seat.ring[place], done, run, shift, gain_ * seat.amplitude);
+            done += run;
+        }
+    }
+
+    void add(const Sample *heard, Tick first, Tick count, double shift, double amplitude) {
+        Sample *sum = &packet_[first];
+        if (shift == 0) {
+            const auto size = static_cast<float>(amplitude);
+            std::transform(heard, heard + count, sum, sum,
+                           [size](Sample one, Sample rest) { return rest + one * size; });
+            return;
+        }
+        const auto turns = std::fmod(static_cast<long double>(shift) * (next_ + first), 1.0L);
+        auto phase = std::polar(amplitude, 2 * M_PI * static_cast<double>(turns));
         const auto step = std::polar(1.0, 2 * M_PI * shift);
         for (Tick at = 0; at < count; ++at) {
-            packet_[at] += seat.ring[(next_ + at) & (ringLength - 1)] * Sample(phase);
+            sum[at] += heard[at] * Sample(phase);
             phase *= step;
         }
     }

@@ -8,6 +8,7 @@
 
 #include <deque>
 #include <mutex>
+#include <numeric>
 
 namespace mayday {
 
@@ -48,11 +49,16 @@ public:
         if (board.isLime && hasTime && time <= 0) {
             return SOAPY_SDR_TIME_ERROR;
         }
+        const Tick stamp = hasTime ? chassis_.ticks(time) + chassis_.epoch : next_;
+        if (chassis_.model.jam.covers(chassis_.age(stamp))) {
+            chassis_.air.force(chassis_.time(stamp) + millisecond);
+            return SOAPY_SDR_TIMEOUT;
+        }
         checkForUnderflow();
         // A USRP reads only the time that opens a burst. LimeSuite reads that of the last write
         // into each packet.
         if (hasTime && (board.isLime || !isInBurst_)) {
-            next_ = chassis_.ticks(time) + chassis_.epoch - static_cast<Tick>(packet_.size());
+            next_ = stamp - static_cast<Tick>(packet_.size());
         }
         const size_t room = board.packetLength - packet_.size();
         const size_t count = std::min(offered, room);
@@ -111,12 +117,17 @@ private:
         for (Tick idle = std::max(seat_.filled.load(), tick - ringLength); idle < tick; ++idle) {
             seat_.ring[idle & (ringLength - 1)] = {};
         }
-        for (const Sample &sample : packet_) {
-            seat_.ring[tick++ & (ringLength - 1)] = sample;
-            peak_ = std::max(peak_, std::max(std::abs(sample.real()), std::abs(sample.imag())));
-        }
+        const auto length = static_cast<Tick>(packet_.size());
+        const Tick place = tick & (ringLength - 1);
+        const auto wrap = packet_.begin() + std::min(length, ringLength - place);
+        std::copy(packet_.begin(), wrap, &seat_.ring[place]);
+        std::copy(wrap, packet_.end(), seat_.ring.begin());
+        tick += length;
+        const auto *parts = reinterpret_cast<const float *>(packet_.data());
+        peak_ = std::accumulate(parts, parts + 2 * length, peak_,
+                                [](float peak, float part) { return std::max(peak, std::abs(part)); });
         sent_ += isLate ? 0 : packet_.size();
-        next_ += static_cast<Tick>(packet_.size());
+        next_ += length;
         packet_.clear();
         seat_.filled = std::max(seat_.filled.load(), tick);
         seat_.transmitLimit = std::max(seat_.transmitLimit.load(), chassis_.time(next_));

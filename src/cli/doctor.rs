@@ -90,7 +90,8 @@ fn check_scheduling(findings: &mut Findings) {
         Ok(Ok(())) => findings.fine("real-time scheduling is allowed"),
         _ => findings.warn(
             "real-time scheduling is not allowed, so other programs can make a radio late",
-            "Put `USER - rtprio 49` in /etc/security/limits.d/mayday.conf, and log in again.",
+            "Put `USER - rtprio 49` and `USER - memlock unlimited` in \
+             /etc/security/limits.d/mayday.conf, and log in again.",
         ),
     }
 }

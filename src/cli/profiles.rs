@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::{Status, Stop, complain};
 use crate::profile::builtin::{LABS, SCENARIOS};
-use crate::profile::{CellName, Lab, Profile, Scenario, choice, message_kinds};
+use crate::profile::{CellName, Lab, Plan, Profile, ProfileError, Scenario, choice, message_kinds};
 use crate::report::printable;
 
 pub fn list(as_json: bool, messages: bool) -> Status {
@@ -92,10 +92,20 @@ pub fn show(name: &str) -> Result<Status, Stop> {
     Ok(Status::Pass)
 }
 
+/// A lab's own carriers and levels must suit its radios.
+fn fit_radios(profile: Profile) -> Result<Profile, ProfileError> {
+    if let Profile::Lab(lab) = &profile
+        && !lab.radios.is_empty()
+    {
+        Plan::for_bench(lab.clone(), &[])?;
+    }
+    Ok(profile)
+}
+
 pub fn check(files: &[PathBuf]) -> Status {
     let mut status = Status::Pass;
     for file in files {
-        let contents = match Profile::load(file) {
+        let contents = match Profile::load(file).and_then(fit_radios) {
             Ok(Profile::Scenario(Scenario { steps, .. })) => {
                 let checks: usize = steps.iter().map(|step| step.checks.len()).sum();
                 format!("scenario (steps: {}, checks: {checks})", steps.len())

@@ -113,7 +113,7 @@ pub struct Handset {
 impl Handset {
     pub fn spawn(plan: &Plan, subscriber: &Subscriber, trace: &Trace) -> Self {
         let (settings, node) = (&plan.settings, subscriber.node);
-        let mut seeds = rng(plan.seed, &format!("seeds of {node}"));
+        let mut seeds = plan.secret_rng(&format!("seeds of {node}"));
         let rrc = ue::rrc::Config {
             node,
             home: settings.plmn,

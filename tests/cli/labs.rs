@@ -104,6 +104,11 @@ fn the_rate_is_the_lowest_that_holds_the_carriers() {
         (&["lte.bandwidth_mhz=20", "gsm.arfcn=751"], 30.72, 1842.5),
         (&["gsm.arfcn=740"], 15.36, 1845.6),
         (&["lte.earfcn=3625", "gsm.arfcn=52"], 7.68, 942.5),
+        (
+            &["lte.earfcn=900", "gsm.arfcn=675", "gsm.pcs_1900=true"],
+            7.68,
+            1960.0,
+        ),
         (&["lte.earfcn=2525", "gsm.arfcn=204"], 7.68, 881.5),
     ] {
         let config = &plan("b210", settings).unwrap().radios[0].config;
@@ -169,6 +174,26 @@ fn the_profile_alone_caps_the_gain_and_declares_the_enclosure() {
         let run = ["run", "csfb-emergency", "--lab", "b210", "--set", setting];
         Desk::new().mayday(&run).exits(2).complains(&[reason]);
     }
+}
+
+#[test]
+fn check_fits_a_labs_carriers_to_its_radios() {
+    let desk = Desk::new();
+    let lab = desk.mayday(&["show", "b210"]).out;
+    desk.write("near.toml", &lab);
+    desk.mayday(&["check", "near.toml"]).exits(0);
+    desk.write("far.toml", lab.replace("arfcn = 713", "arfcn = 20"));
+    let reply = desk.mayday(&["check", "far.toml"]).exits(2);
+    reply.complains(&["far.toml:", "use a radio for each cell"]);
+}
+
+#[test]
+fn the_manuals_lab_is_valid() {
+    let manual = include_str!("../../docs/radios.md");
+    let (_, example) = manual.split_once("```toml\n").unwrap();
+    let desk = Desk::new();
+    desk.write("lab.toml", example.split_once("```").unwrap().0);
+    desk.mayday(&["check", "lab.toml"]).exits(0);
 }
 
 #[test]

@@ -32,3 +32,13 @@ impl Priority {
         }
     }
 }
+
+/// Brings the process's memory in and keeps it there, so that no subframe waits for the disk.
+/// Later allocations are left alone: locking them would make them fail at the user's limit.
+pub fn lock_memory() -> io::Result<()> {
+    // SAFETY: it changes no memory's contents.
+    match unsafe { libc::mlockall(libc::MCL_CURRENT) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}

@@ -3,6 +3,7 @@
 //! Neither direction shifts time: a sample of the carrier and one of the band that have the same
 //! time are the same instant. A resampler only holds its last few outputs back.
 
+use super::quadrupler::Quadrupler;
 use super::{Resampler, Rotator};
 use crate::Cf32;
 
@@ -34,6 +35,9 @@ impl Conversion {
 pub struct Upconverter {
     conversion: Conversion,
     resampler: Option<Resampler>,
+    /// A narrow carrier is resampled to a quarter of the band's rate, and this does the rest.
+    quadrupler: Option<Quadrupler>,
+    resampled: Vec<Cf32>,
     rotator: Option<Rotator>,
     /// The bursts that have not been converted.
     queued: Vec<Cf32>,
@@ -44,9 +48,18 @@ pub struct Upconverter {
 impl Upconverter {
     /// Silent, at the centre of the band.
     pub fn new(conversion: Conversion) -> Self {
+        let quarter_hz = conversion.band_rate_hz / 4.0;
+        let is_narrow = conversion.width_hz <= Quadrupler::WIDEST_SHARE * quarter_hz
+            && conversion.carrier_rate_hz < quarter_hz;
+        let resampled_hz = match is_narrow {
+            true => quarter_hz,
+            false => conversion.band_rate_hz,
+        };
         Self {
             conversion,
-            resampler: conversion.resampler(conversion.carrier_rate_hz, conversion.band_rate_hz),
+            resampler: conversion.resampler(conversion.carrier_rate_hz, resampled_hz),
+            quadrupler: is_narrow.then(Quadrupler::new),
+            resampled: Vec::new(),
             rotator: None,
             queued: Vec::new(),
             converted: Vec::new(),
@@ -72,9 +85,14 @@ impl Upconverter {
     pub fn convert(&mut self, count: usize) -> usize {
         self.queued.resize(self.queued.len().max(count), Cf32::ZERO);
         let (next, before) = (&self.queued[..count], self.converted.len());
-        match &mut self.resampler {
-            Some(resampler) => resampler.process(next, &mut self.converted),
-            None => self.converted.extend_from_slice(next),
+        match (&mut self.resampler, &mut self.quadrupler) {
+            (Some(resampler), Some(quadrupler)) => {
+                self.resampled.clear();
+                resampler.process(next, &mut self.resampled);
+                quadrupler.process(&self.resampled, &mut self.converted);
+            }
+            (Some(resampler), None) => resampler.process(next, &mut self.converted),
+            (None, _) => self.converted.extend_from_slice(next),
         }
         if let Some(rotator) = &mut self.rotator {
             rotator.process(&mut self.converted[before..]);
@@ -146,7 +164,7 @@ mod tests {
     const GSM: Conversion = Conversion {
         carrier_rate_hz: 13e6 / 12.0,
         band_rate_hz: 7.68e6,
-        width_hz: 400e3,
+        width_hz: 300e3,
         amplitude: 0.25,
     };
 

@@ -4,6 +4,7 @@ mod channel_fit;
 mod converter;
 mod ofdm;
 mod qam;
+mod quadrupler;
 mod resampler;
 mod rotator;
 mod smoother;

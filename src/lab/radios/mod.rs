@@ -12,7 +12,7 @@ mod workload;
 use std::time::Duration;
 
 use mayday_hardware::radio::device::{Device, DeviceError};
-use mayday_hardware::radio::priority::Priority;
+use mayday_hardware::radio::priority::{Priority, lock_memory};
 use mayday_hardware::radio::transceiver::{Health, Meter, Options, Transceiver};
 use mayday_hardware::radio::{Radio, SampleRate};
 use mayday_stack::trace::{Note, RadioHealth, Role, Trace};
@@ -99,6 +99,10 @@ impl Radios {
 
     /// Starting a stream can take a second, so the clocks begin only once all have started.
     fn start(&mut self) -> Result<(), String> {
+        if self.settings.realtime_priority {
+            // Without the right to, a page that the system has dropped may make a subframe late.
+            let _ = lock_memory();
+        }
         for unit in &mut self.units {
             let Some(device) = unit.device.take() else {
                 continue;

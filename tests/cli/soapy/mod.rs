@@ -7,3 +7,4 @@ mod remote;
 mod rig;
 mod safety;
 mod screen;
+mod two_processes;

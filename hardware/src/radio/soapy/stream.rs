@@ -55,6 +55,7 @@ pub struct SoapyReceiver {
     packet_length: usize,
     clock: Clock,
     reference: Reference,
+    last_stamp: Option<i64>,
 }
 
 impl SoapyReceiver {
@@ -68,6 +69,7 @@ impl SoapyReceiver {
             stream,
             clock: Clock::new(config),
             reference: config.reference,
+            last_stamp: None,
         })
     }
 }
@@ -84,7 +86,15 @@ impl Receiver for SoapyReceiver {
             Ok(0) => Ok(None),
             Ok(count) => {
                 samples.truncate(count);
-                Ok(Some(self.clock.samples(self.stream.time_ns())))
+                // The crate hides the flag that says whether there is a time.
+                let stamp = self.stream.time_ns();
+                if self.last_stamp.replace(stamp) == Some(stamp) {
+                    return Err(DeviceError::new(
+                        "its driver gives no time stamps",
+                        "Use a radio with timed streams, such as a USRP or a LimeSDR.",
+                    ));
+                }
+                Ok(Some(self.clock.samples(stamp)))
             }
             Err(error) => match error.code {
                 // The next time stamp tells how much was lost.

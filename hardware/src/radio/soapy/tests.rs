@@ -133,6 +133,23 @@ fn late_packets_and_underflows_are_counted() {
 }
 
 #[test]
+fn a_transmitter_that_takes_nothing_is_late() {
+    let (spoilt, health) = Rig::new("b210", "jam=50+10").spoilt_milliseconds();
+    assert!((10..=13).contains(&spoilt.len()), "{spoilt:?}");
+    assert!((10..=13).contains(&health.late_ms), "{health:?}");
+}
+
+#[test]
+fn a_driver_without_time_stamps_is_refused() {
+    let outcome = Rig::new("b210", "deaf_to=time,pace=wall").start(OPTIONS);
+    let error = outcome.and_then(|mut radio| echo(&mut radio, 0.5));
+    assert_eq!(
+        error.unwrap_err().problem,
+        "its driver gives no time stamps"
+    );
+}
+
+#[test]
 fn frame_time_survives_a_gap_whether_or_not_the_driver_reports_it() {
     for board in BOARDS {
         let (spoilt, health) = Rig::new(board, "gap=40+1/60+10").spoilt_milliseconds();

@@ -63,28 +63,40 @@ impl Stream<'_> {
         if let Some(end) = self.queued_until.replace(packet.end()) {
             self.count_late(end..packet.start);
         }
-        let now = self.shared.now.load(Ordering::Relaxed);
+        self.shared
+            .meter
+            .0
+            .clipped_tx
+            .add(limit(&mut packet.samples));
         let mut start = packet.start;
-        if self.shared.is_real_time && start < now {
-            // One sample is left for the end of the burst before.
-            start = (now + 1).min(packet.end());
-            // A UE that is searching for a cell falls behind, but has nothing to send.
-            if packet.samples.iter().any(|&x| x != Complex32::ZERO) {
-                self.count_late(packet.start..start);
+        while self.may_transmit() {
+            start = self.skip_late(packet, start);
+            if start == packet.end() {
+                break;
             }
-        }
-        if self.burst_end != Some(start) {
-            self.end_burst()?;
-        }
-        let mut rest = &mut packet.samples[(start - packet.start) as usize..];
-        self.shared.meter.0.clipped_tx.add(limit(rest));
-        while !rest.is_empty() && self.may_transmit() {
-            let count = self.transmitter.write(start, rest, false)?;
-            rest = &mut rest[count..];
-            start += count as i64;
+            if self.burst_end != Some(start) {
+                self.end_burst()?;
+            }
+            let rest = &packet.samples[(start - packet.start) as usize..];
+            start += self.transmitter.write(start, rest, false)? as i64;
             self.burst_end = Some(start);
         }
         Ok(())
+    }
+
+    /// The first time from `start` at which the packet can still be sent.
+    fn skip_late(&mut self, packet: &Packet, start: i64) -> i64 {
+        let now = self.shared.now.load(Ordering::Relaxed);
+        if !self.shared.is_real_time || start >= now {
+            return start;
+        }
+        // One sample is left for the end of the burst before.
+        let timely = (now + 1).min(packet.end());
+        // A UE that is searching for a cell falls behind, but has nothing to send.
+        if packet.samples.iter().any(|&x| x != Complex32::ZERO) {
+            self.count_late(start..timely);
+        }
+        timely
     }
 
     /// Within a burst, a device would close up a gap instead of waiting for the next time stamp.
