@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Read, Write, sink};
 use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use mayday::explain::{Kind, Story};
 use mayday::report::{capture, record};
@@ -12,6 +12,7 @@ use mayday::tui::{App, Event, Opening};
 use mayday::verdict::Frame;
 use nix::pty::{Winsize, openpty};
 use nix::sys::time::TimeSpec;
+use nix::time::ClockId;
 use nix::unistd::Pid;
 use ratatui::backend::CrosstermBackend;
 use ratatui::crossterm::event::{Event::Key, KeyCode};
@@ -48,7 +49,7 @@ fn lengthen(folder: &Path) {
     std::fs::write(folder.join("trace.pcapng"), bytes).unwrap();
 }
 
-/// The median and the 99th percentile in each view, from a key to the terminal's bytes.
+/// The median and the longest processor time in each view, from a key to the terminal's bytes.
 fn draw_times(folder: &Path) -> Vec<(&'static str, f64, f64)> {
     let (record, frames) = record::read(folder).unwrap();
     let mut app = App::new(
@@ -61,10 +62,10 @@ fn draw_times(folder: &Path) -> Vec<(&'static str, f64, f64)> {
         Terminal::with_options(CrosstermBackend::new(sink()), TerminalOptions { viewport })
             .unwrap();
     let mut time = |key: KeyCode| {
-        let began = Instant::now();
+        let began = ClockId::CLOCK_THREAD_CPUTIME_ID.now().unwrap();
         app.handle(Event::Input(Key(key.into())));
         terminal.draw(|frame| app.draw(frame.buffer_mut())).unwrap();
-        began.elapsed().as_secs_f64() * 1e3
+        Duration::from(ClockId::CLOCK_THREAD_CPUTIME_ID.now().unwrap() - began).as_secs_f64() * 1e3
     };
     let views = [
         ("flow, by lines", 'G', KeyCode::Up),
@@ -75,7 +76,7 @@ fn draw_times(folder: &Path) -> Vec<(&'static str, f64, f64)> {
         time(KeyCode::Char(opener));
         let mut times: Vec<f64> = (0..DRAWS).map(|_| time(key)).collect();
         times.sort_by(f64::total_cmp);
-        (view, times[DRAWS / 2], times[DRAWS * 99 / 100])
+        (view, times[DRAWS / 2], times[DRAWS - 1])
     };
     views.into_iter().map(measure).collect()
 }
@@ -132,9 +133,7 @@ fn main() -> ExitCode {
 
     let mut is_within = true;
     for (view, median, slow) in draw_times(&folder) {
-        println!(
-            "{view:<22} {median:5.2} ms, and {slow:5.2} at the 99th percentile (limit {MOST_MILLISECONDS})"
-        );
+        println!("{view:<22} {median:5.2} ms, and {slow:5.2} at most (limit {MOST_MILLISECONDS})");
         is_within &= slow < MOST_MILLISECONDS;
     }
     for (screen, arguments, keys, sign) in [

@@ -177,6 +177,9 @@ impl Story {
             (None, Body::Note(Note::Health(health))) => {
                 (Kind::Remark, health.to_string(), String::new())
             }
+            (None, Body::Note(Note::Fault { reason })) => {
+                (Kind::Remark, reason.clone(), String::new())
+            }
             (None, _) => {
                 let mut leaves = tree(frame).into_iter();
                 let title = leaves

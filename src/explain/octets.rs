@@ -3,6 +3,8 @@
 //! No decoder shows a key, so a key is a run of octets that can change without changing what the
 //! decoder shows. That finds it in any protocol, with no second list of where keys lie.
 
+use std::ops::Range;
+
 use mayday_stack::trace::{Body, Medium};
 use serde_json::Value;
 
@@ -23,19 +25,20 @@ pub fn shown_octets(frame: &Frame) -> Vec<Option<u8>> {
     if is_wire && layer.describe(bytes).is_err() {
         shown.fill(None);
     } else if holds_key(&description.fields) {
-        let is_unseen = |index: &usize| {
+        let is_unseen = |run: Range<usize>| {
             let mut changed = bytes.clone();
-            changed[*index] ^= 0xff;
+            changed[run].iter_mut().for_each(|octet| *octet ^= 0xff);
             layer
                 .describe(&changed)
                 .is_ok_and(|seen| seen == *description)
         };
+        let places: Vec<usize> = (0..bytes.len()).collect();
         for probe in (0..bytes.len()).step_by(SHORTEST_KEY) {
-            if shown[probe].is_none() || !is_unseen(&probe) {
+            if shown[probe].is_none() || !is_unseen(probe..probe + 1) {
                 continue;
             }
-            let start = probe - (0..probe).rev().take_while(is_unseen).count();
-            let end = probe + (probe..bytes.len()).take_while(is_unseen).count();
+            let start = places[..probe].partition_point(|&first| !is_unseen(first..probe + 1));
+            let end = probe + places[probe..].partition_point(|&last| is_unseen(probe..last + 1));
             if end - start >= SHORTEST_KEY {
                 shown[start..end].fill(None);
             }

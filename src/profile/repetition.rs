@@ -4,6 +4,10 @@ use super::builtin::{self, LABS};
 use super::settings::{self, Assignment};
 use super::{Lab, Plan};
 
+/// These name an unlisted device, whose identity is in no output.
+const WITHHELD_KEYS: &[&str] = &["ue.imsi", "ue.imei"];
+const WITHHELD: &str = "(withheld)";
+
 impl Plan {
     /// Each setting as it was last written. The virtual lab's profile spells out the defaults.
     pub fn written_settings(&self) -> Vec<(&'static str, String)> {
@@ -27,7 +31,7 @@ impl Plan {
                 .find_map(|assignment| assignment.value_of(key))
         };
         settings::keys()
-            .filter_map(|key| Some((key, last(key)?.to_owned())))
+            .filter_map(|key| Some((key, shown(key, last(key)?).to_owned())))
             .collect()
     }
 
@@ -46,8 +50,22 @@ impl Plan {
             "--seed",
             &seed,
         ];
-        words.extend(self.overrides.iter().flat_map(|text| ["--set", text]));
+        let pairs = self
+            .overrides
+            .iter()
+            .filter_map(|text| text.split_once('='));
+        let options: Vec<_> = pairs
+            .map(|(key, value)| format!("{key}={}", shown(key, value)))
+            .collect();
+        words.extend(options.iter().flat_map(|text| ["--set", text]));
         words.into_iter().map(quoted).collect::<Vec<_>>().join(" ")
+    }
+}
+
+fn shown<'a>(key: &str, value: &'a str) -> &'a str {
+    match WITHHELD_KEYS.contains(&key.trim()) && !value.is_empty() {
+        true => WITHHELD,
+        false => value,
     }
 }
 

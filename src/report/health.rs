@@ -38,7 +38,7 @@ pub fn faults(frames: &[Frame]) -> Vec<(String, String)> {
         let counts = health
             .to_string()
             .split_off(health.radio.len() + ": ".len());
-        (format!("Radio {}", health.radio), counts)
+        (health.radio, counts)
     });
     radios
         .chain([("Late bursts".into(), late.unwrap_or(0).to_string())])

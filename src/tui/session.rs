@@ -50,6 +50,8 @@ pub struct Session {
     pub opened: Option<usize>,
     /// Whether it is yet to be scrolled to the field that a search found.
     pub seeks_match: bool,
+    /// The number and the octets of the frame that was last shown: masking takes many decodings.
+    pub octets: (usize, Vec<Option<u8>>),
     pub checklist: Checklist,
     pub monitors: Vec<Monitor>,
     /// The cell that the user chose to see. Otherwise it is the UE's.
@@ -77,6 +79,7 @@ impl Session {
             ladder: Ladder::default(),
             opened: None,
             seeks_match: false,
+            octets: Default::default(),
             checklist,
             monitors: Vec::new(),
             chosen_monitor: None,
@@ -179,6 +182,7 @@ impl Session {
                 {
                     // The lab has withheld the frames of a device that turned out to be unlisted.
                     self.story = Story::new(self.story.ue_count);
+                    self.octets = Default::default();
                     run.frames
                         .iter()
                         .for_each(|frame| _ = self.story.push(frame.clone()));

@@ -13,6 +13,9 @@ use crate::tui::intent::Intent;
 /// Columns and lines.
 pub const SMALLEST: (u16, u16) = (60, 16);
 
+/// A popup leaves the title bar and the on-air banner free, and as much below.
+const CHROME_LINES: u16 = 2;
+
 /// A key, what it does, and what a click on the hint does.
 pub type Hint = (&'static str, &'static str, Intent);
 
@@ -113,7 +116,7 @@ impl<'a> Canvas<'a> {
         let screen = self.area();
         let (width, height) = (
             (width + 4).min(screen.width),
-            (height + 2).min(screen.height),
+            (height + 2).min(screen.height - 2 * CHROME_LINES),
         );
         let area = Rect::new(
             (screen.width - width) / 2,

@@ -62,7 +62,10 @@ pub fn draw(canvas: &mut Canvas, area: Rect, session: &mut Session) {
             if is_match { theme::BUSY } else { theme::INK },
         ));
     }
-    lines.extend(octets(frame, width));
+    if session.octets.0 != frame.number {
+        session.octets = (frame.number, explain::shown_octets(frame));
+    }
+    lines.extend(octets(&session.octets.1, width));
 
     let hidden = lines.len().saturating_sub(inner.height.into());
     if session.opened.is_some() && std::mem::take(&mut session.seeks_match) {
@@ -120,8 +123,7 @@ fn field(Branch { depth, key, value }: Branch, width: u16, ink: Color) -> Vec<Li
     [vec![line], below].concat()
 }
 
-fn octets(frame: &Frame, width: u16) -> Vec<Line<'static>> {
-    let octets = explain::shown_octets(frame);
+fn octets(octets: &[Option<u8>], width: u16) -> Vec<Line<'static>> {
     if octets.is_empty() {
         return Vec::new();
     }
@@ -131,7 +133,7 @@ fn octets(frame: &Frame, width: u16) -> Vec<Line<'static>> {
         ""
     };
     let heading = format!("{} octets{masked}", octets.len()).fg(theme::ACCENT);
-    let rows = explain::hex_lines(&octets, if width >= 53 { 16 } else { 8 });
+    let rows = explain::hex_lines(octets, if width >= 53 { 16 } else { 8 });
     let rows = rows.into_iter().map(|row| row.fg(theme::FAINT).into());
     [Line::default(), heading.into()]
         .into_iter()

@@ -63,7 +63,7 @@ pub fn menu(canvas: &mut Canvas, session: &mut Session) {
             "Show"
         }
     };
-    let height = (entries.len() as u16 + 2).min(canvas.area().height - 4);
+    let height = entries.len() as u16 + 2;
     let mut inner = canvas.popup(title, 40, height);
     canvas.hints(
         take_bottom(&mut inner, 1),

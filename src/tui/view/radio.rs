@@ -17,6 +17,10 @@ use crate::tui::session::Session;
 /// With this many lines for each, all cells are shown at once.
 const CELL_HEIGHT: u16 = 22;
 const SPAN_DB: f32 = 40.0;
+/// Keeps silence below the scale.
+const LOWEST_TOP_DB: f32 = -60.0;
+/// The scale follows the mean of so many bins, so that a lone tone does not move it.
+const TONE_BINS: usize = 8;
 const QUALITY_WIDTH: u16 = 25;
 
 pub fn draw(canvas: &mut Canvas, mut area: Rect, session: &mut Session) {
@@ -92,7 +96,11 @@ fn draw_cell(canvas: &mut Canvas, mut area: Rect, monitor: &mut Monitor, advance
 
 /// Ends at the first multiple of 5 dB above the strongest level on the screen.
 fn range(history: &VecDeque<Vec<f32>>) -> Range<f32> {
-    let peak = history.iter().flatten().copied().fold(-SPAN_DB, f32::max);
+    let stretches = history
+        .iter()
+        .flat_map(|levels| levels.chunks_exact(TONE_BINS));
+    let means = stretches.map(|levels| levels.iter().sum::<f32>() / TONE_BINS as f32);
+    let peak = means.fold(LOWEST_TOP_DB, f32::max);
     let top = (peak / 5.0).ceil() * 5.0;
     top - SPAN_DB..top
 }

@@ -42,7 +42,7 @@ fn a_user_runs_the_main_job_reads_a_message_and_then_calls_in_free_play() {
         .sees("Bearer suspended");
     terminal
         .press("x")
-        .sees("Call ended")
+        .sees("Call none")
         .sees("Cell LTE")
         .sees("Tracking Area Update Accept");
     terminal
@@ -66,11 +66,16 @@ fn selected_frame(screen: &str) -> usize {
 #[test]
 fn a_paused_lab_gives_one_message_for_each_step() {
     let desk = Desk::new();
-    let slow = "extends = 'lte-attach'\nstep = [{ do = 'wait', seconds = 600 }]";
+    let slow = r#"
+        cells = ["lte"]
+        step = [
+            { do = "wait", seconds = 5 },
+            { do = "power-on", seconds = 3600, check = [{ message = "Attach Complete" }] },
+        ]
+    "#;
     desk.write("slow.toml", slow);
     let mut terminal = desk.on_terminal(LARGE, &["run", "slow.toml", "--tui"]);
-    terminal.sees("Flow").press("---- ").sees("PAUSED");
-    terminal.press("++++");
+    terminal.sees("Flow").press(" ++").sees("PAUSED");
     // The preamble and its response share a millisecond.
     let mut seen = Vec::new();
     while seen.len() < 3 {
