@@ -19,14 +19,19 @@ impl Domain {
     pub const LTE: Self = Self::new("LTE", 45, 195);
     /// The GSM air.
     pub const GSM: Self = Self::new("GSM", 214, 32);
+    /// The NR air.
+    pub const NR: Self = Self::new("NR", 141, 268);
+    const IMS: Self = Self::new("IMS", 186, 58);
     const PACKET: Self = Self::new("Packet core", 111, 228);
     const CIRCUIT: Self = Self::new("Circuit core", 176, 305);
     const TRAFFIC: Self = Self::new("Speech and data", 108, 135);
 
     /// Every domain.
     pub const ALL: &[Self] = &[
+        Self::NR,
         Self::LTE,
         Self::PACKET,
+        Self::IMS,
         Self::GSM,
         Self::CIRCUIT,
         Self::TRAFFIC,
@@ -54,15 +59,21 @@ impl Domain {
 /// Neighbours talk most, so that most arrows are short.
 const COLUMNS: &[(Role, Option<Domain>)] = &[
     (Role::Ue, None),
+    (Role::Gnb, Some(Domain::NR)),
     (Role::Enb, Some(Domain::LTE)),
     (Role::Bss, Some(Domain::GSM)),
+    (Role::Amf, Some(Domain::PACKET)),
     (Role::Mme, Some(Domain::PACKET)),
     (Role::Msc, Some(Domain::CIRCUIT)),
+    (Role::Pcscf, Some(Domain::IMS)),
+    (Role::Scscf, Some(Domain::IMS)),
+    (Role::Ecscf, Some(Domain::IMS)),
     (Role::Psap, Some(Domain::CIRCUIT)),
     (Role::Hlr, Some(Domain::CIRCUIT)),
     (Role::Hss, Some(Domain::PACKET)),
     (Role::Sgw, Some(Domain::PACKET)),
     (Role::Pgw, Some(Domain::PACKET)),
+    (Role::Upf, Some(Domain::PACKET)),
 ];
 
 /// A role that is not listed stands on the right.

@@ -131,7 +131,7 @@ impl Handset {
             node,
             imsi: subscriber.imsi.clone(),
             imei: subscriber.imei.clone(),
-            credentials: subscriber.credentials.clone(),
+            usim: ue::usim::Usim::new(subscriber.credentials.clone()),
         };
         Self {
             node,

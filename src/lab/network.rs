@@ -98,13 +98,13 @@ fn spawn_packet_core(
         };
         (subscriber.imsi.clone(), record)
     };
+    let records = subscribers.iter().map(record).collect();
     let hss = hss::Config {
         node: Role::Hss.node(),
         plmn: settings.plmn,
-        subscribers: subscribers.iter().map(record).collect(),
-        ledger,
+        subscribers: hss::Subscribers::new(records, ledger, plan.secret_rng("HSS")),
     };
-    hss::spawn(hss, backhaul, plan.secret_rng("HSS"));
+    hss::spawn(hss, backhaul);
     gateway::spawn_sgw(Role::Sgw.node(), backhaul);
     gateway::spawn_pgw(Role::Pgw.node(), backhaul);
 

@@ -14,7 +14,11 @@ use crate::trace::{Medium, Node, Trace};
 pub mod port {
     /// S1-MME.
     pub const S1AP: u16 = 36412;
-    /// S6a.
+    /// N2.
+    pub const NGAP: u16 = 38412;
+    /// SGi and N6, where each datagram is a whole IP packet.
+    pub const SGI: u16 = 0;
+    /// S6a, Cx and Rx.
     pub const DIAMETER: u16 = 3868;
     /// S11 and S5 control.
     pub const GTP_C: u16 = 2123;

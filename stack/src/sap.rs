@@ -1,5 +1,7 @@
 //! Service access points: how two layers of one node talk.
 
+use std::task::{Context, Poll};
+
 use tokio::sync::mpsc;
 
 /// One end of a two-way queue, which sends `Out` and receives `In`.
@@ -33,9 +35,14 @@ impl<Out, In> Sap<Out, In> {
 
     /// Waits for the next primitive: for ever, if the other layer has ended. Cancel safe.
     pub async fn recv(&mut self) -> In {
-        match self.inbox.recv().await {
-            Some(primitive) => primitive,
-            None => std::future::pending().await,
+        std::future::poll_fn(|context| self.poll_recv(context)).await
+    }
+
+    /// As [`Self::recv`], for an owner that cannot stay borrowed while it waits.
+    pub fn poll_recv(&mut self, context: &mut Context) -> Poll<In> {
+        match self.inbox.poll_recv(context) {
+            Poll::Ready(Some(primitive)) => Poll::Ready(primitive),
+            _ => Poll::Pending,
         }
     }
 

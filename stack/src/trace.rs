@@ -37,6 +37,18 @@ pub enum Role {
     Hlr,
     /// Public safety answering point.
     Psap,
+    /// An NR base station.
+    Gnb,
+    /// Access and mobility management function, with the SMF, AUSF and UDM as its modules.
+    Amf,
+    /// User plane function: the P-GW's end of N3.
+    Upf,
+    /// Proxy call session control function: a UE's door to the IMS.
+    Pcscf,
+    /// Emergency call session control function.
+    Ecscf,
+    /// Serving call session control function: the registrar.
+    Scscf,
 }
 
 impl Role {
@@ -53,6 +65,12 @@ impl Role {
         Self::Msc,
         Self::Hlr,
         Self::Psap,
+        Self::Gnb,
+        Self::Amf,
+        Self::Upf,
+        Self::Pcscf,
+        Self::Ecscf,
+        Self::Scscf,
     ];
 
     /// Its name in the specifications.
@@ -69,6 +87,12 @@ impl Role {
             Self::Msc => "MSC",
             Self::Hlr => "HLR",
             Self::Psap => "PSAP",
+            Self::Gnb => "gNB",
+            Self::Amf => "AMF",
+            Self::Upf => "UPF",
+            Self::Pcscf => "P-CSCF",
+            Self::Ecscf => "E-CSCF",
+            Self::Scscf => "S-CSCF",
         }
     }
 

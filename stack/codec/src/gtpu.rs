@@ -1,4 +1,4 @@
-//! GTP-U, the tunnels of S1-U and S5 (TS 29.281).
+//! GTP-U, the tunnels of S1-U, S5 and N3 (TS 29.281).
 
 use std::net::Ipv4Addr;
 
@@ -13,6 +13,7 @@ const VERSION_AND_TYPE: u8 = 0x30;
 const EXTENSION_FLAG: u8 = 0x04;
 const OPTIONAL_FIELD_FLAGS: u8 = 0x07;
 const G_PDU: u8 = 255;
+const PDU_SESSION_CONTAINER: u8 = 0x85;
 
 /// Tunnel endpoint identifier.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -27,24 +28,43 @@ pub struct Endpoint {
     pub teid: Teid,
 }
 
+/// The PDU session container of N3 (TS 38.415 §5.5.2).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct QosFlow {
+    /// QoS flow identifier.
+    pub qfi: u8,
+    /// Whether the packet comes from the UE.
+    pub is_uplink: bool,
+}
+
 /// A user's packet in a tunnel (§5.1).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct GPdu<'a> {
     /// The receiver's identifier.
     pub teid: Teid,
+    /// On N3 alone.
+    pub flow: Option<QosFlow>,
     /// An IP packet.
     pub packet: &'a [u8],
 }
 
 impl<'a> GPdu<'a> {
-    /// With the short header.
+    /// With the shortest header.
     pub fn encode(&self) -> Vec<u8> {
-        let length = (self.packet.len() as u16).to_be_bytes();
+        let (flags, extension) = match self.flow {
+            None => (VERSION_AND_TYPE, Vec::new()),
+            Some(QosFlow { qfi, is_uplink }) => {
+                let pdu_type = u8::from(is_uplink) << 4;
+                let container = vec![0, 0, 0, PDU_SESSION_CONTAINER, 1, pdu_type, qfi, 0];
+                (VERSION_AND_TYPE | EXTENSION_FLAG, container)
+            }
+        };
+        let length = ((extension.len() + self.packet.len()) as u16).to_be_bytes();
         let teid = self.teid.0.to_be_bytes();
-        [&[VERSION_AND_TYPE, G_PDU][..], &length, &teid, self.packet].concat()
+        [&[flags, G_PDU][..], &length, &teid, &extension, self.packet].concat()
     }
 
-    /// Skips a sequence number and extension headers.
+    /// Skips a sequence number and any other extension header.
     pub fn decode(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let mut header = Reader::new(bytes);
         let [flags, kind] = header.array("header")?;
@@ -58,6 +78,7 @@ impl<'a> GPdu<'a> {
         }
         let (length, teid) = (header.u16("header")?, Teid(header.u32("header")?));
         let mut body = Reader::new(header.take(length.into(), "payload")?);
+        let mut flow = None;
         if flags & OPTIONAL_FIELD_FLAGS != 0 {
             let [.., mut next] = body.array::<4>("header")?;
             while flags & EXTENSION_FLAG != 0 && next != 0 {
@@ -65,21 +86,28 @@ impl<'a> GPdu<'a> {
                 let content = (4 * words)
                     .checked_sub(2)
                     .ok_or(DecodeError::Invalid("extension header"))?;
-                body.take(content, "extension header")?;
+                let content = body.take(content, "extension header")?;
+                if let (PDU_SESSION_CONTAINER, [pdu_type, qfi, ..]) = (next, content) {
+                    flow = Some(QosFlow {
+                        qfi: qfi & 0x3f,
+                        is_uplink: pdu_type >> 4 == 1,
+                    });
+                }
                 next = body.u8("extension header")?;
             }
         }
         let packet = body.rest();
-        Ok(Self { teid, packet })
+        Ok(Self { teid, flow, packet })
     }
 }
 
 pub(crate) const DISSECTOR: Dissector = Dissector {
     describe: |bytes| {
-        let GPdu { teid, packet } = GPdu::decode(bytes)?;
+        let GPdu { teid, flow, packet } = GPdu::decode(bytes)?;
+        let qfi = flow.map(|flow| flow.qfi);
         Ok(Description::new(
             "G-PDU",
-            &json!({ "teid": teid, "length": packet.len() }),
+            &json!({ "teid": teid, "qfi": qfi, "length": packet.len() }),
         ))
     },
     messages: &[MessageKind::new(
@@ -94,13 +122,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn extension_headers_are_skipped() {
-        let bytes = hex::decode("34ff000a0000000700000085011009004500").unwrap();
-        let expected = GPdu {
+    fn the_qos_flow_is_read_and_other_extensions_are_skipped() {
+        let bytes = hex::decode("34ff000e000000070000004001086885011009004500").unwrap();
+        let flow = QosFlow {
+            qfi: 9,
+            is_uplink: true,
+        };
+        let mut expected = GPdu {
             teid: Teid(7),
+            flow: Some(flow),
             packet: &[0x45, 0],
         };
         assert_eq!(GPdu::decode(&bytes), Ok(expected));
+        assert_eq!(
+            hex::encode(expected.encode()),
+            "34ff000a0000000700000085011009004500"
+        );
+        expected.flow = None;
         assert_eq!(hex::encode(expected.encode()), "30ff0002000000074500");
     }
 }

@@ -1,4 +1,4 @@
-//! Both ends of EPS AKA (TS 33.401 §6.1, TS 33.102 §6.3).
+//! Both ends of AKA, on which EPS, 5GS and the IMS build (TS 33.102 §6.3, TS 33.401 §6.1).
 
 use mayday_codec::identity::Plmn;
 use oxirush_security::milenage::{self, Amf, Auts, K, Milenage, Op, Opc};
@@ -7,8 +7,35 @@ use oxirush_security::{Autn, Rand};
 use super::xor::Xdout;
 use super::{Kasme, Key};
 
-/// The separation bit marks a vector as one for E-UTRAN (TS 33.401 §6.1.1).
-const EPS_AMF: [u8; 2] = [0x80, 0x00];
+/// The first bit of the authentication management field.
+const SEPARATION_BIT: u8 = 0x80;
+
+/// What a vector is for, as its separation bit says (TS 33.102 annex H, TS 33.401 §6.1.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// EPS or 5GS, where CK and IK never leave the home network.
+    Evolved,
+    /// The IMS or the CS domain, which are given CK and IK.
+    Legacy,
+}
+
+/// What the two ends share after an authentication, and every other key comes from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct AgreedKeys {
+    /// Cipher key.
+    pub ck: Key<16>,
+    /// Integrity key.
+    pub ik: Key<16>,
+    /// The concealed sequence number, from the challenge.
+    pub sqn_xor_ak: [u8; 6],
+}
+
+impl AgreedKeys {
+    /// The key for EPS in this network.
+    pub fn kasme(&self, serving: Plmn) -> Kasme {
+        Kasme::derive(&self.ck.0, &self.ik.0, serving, &self.sqn_xor_ak)
+    }
+}
 
 /// A 48-bit authentication sequence number.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,15 +62,15 @@ pub struct Challenge {
     pub autn: [u8; 16],
 }
 
-/// An EPS authentication vector.
+/// An authentication vector.
 #[derive(Debug, Clone)]
 pub struct Vector {
     /// What to ask.
     pub challenge: Challenge,
     /// The answer to expect.
     pub xres: Vec<u8>,
-    /// The key that follows.
-    pub kasme: Kasme,
+    /// The keys that follow.
+    pub keys: AgreedKeys,
 }
 
 /// What a USIM makes of a genuine challenge.
@@ -51,12 +78,12 @@ pub struct Vector {
 pub struct Response {
     /// The sequence number, whose freshness is still to be checked.
     pub sqn: Sqn,
-    /// Whether the vector was made for E-UTRAN.
-    pub separation_bit: bool,
+    /// What the vector was made for.
+    pub purpose: Purpose,
     /// The answer.
     pub res: Vec<u8>,
-    /// The key that follows.
-    pub kasme: Kasme,
+    /// The keys that follow.
+    pub keys: AgreedKeys,
 }
 
 /// The secrets that a USIM shares with its HSS.
@@ -86,27 +113,31 @@ impl Credentials {
     }
 
     /// The HSS's end.
-    pub fn vector(&self, rand: [u8; 16], sqn: Sqn, serving: Plmn) -> Vector {
+    pub fn vector(&self, rand: [u8; 16], sqn: Sqn, purpose: Purpose) -> Vector {
+        let amf = match purpose {
+            Purpose::Evolved => [SEPARATION_BIT, 0],
+            Purpose::Legacy => [0, 0],
+        };
         let autn = match self {
             Self::Milenage { k, opc } => {
-                let (sqn, amf) = (milenage::Sqn::new(&sqn.octets()), Amf::new(&EPS_AMF));
+                let (sqn, amf) = (milenage::Sqn::new(&sqn.octets()), Amf::new(&amf));
                 let vector = milenage(k, opc).authentication_vector(&Rand::new(&rand), &sqn, &amf);
                 *vector.autn().as_octets()
             }
-            Self::Xor { k, .. } => Xdout::new(k, &rand).autn(sqn, EPS_AMF),
+            Self::Xor { k, .. } => Xdout::new(k, &rand).autn(sqn, amf),
         };
         let challenge = Challenge { rand, autn };
-        let response = self.respond(&challenge, serving);
-        let Response { res, kasme, .. } = response.expect("it was made with these secrets");
+        let response = self.respond(&challenge);
+        let Response { res, keys, .. } = response.expect("it was made with these secrets");
         Vector {
             challenge,
             xres: res,
-            kasme,
+            keys,
         }
     }
 
     /// The USIM's end. `None` if the challenge was not made with these secrets.
-    pub fn respond(&self, challenge: &Challenge, serving: Plmn) -> Option<Response> {
+    pub fn respond(&self, challenge: &Challenge) -> Option<Response> {
         let (rand, autn) = (Rand::new(&challenge.rand), Autn::new(&challenge.autn));
         let amf = [challenge.autn[6], challenge.autn[7]];
         let (sqn, res, ck, ik) = match self {
@@ -125,9 +156,16 @@ impl Credentials {
         };
         Some(Response {
             sqn,
-            separation_bit: amf[0] & EPS_AMF[0] != 0,
+            purpose: match amf[0] & SEPARATION_BIT {
+                0 => Purpose::Legacy,
+                _ => Purpose::Evolved,
+            },
             res,
-            kasme: Kasme::derive(&ck, &ik, serving, autn.sqn_xor_ak()),
+            keys: AgreedKeys {
+                ck: Key(ck),
+                ik: Key(ik),
+                sqn_xor_ak: *autn.sqn_xor_ak(),
+            },
         })
     }
 
@@ -178,18 +216,19 @@ mod tests {
 
         let rand = octets("23553cbe9637a89d218ae64dae47bf35");
         let autn = octets("55f328b43577b9b94a9ffac354dfafb3");
-        let response = secrets
-            .respond(&Challenge { rand, autn }, Plmn::TEST)
-            .unwrap();
+        let response = secrets.respond(&Challenge { rand, autn }).unwrap();
         assert_eq!(response.sqn, Sqn(0xff9b_b4d0_b607));
         assert_eq!(response.res, octets::<8>("a54211d5e3ba50bf"));
         let ck = octets("b40ba9a3c58b2a05bbf0d987b21bf8cb");
         let ik = octets("f769bcd751044604127672711c6d3441");
         let kasme = Kasme::derive(&ck, &ik, Plmn::TEST, &octets("55f328b43577"));
-        assert_eq!(response.kasme, kasme);
+        assert_eq!(response.keys.kasme(Plmn::TEST), kasme);
 
-        let vector = secrets.vector(rand, response.sqn, Plmn::TEST);
-        assert_eq!((&vector.xres, vector.kasme), (&response.res, kasme));
+        let vector = secrets.vector(rand, response.sqn, Purpose::Evolved);
+        assert_eq!(
+            (&vector.xres, vector.keys.kasme(Plmn::TEST)),
+            (&response.res, kasme)
+        );
 
         // f5* is 451e8beca43b, and conceals a sequence number of zero as itself.
         assert_eq!(
@@ -207,7 +246,7 @@ mod tests {
         let k = Key(octets("000102030405060708090a0b0c0d0e0f"));
         let secrets = Credentials::Xor { k, res_octets: 16 };
         let (rand, sqn) = (octets("23553cbe9637a89d218ae64dae47bf35"), Sqn(4628));
-        let mut vector = secrets.vector(rand, sqn, Plmn::TEST);
+        let mut vector = secrets.vector(rand, sqn, Purpose::Evolved);
         let autn = octets("bd9232ae883d800023543ebd80262e9a");
         assert_eq!(vector.challenge.autn, autn);
         assert_eq!(
@@ -217,14 +256,14 @@ mod tests {
         let ck = octets("543ebd9232ae9a2983ec46a24ab13a23");
         let ik = octets("3ebd9232ae9a2983ec46a24ab13a2354");
         let kasme = Kasme::derive(&ck, &ik, Plmn::TEST, &octets("bd9232ae883d"));
-        assert_eq!(vector.kasme, kasme);
+        assert_eq!(vector.keys.kasme(Plmn::TEST), kasme);
 
         let auts = octets("bd9232ae883d23543ebd8026ae9a");
         assert_eq!(secrets.auts(&rand, sqn), auts);
         assert_eq!(secrets.open_auts(&rand, &auts), Some(sqn));
         assert_eq!(secrets.open_auts(&rand, &[0; 14]), None);
         vector.challenge.autn[15] ^= 1;
-        assert!(secrets.respond(&vector.challenge, Plmn::TEST).is_none());
+        assert!(secrets.respond(&vector.challenge).is_none());
     }
 
     #[test]

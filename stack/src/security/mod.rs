@@ -8,7 +8,7 @@ mod keys;
 mod nas;
 mod xor;
 
-pub use aka::{Challenge, Credentials, Response, Sqn, Vector};
+pub use aka::{AgreedKeys, Challenge, Credentials, Purpose, Response, Sqn, Vector};
 pub use algorithms::{Cipher, Direction, Signer};
 pub use keys::{Kasme, Kenb};
 pub use mayday_codec::algorithm::{Ciphering, Integrity};

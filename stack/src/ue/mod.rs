@@ -3,13 +3,13 @@
 pub mod access;
 pub mod gsm;
 pub mod rrc;
+pub mod usim;
 
 mod call;
 mod emm;
 mod esm;
 mod handset;
 mod user;
-mod usim;
 
 use std::net::Ipv4Addr;
 
@@ -17,8 +17,8 @@ use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
 
 use self::access::eutra::Eutra;
 use self::access::geran::Geran;
+use self::usim::Usim;
 use crate::sap::{self, SapSender};
-use crate::security::Credentials;
 use crate::trace::{Node, Trace};
 
 /// What a UE is given.
@@ -30,8 +30,8 @@ pub struct Config {
     pub imsi: Imsi,
     /// The equipment.
     pub imei: Imei,
-    /// The USIM's secrets.
-    pub credentials: Credentials,
+    /// Its card.
+    pub usim: Usim,
 }
 
 /// What a user does with a UE.

@@ -1,50 +1,54 @@
 //! The software USIM: it answers fresh, genuine challenges (TS 33.102 §6.3.3, TS 33.401 §6.1.1).
 
-use mayday_codec::identity::Plmn;
+use std::cell::Cell;
+use std::rc::Rc;
 
-use crate::security::{Challenge, Credentials, Response, Sqn};
+use crate::security::{Challenge, Credentials, Purpose, Response, Sqn};
 
+/// One card. Its clones are the same card, as EPS, 5GS and the IMS each hold it.
+#[derive(Debug, Clone)]
 pub struct Usim {
     credentials: Credentials,
-    highest: Sqn,
+    highest: Rc<Cell<Sqn>>,
 }
 
 /// Why a challenge gets no answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Refusal {
     /// It was not made with this USIM's secrets.
     Forged,
-    /// It was made for another kind of network.
-    NotForEps,
+    /// EPS or 5GS used a vector that was made for another kind of network.
+    NotSeparated,
     /// Its sequence number has been used. The token tells the highest so far.
     Stale([u8; 14]),
 }
 
 impl Usim {
+    /// A card that has answered nothing yet.
     pub fn new(credentials: Credentials) -> Self {
         Self {
             credentials,
-            highest: Sqn::default(),
+            highest: Rc::default(),
         }
     }
 
+    /// Answers a challenge, once.
     pub fn authenticate(
-        &mut self,
+        &self,
         challenge: &Challenge,
-        serving: Plmn,
+        purpose: Purpose,
     ) -> Result<Response, Refusal> {
-        let response = self
-            .credentials
-            .respond(challenge, serving)
-            .ok_or(Refusal::Forged)?;
-        if !response.separation_bit {
-            return Err(Refusal::NotForEps);
+        let response = self.credentials.respond(challenge).ok_or(Refusal::Forged)?;
+        if purpose == Purpose::Evolved && response.purpose != purpose {
+            return Err(Refusal::NotSeparated);
         }
-        if response.sqn <= self.highest {
+        let highest = self.highest.get();
+        if response.sqn <= highest {
             return Err(Refusal::Stale(
-                self.credentials.auts(&challenge.rand, self.highest),
+                self.credentials.auts(&challenge.rand, highest),
             ));
         }
-        self.highest = response.sqn;
+        self.highest.set(response.sqn);
         Ok(response)
     }
 }

@@ -118,10 +118,9 @@ impl Bench {
         let config = hss::Config {
             node: self.config.hss,
             plmn: Plmn::TEST,
-            subscribers,
-            ledger: None,
+            subscribers: hss::Subscribers::new(subscribers, None, rng(seed, "hss")),
         };
-        hss::spawn(config, &self.backhaul, rng(seed, "hss"));
+        hss::spawn(config, &self.backhaul);
         gateway::spawn_sgw(self.config.sgw, &self.backhaul);
         gateway::spawn_pgw(self.config.pgw, &self.backhaul);
         mme::spawn(self.config.clone(), &self.backhaul, rng(seed, "mme"));
@@ -136,7 +135,7 @@ impl Bench {
             node: handset(number),
             imsi: imsi(number),
             imei: "001234567890123".parse().unwrap(),
-            credentials,
+            usim: ue::usim::Usim::new(credentials),
         };
         let eutra = stand_ins::spawn_enb(number, &self.backhaul, self.knobs.clone());
         let geran = stand_ins::spawn_gsm_side(self.knobs.clone());

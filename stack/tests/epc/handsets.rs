@@ -85,9 +85,7 @@ impl Handset {
         let Message::AuthenticationRequest { ksi, rand, autn } = self.receive().await else {
             panic!("no challenge")
         };
-        let response = credentials(1)
-            .respond(&Challenge { rand, autn }, TAI.plmn)
-            .unwrap();
+        let response = credentials(1).respond(&Challenge { rand, autn }).unwrap();
         self.send(
             &Message::AuthenticationResponse {
                 res: response.res.clone(),
@@ -97,11 +95,12 @@ impl Handset {
         let Message::SecurityModeCommand(command) = self.receive().await else {
             panic!("no command")
         };
-        self.eutra
-            .send(Request::SecurityKey(response.kasme.kenb(0).0.0));
+        self.eutra.send(Request::SecurityKey(
+            response.keys.kasme(TAI.plmn).kenb(0).0.0,
+        ));
         self.security = Some(NasSecurity::new(
             ksi,
-            response.kasme,
+            response.keys.kasme(TAI.plmn),
             command.ciphering,
             command.integrity,
             Direction::Uplink,

@@ -31,6 +31,7 @@ fn ping_from_the_network(bench: &Bench, attach: &Flow) {
     socket.send(
         SocketAddrV4::new(sgw.address, port::GTP_U),
         GPdu {
+            flow: None,
             teid: sgw.teid,
             packet,
         }

@@ -100,10 +100,8 @@ impl Listener {
                     k: "00112233445566778899aabbccddeeff".parse().unwrap(),
                     opc: "63bfa50ee6523365ff14c1f45f88737d".parse().unwrap(),
                 };
-                let response = secrets
-                    .respond(&Challenge { rand, autn }, Plmn::TEST)
-                    .unwrap();
-                (self.key, self.res) = (Some((ksi, response.kasme)), response.res);
+                let response = secrets.respond(&Challenge { rand, autn }).unwrap();
+                (self.key, self.res) = (Some((ksi, response.keys.kasme(Plmn::TEST))), response.res);
             }
             Some(Ok(Message::AuthenticationResponse { res })) => assert_eq!(res, self.res),
             Some(Ok(Message::SecurityModeCommand(command))) => {

@@ -174,6 +174,7 @@ impl Enb {
             Request::SendPacket { packet, .. } => {
                 let Endpoint { address, teid } = self.gateway.unwrap();
                 let pdu = GPdu {
+                    flow: None,
                     teid,
                     packet: &packet,
                 };

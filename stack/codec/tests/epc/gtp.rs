@@ -119,6 +119,7 @@ fn wireshark_reads_a_ping_bare_and_in_a_tunnel() {
     judge(Layer::Ip, "ip", &cases, |bytes| drop(Echo::decode(bytes)));
 
     let bytes = GPdu {
+        flow: None,
         teid: Teid(9),
         packet: &reply.encode(),
     }

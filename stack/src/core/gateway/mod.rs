@@ -84,6 +84,7 @@ impl Tunnels {
 
     fn forward(&self, to: Endpoint, packet: &[u8]) {
         let pdu = GPdu {
+            flow: None,
             teid: to.teid,
             packet,
         };

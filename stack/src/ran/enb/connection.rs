@@ -227,7 +227,15 @@ impl Connection {
     fn relay_packet(&self, bearer: u8, packet: &[u8]) {
         if let Some(&Endpoint { address, teid }) = self.gateways.get(&bearer) {
             let gateway = SocketAddrV4::new(address, port::GTP_U);
-            (self.enb.user_plane).send(gateway, GPdu { teid, packet }.encode());
+            (self.enb.user_plane).send(
+                gateway,
+                GPdu {
+                    teid,
+                    flow: None,
+                    packet,
+                }
+                .encode(),
+            );
         }
     }
 

@@ -2,3 +2,5 @@
 
 pub mod eutra;
 pub mod geran;
+pub mod ims;
+pub mod nr;

@@ -118,7 +118,7 @@ fn capabilities() -> Capabilities {
 impl Emm {
     pub fn new(config: Config, eutra: Eutra, commands: Sap<(), Command>, trace: Trace) -> Self {
         Self {
-            security: Security::new(config.credentials.clone()),
+            security: Security::new(config.usim.clone()),
             config,
             user: User::new(commands),
             cell: None,

@@ -7,9 +7,7 @@ use mayday_codec::nas::{
 };
 
 use super::{Emm, capabilities};
-use crate::security::{
-    Challenge, Credentials, Direction, Integrity, NasSecurity, Response, request_hash,
-};
+use crate::security::{Challenge, Direction, Integrity, Kasme, NasSecurity, Purpose, request_hash};
 use crate::ue::access::eutra::Request;
 use crate::ue::usim::{Refusal, Usim};
 
@@ -23,18 +21,25 @@ pub struct Security {
     /// The plain request of the procedure in hand, whose hash the network may return.
     pub request: Vec<u8>,
     /// The latest authentication, until its key is taken into use.
-    agreed: Option<(Ksi, Challenge, Response)>,
+    agreed: Option<Agreement>,
     usim: Usim,
 }
 
+struct Agreement {
+    ksi: Ksi,
+    challenge: Challenge,
+    res: Vec<u8>,
+    kasme: Kasme,
+}
+
 impl Security {
-    pub fn new(credentials: Credentials) -> Self {
+    pub fn new(usim: Usim) -> Self {
         Self {
             current: None,
             is_secure: false,
             request: Vec::new(),
             agreed: None,
-            usim: Usim::new(credentials),
+            usim,
         }
     }
 
@@ -75,9 +80,9 @@ impl Security {
             ..
         } = *command;
         let mut context = match (&self.agreed, &self.current) {
-            (Some((agreed, _, response)), _) if *agreed == ksi => NasSecurity::new(
+            (Some(agreed), _) if agreed.ksi == ksi => NasSecurity::new(
                 ksi,
-                response.kasme.clone(),
+                agreed.kasme.clone(),
                 ciphering,
                 integrity,
                 Direction::Uplink,
@@ -156,19 +161,30 @@ impl Emm {
     }
 
     fn authenticate(&mut self, ksi: Ksi, challenge: Challenge) -> Option<Message> {
+        let serving = self.cell?.plmn;
         let outcome = match &self.security.agreed {
             // The USIM would find a repeated challenge stale (§5.4.2.3).
-            Some((_, earlier, response)) if *earlier == challenge => Ok(response.clone()),
-            _ => self.security.usim.authenticate(&challenge, self.cell?.plmn),
+            Some(earlier) if earlier.challenge == challenge => {
+                Ok((earlier.res.clone(), earlier.kasme.clone()))
+            }
+            _ => (self
+                .security
+                .usim
+                .authenticate(&challenge, Purpose::Evolved))
+            .map(|response| (response.res, response.keys.kasme(serving))),
         };
         let (cause, auts) = match outcome {
-            Ok(response) => {
-                let res = response.res.clone();
-                self.security.agreed = Some((ksi, challenge, response));
+            Ok((res, kasme)) => {
+                self.security.agreed = Some(Agreement {
+                    ksi,
+                    challenge,
+                    res: res.clone(),
+                    kasme,
+                });
                 return Some(Message::AuthenticationResponse { res });
             }
             Err(Refusal::Forged) => (EmmCause::MacFailure, None),
-            Err(Refusal::NotForEps) => (EmmCause::NonEpsAuthenticationUnacceptable, None),
+            Err(Refusal::NotSeparated) => (EmmCause::NonEpsAuthenticationUnacceptable, None),
             Err(Refusal::Stale(auts)) => (EmmCause::SynchFailure, Some(auts)),
         };
         Some(Message::AuthenticationFailure { cause, auts })

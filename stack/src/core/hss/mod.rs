@@ -1,16 +1,14 @@
 //! The home subscriber server: authentication vectors and subscriptions (TS 29.272 §5.2).
 
-use std::collections::BTreeMap;
-use std::sync::mpsc;
+mod subscribers;
 
 use mayday_codec::Layer;
-use mayday_codec::diameter::{self, Body, Message, Outcome, Resynchronization, Subscription};
+use mayday_codec::diameter::{self, Body, Message, Outcome, Resynchronization};
 use mayday_codec::identity::{Imsi, Plmn};
-use rand::RngExt;
 
+pub use self::subscribers::{NoVector, Subscriber, Subscribers};
 use crate::backhaul::{Backhaul, port};
-use crate::runtime::Rng;
-use crate::security::{Credentials, Sqn};
+use crate::security::Purpose;
 use crate::trace::{Node, Trace};
 
 /// What an HSS is given.
@@ -21,29 +19,15 @@ pub struct Config {
     /// The home network.
     pub plmn: Plmn,
     /// Whom it knows.
-    pub subscribers: BTreeMap<Imsi, Subscriber>,
-    /// Told of each sequence number that it uses, where those are stored.
-    pub ledger: Option<mpsc::Sender<(Imsi, Sqn)>>,
-}
-
-/// What an HSS knows of one USIM.
-#[derive(Debug, Clone)]
-pub struct Subscriber {
-    /// Its secrets.
-    pub credentials: Credentials,
-    /// The last sequence number used. A USIM that is ahead resynchronises once.
-    pub sqn: Sqn,
-    /// What it may use.
-    pub subscription: Subscription,
+    pub subscribers: Subscribers,
 }
 
 /// Starts an HSS on [`port::DIAMETER`].
-pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
+pub fn spawn(config: Config, backhaul: &Backhaul) {
     let mut socket = backhaul.bind(config.node, port::DIAMETER, Layer::Diameter);
-    let mut hss = Hss {
+    let hss = Hss {
         config,
         trace: backhaul.trace().clone(),
-        rng,
     };
     tokio::task::spawn_local(async move {
         loop {
@@ -60,11 +44,10 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
 struct Hss {
     config: Config,
     trace: Trace,
-    rng: Rng,
 }
 
 impl Hss {
-    fn answer(&mut self, request: Message) -> Option<Message> {
+    fn answer(&self, request: Message) -> Option<Message> {
         let body = match request.body {
             Body::AuthenticationInformationRequest {
                 imsi,
@@ -79,10 +62,12 @@ impl Hss {
                 }
             }
             Body::UpdateLocationRequest { imsi, .. } => {
-                let known = self.config.subscribers.get(&imsi);
+                let subscription = self.config.subscribers.subscription(&imsi);
                 Body::UpdateLocationAnswer {
-                    result: known.map_or(Outcome::UserUnknown, |_| Outcome::Success),
-                    subscription: known.map(|known| known.subscription.clone()),
+                    result: subscription
+                        .as_ref()
+                        .map_or(Outcome::UserUnknown, |_| Outcome::Success),
+                    subscription,
                 }
             }
             _ => return None,
@@ -97,34 +82,30 @@ impl Hss {
     }
 
     fn vector(
-        &mut self,
+        &self,
         imsi: Imsi,
         serving: Plmn,
         resynchronization: Option<Resynchronization>,
     ) -> Result<diameter::Vector, Outcome> {
-        let subscriber = self.config.subscribers.get_mut(&imsi);
-        let Subscriber {
-            credentials, sqn, ..
-        } = subscriber.ok_or(Outcome::UserUnknown)?;
-        if let Some(Resynchronization { rand, auts }) = resynchronization {
-            let Some(highest) = credentials.open_auts(&rand, &auts) else {
-                self.remark("the USIM's resynchronisation token (AUTS) is not genuine");
-                return Err(Outcome::AuthenticationDataUnavailable);
-            };
-            *sqn = highest;
-        }
-        *sqn = sqn.next();
-        if let Some(ledger) = &self.config.ledger {
-            // A number that is not stored costs one resynchronisation.
-            let _ = ledger.send((imsi, *sqn));
-        }
-        let vector = credentials.vector(self.rng.random(), *sqn, serving);
+        let subscribers = &self.config.subscribers;
+        let vector = subscribers.vector(&imsi, Purpose::Evolved, resynchronization);
+        let vector = vector.map_err(|why| self.explain(why))?;
         Ok(diameter::Vector {
             rand: vector.challenge.rand,
             xres: vector.xres,
             autn: vector.challenge.autn,
-            kasme: vector.kasme.0,
+            kasme: vector.keys.kasme(serving).0,
         })
+    }
+
+    fn explain(&self, why: NoVector) -> Outcome {
+        match why {
+            NoVector::Unknown => Outcome::UserUnknown,
+            NoVector::BadAuts => {
+                self.remark(why.to_string());
+                Outcome::AuthenticationDataUnavailable
+            }
+        }
     }
 
     fn remark(&self, text: impl Into<String>) {
