@@ -28,6 +28,7 @@ pub mod isup;
 pub mod rtp;
 
 pub mod octets;
+pub mod xml;
 
 mod description;
 mod error;

@@ -1,4 +1,4 @@
-//! Attribute-value pairs (RFC 6733 §4), and those that S6a uses (TS 29.272 §7.3.1).
+//! Attribute-value pairs (RFC 6733 §4), and those of S6a, Cx and Rx (TS 29.230 §7).
 
 use crate::DecodeError;
 use crate::octets::Reader;
@@ -17,19 +17,43 @@ pub struct Avp {
 }
 
 pub const USER_NAME: Avp = ietf("User-Name", 1);
+pub const FRAMED_IP_ADDRESS: Avp = ietf("Framed-IP-Address", 8);
+pub const AUTH_APPLICATION_ID: Avp = ietf("Auth-Application-Id", 258);
+pub const VENDOR_APPLICATION: Avp = ietf("Vendor-Specific-Application-Id", 260);
 pub const SESSION_ID: Avp = ietf("Session-Id", 263);
 pub const ORIGIN_HOST: Avp = ietf("Origin-Host", 264);
 pub const VENDOR_ID: Avp = ietf("Vendor-Id", 266);
 pub const RESULT_CODE: Avp = ietf("Result-Code", 268);
 pub const AUTH_SESSION_STATE: Avp = ietf("Auth-Session-State", 277);
 pub const DESTINATION_REALM: Avp = ietf("Destination-Realm", 283);
+pub const TERMINATION_CAUSE: Avp = ietf("Termination-Cause", 295);
 pub const ORIGIN_REALM: Avp = ietf("Origin-Realm", 296);
 pub const EXPERIMENTAL_RESULT: Avp = ietf("Experimental-Result", 297);
 pub const EXPERIMENTAL_RESULT_CODE: Avp = ietf("Experimental-Result-Code", 298);
 pub const SERVICE_SELECTION: Avp = ietf("Service-Selection", 493);
 
+pub const FLOW_DESCRIPTION: Avp = tgpp("Flow-Description", 507);
+pub const FLOW_NUMBER: Avp = tgpp("Flow-Number", 509);
+pub const FLOW_STATUS: Avp = tgpp("Flow-Status", 511);
 pub const BANDWIDTH_DL: Avp = tgpp("Max-Requested-Bandwidth-DL", 515);
 pub const BANDWIDTH_UL: Avp = tgpp("Max-Requested-Bandwidth-UL", 516);
+pub const MEDIA_COMPONENT: Avp = tgpp("Media-Component-Description", 517);
+pub const MEDIA_NUMBER: Avp = tgpp("Media-Component-Number", 518);
+pub const MEDIA_SUB_COMPONENT: Avp = tgpp("Media-Sub-Component", 519);
+pub const MEDIA_TYPE: Avp = tgpp("Media-Type", 520);
+pub const SERVICE_URN: Avp = tgpp("Service-URN", 525);
+pub const PUBLIC_IDENTITY: Avp = tgpp("Public-Identity", 601);
+pub const SERVER_NAME: Avp = tgpp("Server-Name", 602);
+pub const USER_DATA: Avp = tgpp("User-Data", 606);
+pub const AUTH_ITEMS: Avp = tgpp("SIP-Number-Auth-Items", 607);
+pub const AUTH_SCHEME: Avp = tgpp("SIP-Authentication-Scheme", 608);
+pub const SIP_AUTHENTICATE: Avp = tgpp("SIP-Authenticate", 609);
+pub const SIP_AUTHORIZATION: Avp = tgpp("SIP-Authorization", 610);
+pub const AUTH_DATA_ITEM: Avp = tgpp("SIP-Auth-Data-Item", 612);
+pub const ASSIGNMENT_TYPE: Avp = tgpp("Server-Assignment-Type", 614);
+pub const USER_DATA_AVAILABLE: Avp = tgpp("User-Data-Already-Available", 624);
+pub const CONFIDENTIALITY_KEY: Avp = tgpp("Confidentiality-Key", 625);
+pub const INTEGRITY_KEY: Avp = tgpp("Integrity-Key", 626);
 pub const MSISDN: Avp = tgpp("MSISDN", 701);
 pub const QCI: Avp = tgpp("QoS-Class-Identifier", 1028);
 pub const RAT_TYPE: Avp = tgpp("RAT-Type", 1032).optional();
@@ -132,8 +156,13 @@ impl<'a> Group<'a> {
         Ok(Self(members))
     }
 
-    pub fn has(&self, avp: Avp) -> bool {
-        self.octets(avp).is_ok()
+    /// What `decode` makes of these pairs, if `avp` is among them.
+    pub fn optional<T>(
+        &self,
+        avp: Avp,
+        decode: impl FnOnce(&Self) -> Result<T, DecodeError>,
+    ) -> Result<Option<T>, DecodeError> {
+        self.octets(avp).ok().map(|_| decode(self)).transpose()
     }
 
     pub fn octets(&self, avp: Avp) -> Result<&'a [u8], DecodeError> {

@@ -1,26 +1,42 @@
-//! S6a, between an MME and an HSS (TS 29.272), in Diameter (RFC 6733).
+//! Diameter (RFC 6733): S6a (TS 29.272), Cx (TS 29.229) and Rx (TS 29.214).
 
 mod avp;
+mod catalogue;
+mod cx;
 mod data;
+mod outcome;
+mod rx;
+
+use std::net::Ipv4Addr;
 
 use serde::Serialize;
 
 use self::avp::*;
+pub(crate) use self::catalogue::DISSECTOR;
+pub use self::cx::{Assignment, ImsVector, Profile, Registrant};
 pub use self::data::{Subscription, Vector};
+pub use self::outcome::Outcome;
+pub use self::rx::Media;
+use crate::DecodeError;
 use crate::identity::{Imsi, Plmn};
 use crate::octets::Reader;
-use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
 
 const VERSION: u32 = 1;
 const HEADER_LENGTH: usize = 20;
 const REQUEST: u32 = 0x8000_0000;
 const PROXIABLE: u32 = 0x4000_0000;
 const S6A: u32 = 16_777_251;
+const CX: u32 = 16_777_216;
+const RX: u32 = 16_777_236;
+const AA: u32 = 265;
+const SESSION_TERMINATION: u32 = 275;
+const SERVER_ASSIGNMENT: u32 = 301;
+const MULTIMEDIA_AUTH: u32 = 303;
 const UPDATE_LOCATION: u32 = 316;
 const AUTHENTICATION_INFORMATION: u32 = 318;
 
-const SUCCESS: u32 = 2001;
 const NO_STATE_MAINTAINED: u32 = 1;
+const LOGOUT: u32 = 1;
 const RAT_EUTRAN: u32 = 1004;
 /// The S6a/S6d indicator and the initial attach indicator (§7.3.7).
 const S6A_INITIAL_ATTACH: u32 = 1 << 1 | 1 << 5;
@@ -65,6 +81,40 @@ pub enum Body {
         result: Outcome,
         subscription: Option<Subscription>,
     },
+    /// TS 29.229 §6.1.7, for one vector of IMS AKA.
+    MultimediaAuthRequest {
+        #[serde(flatten)]
+        registrant: Registrant,
+        resynchronization: Option<Resynchronization>,
+    },
+    /// TS 29.229 §6.1.8.
+    MultimediaAuthAnswer {
+        result: Outcome,
+        vector: Option<ImsVector>,
+    },
+    /// TS 29.229 §6.1.3.
+    ServerAssignmentRequest {
+        #[serde(flatten)]
+        registrant: Registrant,
+        assignment: Assignment,
+    },
+    /// TS 29.229 §6.1.4.
+    ServerAssignmentAnswer {
+        result: Outcome,
+        profile: Option<Profile>,
+    },
+    /// TS 29.214 §5.6.1. The service URN lacks its `urn:service:`, as in `sos` (§5.3.23).
+    AaRequest {
+        ue_address: Ipv4Addr,
+        service_urn: Option<String>,
+        media: Option<Media>,
+    },
+    /// TS 29.214 §5.6.2.
+    AaAnswer { result: Outcome },
+    /// TS 29.214 §5.6.5.
+    SessionTerminationRequest {},
+    /// TS 29.214 §5.6.6.
+    SessionTerminationAnswer { result: Outcome },
 }
 
 /// A challenge that a USIM found stale, and its answer (§7.3.15).
@@ -76,54 +126,6 @@ pub struct Resynchronization {
     /// The answer.
     #[serde(with = "hex")]
     pub auts: [u8; 14],
-}
-
-/// The result of a command (§7.4).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Outcome {
-    /// `DIAMETER_SUCCESS`.
-    Success,
-    /// `DIAMETER_ERROR_USER_UNKNOWN`.
-    UserUnknown,
-    /// `DIAMETER_AUTHENTICATION_DATA_UNAVAILABLE`.
-    AuthenticationDataUnavailable,
-    /// Any other code.
-    #[serde(untagged)]
-    Other(u32),
-}
-
-impl Outcome {
-    const USER_UNKNOWN: u32 = 5001;
-    const DATA_UNAVAILABLE: u32 = 4181;
-
-    fn encode(self) -> Vec<u8> {
-        let code = match self {
-            Self::Success => return RESULT_CODE.number(SUCCESS),
-            Self::Other(code) => return RESULT_CODE.number(code),
-            Self::UserUnknown => Self::USER_UNKNOWN,
-            Self::AuthenticationDataUnavailable => Self::DATA_UNAVAILABLE,
-        };
-        EXPERIMENTAL_RESULT.group(&[
-            VENDOR_ID.number(VENDOR_3GPP),
-            EXPERIMENTAL_RESULT_CODE.number(code),
-        ])
-    }
-
-    fn decode(answer: &Group) -> Result<Self, DecodeError> {
-        Ok(match answer.number(RESULT_CODE) {
-            Ok(SUCCESS) => Self::Success,
-            Ok(code) => Self::Other(code),
-            Err(_) => match answer
-                .group(EXPERIMENTAL_RESULT)?
-                .number(EXPERIMENTAL_RESULT_CODE)?
-            {
-                Self::USER_UNKNOWN => Self::UserUnknown,
-                Self::DATA_UNAVAILABLE => Self::AuthenticationDataUnavailable,
-                code => Self::Other(code),
-            },
-        })
-    }
 }
 
 /// The realm of a network's EPC (TS 23.003 §19.2).
@@ -138,7 +140,6 @@ impl Message {
     pub fn encode(&self) -> Vec<u8> {
         let mut avps = vec![
             SESSION_ID.octets(&self.session),
-            AUTH_SESSION_STATE.number(NO_STATE_MAINTAINED),
             ORIGIN_HOST.octets(&self.origin_host),
             ORIGIN_REALM.octets(&self.realm),
         ];
@@ -189,13 +190,65 @@ impl Message {
                 }
                 UPDATE_LOCATION
             }
+            Body::MultimediaAuthRequest {
+                registrant,
+                resynchronization,
+            } => {
+                avps.push(DESTINATION_REALM.octets(&self.realm));
+                avps.extend([registrant.encode(), cx::ask_for_vector(*resynchronization)]);
+                REQUEST | MULTIMEDIA_AUTH
+            }
+            Body::MultimediaAuthAnswer { result, vector } => {
+                avps.push(result.encode());
+                avps.extend(vector.as_ref().map(ImsVector::encode));
+                MULTIMEDIA_AUTH
+            }
+            Body::ServerAssignmentRequest {
+                registrant,
+                assignment,
+            } => {
+                avps.push(DESTINATION_REALM.octets(&self.realm));
+                avps.extend([registrant.encode(), assignment.encode()]);
+                REQUEST | SERVER_ASSIGNMENT
+            }
+            Body::ServerAssignmentAnswer { result, profile } => {
+                avps.push(result.encode());
+                avps.extend(profile.as_ref().map(Profile::encode));
+                SERVER_ASSIGNMENT
+            }
+            Body::AaRequest {
+                ue_address,
+                service_urn,
+                media,
+            } => {
+                avps.push(DESTINATION_REALM.octets(&self.realm));
+                avps.extend(media.map(|media| media.encode(*ue_address)));
+                avps.push(FRAMED_IP_ADDRESS.octets(ue_address.octets()));
+                avps.extend(service_urn.as_ref().map(|urn| SERVICE_URN.octets(urn)));
+                REQUEST | AA
+            }
+            Body::AaAnswer { result } => {
+                avps.push(result.encode());
+                AA
+            }
+            Body::SessionTerminationRequest {} => {
+                avps.push(DESTINATION_REALM.octets(&self.realm));
+                avps.push(TERMINATION_CAUSE.number(LOGOUT));
+                REQUEST | SESSION_TERMINATION
+            }
+            Body::SessionTerminationAnswer { result } => {
+                avps.push(result.encode());
+                SESSION_TERMINATION
+            }
         };
+        let (application, preamble) = application(command);
+        avps.insert(1, preamble);
         let avps = avps.concat();
         let length = (HEADER_LENGTH + avps.len()) as u32;
         let header = [
             VERSION << 24 | length,
             PROXIABLE | command,
-            S6A,
+            application,
             self.id,
             self.id,
         ];
@@ -218,14 +271,14 @@ impl Message {
             (AUTHENTICATION_INFORMATION, true) => Body::AuthenticationInformationRequest {
                 imsi: avps.text(USER_NAME)?,
                 visited_plmn: visited_plmn()?,
-                resynchronization: resynchronization(&avps.group(REQUESTED_INFO)?)?,
+                resynchronization: resynchronization(
+                    &avps.group(REQUESTED_INFO)?,
+                    RESYNCHRONIZATION,
+                )?,
             },
             (AUTHENTICATION_INFORMATION, false) => Body::AuthenticationInformationAnswer {
                 result: Outcome::decode(&avps)?,
-                vector: avps
-                    .has(AUTHENTICATION_INFO)
-                    .then(|| Vector::decode(&avps))
-                    .transpose()?,
+                vector: avps.optional(AUTHENTICATION_INFO, Vector::decode)?,
             },
             (UPDATE_LOCATION, true) => Body::UpdateLocationRequest {
                 imsi: avps.text(USER_NAME)?,
@@ -233,10 +286,38 @@ impl Message {
             },
             (UPDATE_LOCATION, false) => Body::UpdateLocationAnswer {
                 result: Outcome::decode(&avps)?,
-                subscription: avps
-                    .has(SUBSCRIPTION_DATA)
-                    .then(|| Subscription::decode(&avps))
-                    .transpose()?,
+                subscription: avps.optional(SUBSCRIPTION_DATA, Subscription::decode)?,
+            },
+            (MULTIMEDIA_AUTH, true) => Body::MultimediaAuthRequest {
+                registrant: Registrant::decode(&avps)?,
+                resynchronization: resynchronization(
+                    &avps.group(AUTH_DATA_ITEM)?,
+                    SIP_AUTHORIZATION,
+                )?,
+            },
+            (MULTIMEDIA_AUTH, false) => Body::MultimediaAuthAnswer {
+                result: Outcome::decode(&avps)?,
+                vector: avps.optional(AUTH_DATA_ITEM, ImsVector::decode)?,
+            },
+            (SERVER_ASSIGNMENT, true) => Body::ServerAssignmentRequest {
+                registrant: Registrant::decode(&avps)?,
+                assignment: Assignment::from_code(avps.number(ASSIGNMENT_TYPE)?),
+            },
+            (SERVER_ASSIGNMENT, false) => Body::ServerAssignmentAnswer {
+                result: Outcome::decode(&avps)?,
+                profile: avps.optional(USER_DATA, Profile::decode)?,
+            },
+            (AA, true) => Body::AaRequest {
+                ue_address: avps.array::<4>(FRAMED_IP_ADDRESS)?.into(),
+                service_urn: avps.optional(SERVICE_URN, |avps| avps.text(SERVICE_URN))?,
+                media: avps.optional(MEDIA_COMPONENT, Media::decode)?,
+            },
+            (AA, false) => Body::AaAnswer {
+                result: Outcome::decode(&avps)?,
+            },
+            (SESSION_TERMINATION, true) => Body::SessionTerminationRequest {},
+            (SESSION_TERMINATION, false) => Body::SessionTerminationAnswer {
+                result: Outcome::decode(&avps)?,
             },
             (code, _) => return Err(DecodeError::Unsupported(format!("Diameter command {code}"))),
         };
@@ -250,8 +331,24 @@ impl Message {
     }
 }
 
-fn resynchronization(info: &Group) -> Result<Option<Resynchronization>, DecodeError> {
-    let Ok(mut value) = info.octets(RESYNCHRONIZATION).map(Reader::new) else {
+/// A command's application, and the pairs that all its messages have.
+fn application(command: u32) -> (u32, Vec<u8>) {
+    let stateless = AUTH_SESSION_STATE.number(NO_STATE_MAINTAINED);
+    match command & !REQUEST {
+        AA | SESSION_TERMINATION => (RX, AUTH_APPLICATION_ID.number(RX)),
+        MULTIMEDIA_AUTH | SERVER_ASSIGNMENT => {
+            let members = [
+                VENDOR_ID.number(VENDOR_3GPP),
+                AUTH_APPLICATION_ID.number(CX),
+            ];
+            (CX, [VENDOR_APPLICATION.group(&members), stateless].concat())
+        }
+        _ => (S6A, stateless),
+    }
+}
+
+fn resynchronization(info: &Group, avp: Avp) -> Result<Option<Resynchronization>, DecodeError> {
+    let Ok(mut value) = info.octets(avp).map(Reader::new) else {
         return Ok(None);
     };
     Ok(Some(Resynchronization {
@@ -259,35 +356,3 @@ fn resynchronization(info: &Group) -> Result<Option<Resynchronization>, DecodeEr
         auts: value.array("AUTS")?,
     }))
 }
-
-const RESULT: &[FieldKind] = &[FieldKind(
-    "result",
-    Values::OneOf(&["success", "user-unknown", "authentication-data-unavailable"]),
-)];
-
-pub(crate) const DISSECTOR: Dissector = Dissector {
-    describe: |bytes| {
-        let message = Message::decode(bytes)?;
-        let name = match message.body {
-            Body::AuthenticationInformationRequest { .. } => "Authentication Information Request",
-            Body::AuthenticationInformationAnswer { .. } => "Authentication Information Answer",
-            Body::UpdateLocationRequest { .. } => "Update Location Request",
-            Body::UpdateLocationAnswer { .. } => "Update Location Answer",
-        };
-        Ok(Description::new(name, &message))
-    },
-    messages: &[
-        MessageKind::new(
-            "Authentication Information Request",
-            "TS 29.272 §7.2.5",
-            &[FieldKind("resynchronization", Values::Presence)],
-        ),
-        MessageKind::new(
-            "Authentication Information Answer",
-            "TS 29.272 §7.2.6",
-            RESULT,
-        ),
-        MessageKind::new("Update Location Request", "TS 29.272 §7.2.3", &[]),
-        MessageKind::new("Update Location Answer", "TS 29.272 §7.2.4", RESULT),
-    ],
-};

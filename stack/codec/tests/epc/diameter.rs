@@ -1,5 +1,6 @@
 use mayday_codec::diameter::{
-    Body, Message, Outcome, Resynchronization, Subscription, Vector, realm,
+    Assignment, Body, ImsVector, Media, Message, Outcome, Profile, Registrant, Resynchronization,
+    Subscription, Vector, realm,
 };
 use mayday_codec::key::Key;
 
@@ -37,6 +38,12 @@ fn wireshark_reads_every_message() {
         kasme: Key([4; 32]),
     });
     let subscription = Some(Subscription::ordinary("15550123".parse().unwrap()));
+    let registrant = Registrant {
+        private_identity: "alice@ims.example".to_owned(),
+        public_identity: "sip:alice@ims.example".to_owned(),
+        server_name: "sip:scscf.ims.example".to_owned(),
+    };
+    let result = Outcome::Success;
     let cases = [
         case(
             AuthenticationInformationRequest {
@@ -111,6 +118,101 @@ fn wireshark_reads_every_message() {
             },
             "Update Location Answer",
             &["USER_UNKNOWN"],
+        ),
+        case(
+            MultimediaAuthRequest {
+                registrant: registrant.clone(),
+                resynchronization,
+            },
+            "Multimedia Auth Request",
+            &[
+                "Multimedia-Auth",
+                "3GPP Cx",
+                "Public-Identity: sip:alice@",
+                "Scheme: Digest-AKAv1-MD5",
+                "SIP-Authorization: 0101",
+            ],
+        ),
+        case(
+            MultimediaAuthAnswer {
+                result,
+                vector: Some(ImsVector {
+                    rand: [1; 16],
+                    autn: [3; 16],
+                    xres: vec![2; 8],
+                    ck: Key([4; 16]),
+                    ik: Key([5; 16]),
+                }),
+            },
+            "Multimedia Auth Answer",
+            &[
+                "SIP-Authenticate: 0101",
+                "SIP-Authorization: 0202",
+                "Confidentiality-Key: 0404",
+                "Integrity-Key: 0505",
+            ],
+        ),
+        case(
+            ServerAssignmentRequest {
+                registrant,
+                assignment: Assignment::UserDeregistration,
+            },
+            "Server Assignment Request",
+            &[
+                "Server-Assignment-Type: USER_DEREGISTRATION",
+                "Server-Name: sip:scscf",
+            ],
+        ),
+        case(
+            ServerAssignmentAnswer {
+                result,
+                profile: Some(Profile {
+                    private_identity: "a&b@ims.example".to_owned(),
+                    public_identities: vec![
+                        "sip:+15550123@ims.example".to_owned(),
+                        "tel:+15550123".to_owned(),
+                    ],
+                }),
+            },
+            "Server Assignment Answer",
+            &[
+                "Cx-User-Data",
+                "eXtensible Markup Language",
+                "tel:+15550123",
+            ],
+        ),
+        case(
+            AaRequest {
+                ue_address: [10, 46, 0, 2].into(),
+                service_urn: Some("sos".to_owned()),
+                media: Some(Media {
+                    ue_port: 50_000,
+                    peer: "10.0.10.1:20000".parse().unwrap(),
+                    bit_rate: 41_000,
+                }),
+            },
+            "AA Request",
+            &[
+                "3GPP Rx",
+                "Framed-IP-Address Address: 10.46.0.2",
+                "Service-URN",
+                "Media-Type: AUDIO",
+                "Flow-Status: ENABLED",
+                "Bandwidth-UL: 41000",
+                "permit out 17 from 10.0.10.1 20000 to 10.46.0.2 50000",
+                "permit in 17 from 10.46.0.2 50000 to 10.0.10.1 20000",
+            ],
+        ),
+        case(AaAnswer { result }, "AA Answer", &["DIAMETER_SUCCESS"]),
+        case(
+            SessionTerminationRequest {},
+            "Session Termination Request",
+            &["Session-Termination", "DIAMETER_LOGOUT"],
+        ),
+        case(
+            SessionTerminationAnswer { result },
+            "Session Termination Answer",
+            &["DIAMETER_SUCCESS"],
         ),
     ];
     judge(Layer::Diameter, "diameter", &cases, |bytes| {

@@ -1,6 +1,6 @@
 use mayday_codec::gtpu::{GPdu, Teid};
 use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind, Message, Qos};
-use mayday_codec::ip::Echo;
+use mayday_codec::ip::{Echo, Flow, Packet, Udp, protocol};
 use mayday_codec::s1ap::BitRates;
 
 use super::*;
@@ -104,7 +104,54 @@ fn wireshark_reads_a_ping_bare_and_in_a_tunnel() {
     let request = Echo::request([10, 45, 0, 2].into(), [10, 45, 0, 1].into(), 7);
     let reply = request.clone().answer(request.destination).unwrap();
     assert_eq!(Echo::decode(&reply.encode()).as_ref(), Ok(&reply));
+    let (source, destination) = (
+        "10.45.0.2:4000".parse().unwrap(),
+        "10.45.0.1:9".parse().unwrap(),
+    );
+    let datagram = Udp {
+        source,
+        destination,
+        payload: b"odd",
+    }
+    .encode();
+    let packet =
+        |protocol, payload| Packet::new(request.source, request.destination, protocol, payload);
+    let udp = packet(protocol::UDP, &datagram);
+    let flow = Flow {
+        protocol: protocol::UDP,
+        source,
+        destination,
+    };
+    assert_eq!(Flow::of(&udp.encode()), Some(flow));
+    let fragment = Packet { offset: 8, ..udp }.encode();
+    assert_eq!(Flow::of(&fragment).unwrap().source.port(), 0);
+    let syn = hex::decode("0fa0000900000001000000005002100000000000").unwrap();
     let cases = [
+        Case {
+            bytes: udp.encode(),
+            name: "UDP Datagram",
+            wireshark: &["Src Port: 4000, Dst Port: 9", "Length: 11"],
+        },
+        Case {
+            bytes: fragment,
+            name: "IP Fragment",
+            wireshark: &["Fragment Offset: 8"],
+        },
+        Case {
+            bytes: packet(protocol::TCP, &syn).encode(),
+            name: "TCP Segment",
+            wireshark: &["(SYN)"],
+        },
+        Case {
+            bytes: packet(protocol::ESP, &[7; 24]).encode(),
+            name: "ESP Packet",
+            wireshark: &["ESP SPI: 0x07070707"],
+        },
+        Case {
+            bytes: packet(253, &[0; 4]).encode(),
+            name: "IP Packet",
+            wireshark: &["(253)"],
+        },
         Case {
             bytes: request.encode(),
             name: "Echo Request",
@@ -113,7 +160,7 @@ fn wireshark_reads_a_ping_bare_and_in_a_tunnel() {
         Case {
             bytes: reply.encode(),
             name: "Echo Reply",
-            wireshark: &["Echo (ping) reply", "[correct]", "Request frame: 1"],
+            wireshark: &["Echo (ping) reply", "[correct]", "Request frame: 6"],
         },
     ];
     judge(Layer::Ip, "ip", &cases, |bytes| drop(Echo::decode(bytes)));

@@ -1,17 +1,13 @@
-//! ICMP echo in IPv4, the one kind of user traffic (RFC 791, RFC 792).
+//! ICMP echo (RFC 792).
 
 use std::net::Ipv4Addr;
 
 use serde::Serialize;
 
+use super::{Packet, checksum, protocol};
+use crate::DecodeError;
 use crate::octets::Reader;
-use crate::{DecodeError, Description, Dissector, MessageKind};
 
-const VERSION: u8 = 4;
-const HEADER_LENGTH: usize = 20;
-const DONT_FRAGMENT: u8 = 0x40;
-const TIME_TO_LIVE: u8 = 64;
-const ICMP: u8 = 1;
 const ECHO_REPLY: u8 = 0;
 const ECHO_REQUEST: u8 = 8;
 
@@ -68,37 +64,20 @@ impl Echo {
         let mut icmp = [&[kind, 0, 0, 0][..], &identifier, &sequence, &self.data].concat();
         let sum = checksum(&icmp);
         icmp[2..4].copy_from_slice(&sum);
-
-        let [high, low] = ((HEADER_LENGTH + icmp.len()) as u16).to_be_bytes();
-        let mut header = [
-            [VERSION << 4 | (HEADER_LENGTH / 4) as u8, 0, high, low],
-            [0, 0, DONT_FRAGMENT, 0],
-            [TIME_TO_LIVE, ICMP, 0, 0],
-            self.source.octets(),
-            self.destination.octets(),
-        ]
-        .concat();
-        let sum = checksum(&header);
-        header[10..12].copy_from_slice(&sum);
-        [header, icmp].concat()
+        Packet::new(self.source, self.destination, protocol::ICMP, &icmp).encode()
     }
 
     /// Verifies both checksums.
     pub fn decode(packet: &[u8]) -> Result<Self, DecodeError> {
-        let mut reader = Reader::new(packet);
-        let [first, _, high, low, _, _, _, _, _, protocol, _, _] = reader.array("IP header")?;
-        let (source, destination) = (
-            reader.u32("IP header")?.into(),
-            reader.u32("IP header")?.into(),
-        );
-        let mut whole = Reader::new(
-            Reader::new(packet).take(u16::from_be_bytes([high, low]).into(), "IP payload")?,
-        );
-        let header = whole.take(4 * usize::from(first & 0x0f), "IP header")?;
-        if first >> 4 != VERSION || header.len() < HEADER_LENGTH || checksum(header) != [0, 0] {
-            return Err(DecodeError::Invalid("IPv4 header"));
-        }
-        if protocol != ICMP {
+        let Packet {
+            source,
+            destination,
+            protocol,
+            payload,
+            ..
+        } = Packet::decode(packet)?;
+        let mut whole = Reader::new(payload);
+        if protocol != protocol::ICMP {
             return Err(DecodeError::Unsupported(format!("IP protocol {protocol}")));
         }
         if checksum(whole.rest()) != [0, 0] {
@@ -119,31 +98,3 @@ impl Echo {
         })
     }
 }
-
-/// RFC 1071.
-fn checksum(bytes: &[u8]) -> [u8; 2] {
-    let words = bytes
-        .chunks(2)
-        .map(|pair| u16::from_be_bytes([pair[0], *pair.get(1).unwrap_or(&0)]));
-    let sum = words.fold(0u16, |sum, word| {
-        let (sum, carry) = sum.overflowing_add(word);
-        sum + u16::from(carry)
-    });
-    (!sum).to_be_bytes()
-}
-
-pub(crate) const DISSECTOR: Dissector = Dissector {
-    describe: |bytes| {
-        let echo = Echo::decode(bytes)?;
-        let name = if echo.is_reply {
-            "Echo Reply"
-        } else {
-            "Echo Request"
-        };
-        Ok(Description::new(name, &echo))
-    },
-    messages: &[
-        MessageKind::new("Echo Request", "RFC 792", &[]),
-        MessageKind::new("Echo Reply", "RFC 792", &[]),
-    ],
-};
