@@ -93,6 +93,7 @@ fn appearance(layer: Layer) -> (&'static str, Domain) {
         "lte-rrc" => ("RRC", Domain::LTE),
         "nas-eps" => ("NAS", Domain::LTE),
         "s1ap" => ("S1AP", Domain::PACKET),
+        "ngap" => ("NGAP", Domain::PACKET),
         "diameter" => ("S6a", Domain::PACKET),
         "gtpv2" => ("GTP-C", Domain::PACKET),
         "gsm_a_rach" => ("RACH", Domain::GSM),

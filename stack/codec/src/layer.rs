@@ -27,6 +27,8 @@ pub enum Layer {
     NasEps,
     /// S1-MME (TS 36.413).
     S1ap,
+    /// N2 (TS 38.413).
+    Ngap,
     /// S6a (TS 29.272).
     Diameter,
     /// S11 and S5 control (TS 29.274).
@@ -69,6 +71,7 @@ impl Layer {
         Self::LteRrcCapabilityInfo,
         Self::NasEps,
         Self::S1ap,
+        Self::Ngap,
         Self::Diameter,
         Self::Gtpv2,
         Self::Gtp,
@@ -98,6 +101,7 @@ impl Layer {
             Self::LteRrcCapabilityInfo => "lte-rrc.ue_radio_access_cap_info",
             Self::NasEps => "nas-eps",
             Self::S1ap => "s1ap",
+            Self::Ngap => "ngap",
             Self::Diameter => "diameter",
             Self::Gtpv2 => "gtpv2",
             Self::Gtp => "gtp",
@@ -135,6 +139,7 @@ impl Layer {
 
             Self::NasEps => crate::nas::DISSECTOR,
             Self::S1ap => crate::s1ap::DISSECTOR,
+            Self::Ngap => crate::ngap::DISSECTOR,
             Self::Diameter => crate::diameter::DISSECTOR,
             Self::Gtpv2 => crate::gtpv2::DISSECTOR,
             Self::Gtp => crate::gtpu::DISSECTOR,

@@ -4,6 +4,8 @@
 //! also a [`Layer`], which describes any message as a named tree, for checks and for people.
 
 #[macro_use]
+mod application_protocol;
+#[macro_use]
 mod coded;
 
 pub mod bssap;
@@ -20,6 +22,7 @@ pub mod ip;
 pub mod key;
 pub mod map;
 pub mod nas;
+pub mod ngap;
 pub mod pco;
 pub mod s1ap;
 pub mod sgsap;

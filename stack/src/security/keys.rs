@@ -7,16 +7,17 @@ use super::{Cipher, Ciphering, Integrity, Key, Signer};
 /// The function codes of §A.2, §A.3 and §A.7.
 const FC_KASME: u8 = 0x10;
 const FC_KENB: u8 = 0x11;
-const FC_ALGORITHM_KEY: u8 = 0x15;
+const ALGORITHM_KEYS: AlgorithmKeys = AlgorithmKeys { function: 0x15 };
 
-/// The algorithm type distinguishers of table A.7-1.
+/// The algorithm type distinguishers of table A.7-1, which TS 33.501 table A.8-1 repeats.
 #[derive(Clone, Copy)]
-enum Usage {
+pub(super) enum Usage {
     NasCiphering = 1,
     NasIntegrity = 2,
     RrcCiphering = 3,
     RrcIntegrity = 4,
     UserCiphering = 5,
+    UserIntegrity = 6,
 }
 
 /// The key that an authentication leaves with the UE and the MME.
@@ -46,12 +47,12 @@ impl Kasme {
 
     /// The algorithm with K_NASenc.
     pub fn nas_cipher(&self, algorithm: Ciphering) -> Cipher {
-        cipher(&self.0, Usage::NasCiphering, algorithm)
+        ALGORITHM_KEYS.cipher(&self.0, Usage::NasCiphering, algorithm)
     }
 
     /// The algorithm with K_NASint.
     pub fn nas_signer(&self, algorithm: Integrity) -> Signer {
-        signer(&self.0, Usage::NasIntegrity, algorithm)
+        ALGORITHM_KEYS.signer(&self.0, Usage::NasIntegrity, algorithm)
     }
 }
 
@@ -62,38 +63,52 @@ pub struct Kenb(pub Key<32>);
 impl Kenb {
     /// The algorithm with K_RRCenc.
     pub fn rrc_cipher(&self, algorithm: Ciphering) -> Cipher {
-        cipher(&self.0, Usage::RrcCiphering, algorithm)
+        ALGORITHM_KEYS.cipher(&self.0, Usage::RrcCiphering, algorithm)
     }
 
     /// The algorithm with K_RRCint.
     pub fn rrc_signer(&self, algorithm: Integrity) -> Signer {
-        signer(&self.0, Usage::RrcIntegrity, algorithm)
+        ALGORITHM_KEYS.signer(&self.0, Usage::RrcIntegrity, algorithm)
     }
 
     /// The algorithm with K_UPenc.
     pub fn user_cipher(&self, algorithm: Ciphering) -> Cipher {
-        cipher(&self.0, Usage::UserCiphering, algorithm)
+        ALGORITHM_KEYS.cipher(&self.0, Usage::UserCiphering, algorithm)
     }
 }
 
-fn cipher(parent: &Key<32>, usage: Usage, algorithm: Ciphering) -> Cipher {
-    let key = algorithm_key(parent, usage, algorithm as u8);
-    Cipher { algorithm, key }
+/// The derivation of the algorithms' keys, which differs between EPS and 5GS in its code alone.
+pub(super) struct AlgorithmKeys {
+    pub function: u8,
 }
 
-fn signer(parent: &Key<32>, usage: Usage, algorithm: Integrity) -> Signer {
-    let key = algorithm_key(parent, usage, algorithm as u8);
-    Signer { algorithm, key }
+impl AlgorithmKeys {
+    pub fn cipher(&self, parent: &Key<32>, usage: Usage, algorithm: Ciphering) -> Cipher {
+        let key = self.key(parent, usage, algorithm as u8);
+        Cipher { algorithm, key }
+    }
+
+    pub fn signer(&self, parent: &Key<32>, usage: Usage, algorithm: Integrity) -> Signer {
+        let key = self.key(parent, usage, algorithm as u8);
+        Signer { algorithm, key }
+    }
+
+    fn key(&self, parent: &Key<32>, usage: Usage, identity: u8) -> Key<16> {
+        Key(low_half(kdf(
+            &parent.0,
+            self.function,
+            &[&[usage as u8], &[identity]],
+        )))
+    }
 }
 
-/// The 128 least significant bits of the output (§A.7).
-fn algorithm_key(parent: &Key<32>, usage: Usage, identity: u8) -> Key<16> {
-    let Key(output) = kdf(&parent.0, FC_ALGORITHM_KEY, &[&[usage as u8], &[identity]]);
-    Key(std::array::from_fn(|index| output[16 + index]))
+/// The 128 least significant bits of an output (§A.7).
+pub(super) fn low_half(Key(output): Key<32>) -> [u8; 16] {
+    std::array::from_fn(|index| output[16 + index])
 }
 
 /// TS 33.220 §B.2.
-fn kdf(key: &[u8], function: u8, parameters: &[&[u8]]) -> Key<32> {
+pub(super) fn kdf(key: &[u8], function: u8, parameters: &[&[u8]]) -> Key<32> {
     let input = oxirush_security::kdf::build_s(function, parameters).expect("parameters are short");
     Key(*oxirush_security::kdf::kdf(key, &input))
 }

@@ -1,16 +1,18 @@
-//! Authentication, the key hierarchy and the protection of messages (TS 33.401).
+//! Authentication, the key hierarchy and the protection of messages (TS 33.401, TS 33.501).
 //!
 //! The primitives are those of `oxirush-security`, held here to the published test sets.
 
 mod aka;
 mod algorithms;
 mod keys;
+mod keys_5gs;
 mod nas;
 mod xor;
 
 pub use aka::{AgreedKeys, Challenge, Credentials, Purpose, Response, Sqn, Vector};
 pub use algorithms::{Cipher, Direction, Signer};
 pub use keys::{Kasme, Kenb};
+pub use keys_5gs::{Kamf, Kgnb, Kseaf};
 pub use mayday_codec::algorithm::{Ciphering, Integrity};
 pub use mayday_codec::key::Key;
 pub use nas::{NasSecurity, request_hash};

@@ -4,32 +4,6 @@ use oxirush_s1ap::s1ap::{
     self as asn, CauseMisc, CauseNas, CauseProtocol, CauseRadioNetwork as Radio,
 };
 
-macro_rules! causes {
-    ($($name:ident = $group:ident($value:path),)*) => {
-        /// The causes that the nodes give or act on. Any other reads as `Unspecified`.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        #[allow(missing_docs, reason = "named as in the specification")]
-        pub enum Cause {
-            $($name,)*
-        }
-
-        impl Cause {
-            pub(super) fn to_asn(self) -> asn::Cause {
-                match self {
-                    $(Self::$name => asn::Cause::$group($value),)*
-                }
-            }
-
-            pub(super) fn from_asn(cause: asn::Cause) -> Self {
-                match cause {
-                    $(asn::Cause::$group($value) => Self::$name,)*
-                    _ => Self::Unspecified,
-                }
-            }
-        }
-    };
-}
-
 causes! {
     Unspecified = radioNetwork(Radio::unspecified),
     UnknownMmeUeId = radioNetwork(Radio::unknown_mme_ue_s1ap_id),

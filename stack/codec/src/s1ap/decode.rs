@@ -7,18 +7,6 @@ use super::elements::Element;
 use super::*;
 use crate::identity::from_tbcd;
 
-macro_rules! optional {
-    ($pdu:expr, $ie:ident) => {
-        $pdu.ie::<ie::$ie>().transpose()?
-    };
-}
-
-macro_rules! mandatory {
-    ($pdu:expr, $ie:ident) => {
-        optional!($pdu, $ie).ok_or(DecodeError::Missing(stringify!($ie)))?
-    };
-}
-
 type Result<T> = std::result::Result<T, DecodeError>;
 
 pub(super) fn message(pdu: &S1AP_PDU) -> Result<Message> {

@@ -1,10 +1,9 @@
 //! Any S1AP message as a named tree, with every element that the ASN.1 module knows.
 
 use oxirush_s1ap::s1ap::S1AP_PDU;
-use serde_json::{Map, Value};
 
-use crate::naming::{kebab_case, snake_case, title_case};
-use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values, key};
+use crate::application_protocol::describe_tree;
+use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
 
 const CAUSE: FieldKind = FieldKind("cause", Values::Text);
 const FALLBACK: &[FieldKind] = &[
@@ -90,45 +89,6 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
 fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
     let pdu = S1AP_PDU::decode(bytes)?;
     pdu.protocol_ies()?;
-    let tree: Value = pdu.to_tree().to_string().parse().unwrap_or_default();
     let unknown = || DecodeError::Unsupported(format!("S1AP procedure {}", pdu.procedure_code()));
-    let name = tree["message"].as_str().ok_or_else(unknown)?;
-    let elements = tree["ies"].as_array().into_iter().flatten();
-    let members = elements.filter_map(Value::as_object).flatten();
-    Ok(Description {
-        name: title_case(name),
-        fields: respell_members(members.filter(|(key, _)| *key != "criticality")),
-    })
-}
-
-fn respell_members<'a>(members: impl Iterator<Item = (&'a String, &'a Value)>) -> Value {
-    let mut fields = Map::new();
-    for (name, value) in members {
-        let name = snake_case(name);
-        let choice = value.as_object().and_then(|choice| choice.iter().next());
-        let value = match (name.as_str(), choice) {
-            ("cause", Some((group, cause))) => {
-                fields.insert("cause_group".to_owned(), kebab_case(group).into());
-                respell(cause)
-            }
-            ("security_key" | "next_hop_parameter", _) => key::MASK.into(),
-            (name, _) if name.ends_with("name") => value.clone(),
-            _ => respell(value),
-        };
-        fields.insert(name, value);
-    }
-    fields.into()
-}
-
-fn respell(value: &Value) -> Value {
-    match value {
-        Value::Object(members) => respell_members(members.iter()),
-        Value::Array(items) => items.iter().map(respell).collect(),
-        Value::String(text) if text.contains(char::is_uppercase) => kebab_case(text).into(),
-        Value::String(text) if text.chars().nth(3) == Some('-') => {
-            let plmn = text.parse::<crate::identity::Plmn>();
-            plmn.map_or_else(|_| value.clone(), |plmn| plmn.to_string().into())
-        }
-        _ => value.clone(),
-    }
+    describe_tree(&pdu.to_tree().to_string()).ok_or_else(unknown)
 }

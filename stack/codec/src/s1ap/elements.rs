@@ -1,14 +1,12 @@
 //! Identities and other shared elements, to their ASN.1 types and back (TS 36.413 §9.2).
 
-use std::net::Ipv4Addr;
-
 use oxirush_s1ap::aper::Bits;
-use oxirush_s1ap::{BitString, Error, helpers, s1ap as asn};
+use oxirush_s1ap::{Error, helpers, s1ap as asn};
 
 use super::EstablishmentCause;
 use crate::DecodeError;
 use crate::algorithm::SecurityCapabilities;
-use crate::gtpu::{Endpoint, Teid};
+use crate::gtpu::Endpoint;
 use crate::identity::{Ecgi, Gummei, Lai, Plmn, STmsi, Tai};
 
 /// One of our types that has an ASN.1 twin.
@@ -143,11 +141,10 @@ impl SecurityCapabilities {
     }
 
     pub(super) fn from_asn(value: &asn::UESecurityCapabilities) -> Self {
-        let bitmap = |bits: &BitString| 0x80 | bits.as_octets().first().map_or(0, |top| top >> 1);
-        Self {
-            ciphering: bitmap(&value.encryption_algorithms.0),
-            integrity: bitmap(&value.integrity_protection_algorithms.0),
-        }
+        Self::of_bit_strings(
+            value.encryption_algorithms.0.as_octets(),
+            value.integrity_protection_algorithms.0.as_octets(),
+        )
     }
 }
 
@@ -157,17 +154,10 @@ impl Endpoint {
         (address, asn::GTPTEID(self.teid.0.to_be_bytes()))
     }
 
-    /// An IPv4 address stands alone, or before an IPv6 one (TS 36.414 §5.3).
     pub(super) fn from_asn(
         address: &asn::TransportLayerAddress,
         teid: &asn::GTPTEID,
     ) -> Result<Self, DecodeError> {
-        match *address.0.as_octets() {
-            [a, b, c, d, ref ipv6 @ ..] if matches!(ipv6.len(), 0 | 16) => Ok(Self {
-                address: Ipv4Addr::new(a, b, c, d),
-                teid: Teid(u32::from_be_bytes(teid.0)),
-            }),
-            _ => Err(DecodeError::Unsupported("a tunnel without IPv4".to_owned())),
-        }
+        Self::of_transport_layer(address.0.as_octets(), teid.0)
     }
 }

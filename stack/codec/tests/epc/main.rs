@@ -4,6 +4,7 @@ mod diameter;
 mod gtp;
 mod map;
 mod nas;
+mod ngap;
 mod s1ap;
 mod sgsap;
 

@@ -1,11 +1,14 @@
 //! Identities of networks, areas and subscribers (TS 23.003).
 
+mod five_g;
+
 use std::fmt;
 use std::str::FromStr;
 
 use serde::Serialize;
 
 use crate::DecodeError;
+pub use five_g::{FiveGGuti, FiveGSTmsi, Guami, Ncgi, NrTai, Snssai};
 
 const FILLER: u8 = 0xf;
 
@@ -280,39 +283,6 @@ pub struct STmsi {
     pub mme_code: u8,
     /// The UE within that MME.
     pub m_tmsi: u32,
-}
-
-/// 5GS tracking area identity (§28.6).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct NrTai {
-    /// The network.
-    pub plmn: Plmn,
-    /// Tracking area code: 24 bits.
-    pub tac: u32,
-}
-
-/// Globally unique AMF identifier (§2.10.1).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct Guami {
-    /// The network.
-    pub plmn: Plmn,
-    /// AMF region.
-    pub amf_region: u8,
-    /// The set within its region: 10 bits.
-    pub amf_set: u16,
-    /// The AMF within its set: 6 bits.
-    pub amf_pointer: u8,
-}
-
-/// The short form of a 5G-GUTI, for paging and service requests (§2.11).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct FiveGSTmsi {
-    /// The set within its region: 10 bits.
-    pub amf_set: u16,
-    /// The AMF within its set: 6 bits.
-    pub amf_pointer: u8,
-    /// The UE within that AMF.
-    pub tmsi: u32,
 }
 
 #[cfg(test)]
