@@ -135,7 +135,13 @@ impl Handset {
         };
         Self {
             node,
-            handle: ue::spawn(config, eutra, mobile.geran, trace.clone()),
+            handle: ue::spawn(
+                config,
+                eutra,
+                mobile.geran,
+                mayday_stack::sap::pair().0,
+                trace.clone(),
+            ),
             lte,
             gsm: mobile.link,
             heard: mobile.heard,

@@ -31,6 +31,7 @@ pub struct Network {
     pub gsm: Option<CellLink>,
     pub psap_heard: Recordings,
     pub psap_desk: SapSender<psap::CallBack>,
+    pub anchor: gateway::Anchor,
     pub policy: SharedPolicy,
 }
 
@@ -38,7 +39,7 @@ impl Network {
     pub fn spawn(plan: &Plan, subscribers: &[Subscriber], trace: &Trace) -> Self {
         let backhaul = Backhaul::new(trace.clone());
         let policy = SharedPolicy::new(switchboard::policy(&plan.settings).into());
-        spawn_packet_core(plan, subscribers, &policy, &backhaul);
+        let anchor = spawn_packet_core(plan, subscribers, &policy, &backhaul);
         let psap = spawn_circuit_core(plan, subscribers, &backhaul);
         warn_of_roaming(plan, trace);
         Self {
@@ -48,6 +49,7 @@ impl Network {
                 .then(|| spawn_bss(plan, &policy, &backhaul)),
             psap_heard: psap.heard,
             psap_desk: psap.desk,
+            anchor,
             policy,
         }
     }
@@ -87,7 +89,7 @@ fn spawn_packet_core(
     subscribers: &[Subscriber],
     policy: &SharedPolicy,
     backhaul: &Backhaul,
-) {
+) -> gateway::Anchor {
     let settings = &plan.settings;
     let Lease { starts, ledger } = lease_sequence_numbers(plan, backhaul.trace());
     let record = |subscriber: &Subscriber| {
@@ -106,7 +108,7 @@ fn spawn_packet_core(
     };
     hss::spawn(hss, backhaul);
     gateway::spawn_sgw(Role::Sgw.node(), backhaul);
-    gateway::spawn_pgw(Role::Pgw.node(), backhaul);
+    let anchor = gateway::spawn_pgw(Role::Pgw.node(), backhaul);
 
     let emergency_numbers = settings
         .emergency_numbers
@@ -140,6 +142,7 @@ fn spawn_packet_core(
         policy: policy.clone(),
     };
     mme::spawn(mme, backhaul, plan.secret_rng("MME"));
+    anchor
 }
 
 fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) -> psap::Psap {

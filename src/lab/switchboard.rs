@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use mayday_codec::identity::PhoneNumber;
 use mayday_hardware::radio::air::Air;
+use mayday_stack::core::gateway::Anchor;
 use mayday_stack::ims::psap::CallBack;
 use mayday_stack::policy::{Policy, SharedPolicy};
 use mayday_stack::sap::SapSender;
@@ -20,6 +21,8 @@ pub fn policy(settings: &Settings) -> Policy {
     Policy {
         cs_fallback: settings.cs_fallback,
         release_to_lte: settings.release_to_lte,
+        ims_voice: settings.ims_voice.unwrap_or(settings.emergency_bearers),
+        emergency_bearers: settings.emergency_bearers,
     }
 }
 
@@ -29,6 +32,7 @@ pub struct Switchboard {
     settings: Settings,
     policy: SharedPolicy,
     psap: SapSender<CallBack>,
+    anchor: Anchor,
     numbers: Vec<PhoneNumber>,
     switches: Vec<(CellName, Arc<AtomicBool>)>,
     /// None on real radios, whose noise is their own.
@@ -46,6 +50,7 @@ impl Switchboard {
             settings: plan.settings.clone(),
             policy: network.policy.clone(),
             psap: network.psap_desk.clone(),
+            anchor: network.anchor.clone(),
             numbers: subscribers.iter().map(|ue| ue.msisdn.clone()).collect(),
             switches: Vec::new(),
             air,
@@ -75,6 +80,9 @@ impl Switchboard {
             change.to_string()
         } else if step.action == Action::CallBack {
             self.call_back()
+        } else if step.action == Action::PingUe {
+            self.anchor.ping_ues();
+            String::new()
         } else {
             String::new()
         }

@@ -16,7 +16,7 @@ macro_rules! embed {
 
 /// The scenarios, in the order that `list` and `run --all` take them.
 pub const SCENARIOS: &[Builtin] =
-    embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back");
+    embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back", "ims-emergency");
 
 /// The labs.
 pub const LABS: &[Builtin] =

@@ -32,6 +32,8 @@ pub enum Action {
     HangUp,
     /// Pings the gateway.
     Ping,
+    /// Has the gateway ping them.
+    PingUe,
     /// Nothing.
     Wait,
     /// Has the PSAP call them.
@@ -56,6 +58,7 @@ impl Action {
         Self::Dial,
         Self::HangUp,
         Self::Ping,
+        Self::PingUe,
         Self::Wait,
         Self::CallBack,
         Self::Answer,
@@ -74,6 +77,7 @@ impl Action {
             Self::Dial => "dial",
             Self::HangUp => "hang-up",
             Self::Ping => "ping",
+            Self::PingUe => "ping-ue",
             Self::Wait => "wait",
             Self::CallBack => "call-back",
             Self::Answer => "answer",

@@ -59,6 +59,10 @@ pub struct Settings {
     pub emergency_numbers: Vec<PhoneNumber>,
     /// Whether the MME grants a CS fallback.
     pub cs_fallback: bool,
+    /// Whether the MME announces IMS voice. None follows the emergency bearers.
+    pub ims_voice: Option<bool>,
+    /// Whether the MME announces and grants emergency bearer services.
+    pub emergency_bearers: bool,
     /// For NAS and AS.
     pub ciphering: Ciphering,
     /// For NAS and AS.
@@ -119,6 +123,8 @@ impl Default for Settings {
             plmn: Plmn::TEST,
             emergency_numbers: vec!["5550100".parse().expect("digits")],
             cs_fallback: true,
+            ims_voice: None,
+            emergency_bearers: false,
             ciphering: Ciphering::Null,
             integrity: Integrity::Aes,
             ue_count: 1,
@@ -195,10 +201,9 @@ settings! {
     "network.plmn", Lab: plmn = test_plmn;
     "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
     "network.cs_fallback", Any: cs_fallback = switch;
-    "network.store_sqn", Lab: store_sqn = |text| match text {
-        "auto" => Ok(None),
-        _ => flag(text).map(Some),
-    };
+    "network.ims_voice", Any: ims_voice = flag_or_auto;
+    "network.emergency_bearers", Any: emergency_bearers = switch;
+    "network.store_sqn", Lab: store_sqn = flag_or_auto;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
@@ -226,6 +231,13 @@ pub fn keys() -> impl Iterator<Item = &'static str> {
 
 fn switch(text: &str) -> Result<bool, String> {
     choice::pick("value", text, &["true", "false"], |word| word).map(|word| word == "true")
+}
+
+fn flag_or_auto(text: &str) -> Result<Option<bool>, String> {
+    match text {
+        "auto" => Ok(None),
+        _ => flag(text).map(Some),
+    }
 }
 
 fn unless_empty<T: FromStr<Err: Display>>(text: &str) -> Result<Option<T>, String> {

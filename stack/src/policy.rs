@@ -10,6 +10,10 @@ pub struct Policy {
     pub cs_fallback: bool,
     /// Whether the Channel Release after a CS fallback names the LTE carriers (TS 23.272 §6.5).
     pub release_to_lte: bool,
+    /// Whether the MME announces IMS voice (TS 23.401 §4.3.5.8).
+    pub ims_voice: bool,
+    /// Whether the MME announces and grants emergency bearer services (TS 23.401 §4.3.12).
+    pub emergency_bearers: bool,
 }
 
 impl Default for Policy {
@@ -17,6 +21,8 @@ impl Default for Policy {
         Self {
             cs_fallback: true,
             release_to_lte: true,
+            ims_voice: false,
+            emergency_bearers: false,
         }
     }
 }

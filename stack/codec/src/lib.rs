@@ -24,6 +24,7 @@ pub mod map;
 pub mod nas;
 pub mod ngap;
 pub mod pco;
+pub mod qos;
 pub mod s1ap;
 pub mod sgsap;
 

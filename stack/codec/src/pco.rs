@@ -9,6 +9,7 @@ const PPP: u8 = 0x80;
 
 /// Protocol and container identifiers.
 const IPCP: u16 = 0x8021;
+const P_CSCF: u16 = 0x000c;
 const DNS_SERVER: u16 = 0x000d;
 const LINK_MTU: u16 = 0x0010;
 
@@ -22,6 +23,8 @@ const DNS_OPTIONS: [u8; 2] = [0x81, 0x83];
 pub struct Link {
     /// The name server.
     pub dns: Ipv4Addr,
+    /// The door to the IMS.
+    pub p_cscf: Ipv4Addr,
     /// The largest packet, in octets.
     pub mtu: u16,
 }
@@ -35,6 +38,7 @@ impl Link {
         };
         let answers = [
             (IPCP, asked(IPCP).and_then(|packet| self.correct(packet))),
+            (P_CSCF, asked(P_CSCF).map(|_| self.p_cscf.octets().to_vec())),
             (
                 DNS_SERVER,
                 asked(DNS_SERVER).map(|_| self.dns.octets().to_vec()),
@@ -78,6 +82,17 @@ impl Link {
         let header = [CONFIGURE_NAK, identifier, 0, 4 + corrections.len() as u8];
         (!corrections.is_empty()).then(|| [&header[..], &corrections].concat())
     }
+}
+
+/// The options by which a UE asks for a P-CSCF (TS 24.229 §L.2.2.1).
+pub fn ask_for_p_cscf() -> Vec<u8> {
+    [&[PPP][..], &P_CSCF.to_be_bytes(), &[0]].concat()
+}
+
+/// The first P-CSCF that a network's options name.
+pub fn p_cscf(options: &[u8]) -> Option<Ipv4Addr> {
+    let (_, address) = containers(options).find(|(id, _)| *id == P_CSCF)?;
+    <[u8; 4]>::try_from(address).ok().map(Ipv4Addr::from)
 }
 
 /// Each identifier with its contents, up to the first that is cut short.

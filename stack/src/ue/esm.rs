@@ -1,64 +1,131 @@
-//! The UE's session management: one default bearer, and pings on it (TS 24.301 §6.4.1, §6.5.1).
+//! The UE's session management: its PDN connections and their bearers (TS 24.301 §6.4, §6.5).
 
-use std::net::Ipv4Addr;
+use mayday_codec::ip::Flow;
+use mayday_codec::nas::{Esm, EsmBody, EsmCause, PdnType, RequestType};
+use mayday_codec::pco;
+use mayday_codec::qos::Tft;
 
-use mayday_codec::ip::Echo;
-use mayday_codec::nas::{Esm, EsmBody, PdnType};
+use super::host::{Connection, Purpose};
 
-/// Only one procedure is ever open.
-const TRANSACTION: u8 = 1;
+#[derive(Default)]
+pub struct Sessions {
+    pub pdns: Vec<Pdn>,
+    /// The transaction of the connection that has been asked for.
+    asked: Option<(u8, Purpose)>,
+    last_transaction: u8,
+}
 
 /// A PDN connection.
-pub struct Session {
-    pub bearer: u8,
-    pub address: Ipv4Addr,
-    last_ping: u16,
+pub struct Pdn {
+    pub connection: Connection,
+    pub default_bearer: u8,
+    pub dedicated_bearers: Vec<(u8, Tft)>,
 }
 
-/// Asks for the subscription's default APN.
-pub fn connectivity_request() -> Esm {
-    let body = EsmBody::PdnConnectivityRequest {
-        pdn_type: PdnType::Ipv4,
-        information_transfer: false,
-        apn: None,
-        options: None,
-    };
-    Esm {
-        bearer: 0,
-        transaction: TRANSACTION,
-        body,
+impl Sessions {
+    pub fn find(&self, purpose: Purpose) -> Option<&Pdn> {
+        (self.pdns.iter()).find(|pdn| pdn.connection.purpose == purpose)
     }
-}
 
-impl Session {
-    /// Takes the network's answer to [`connectivity_request`], and gives the acceptance.
-    pub fn activate(request: &Esm) -> Option<(Self, Esm)> {
-        let Esm {
-            bearer,
-            transaction: TRANSACTION,
-            body: EsmBody::ActivateDefaultBearerRequest { address, .. },
-        } = *request
-        else {
-            return None;
+    pub fn connections(&self) -> Vec<Connection> {
+        self.pdns.iter().map(|pdn| pdn.connection).collect()
+    }
+
+    /// Bit n stands for EPS bearer n.
+    pub fn status(&self) -> u16 {
+        let of_pdn = |pdn: &Pdn| {
+            let dedicated = pdn.dedicated_bearers.iter();
+            dedicated.fold(1 << pdn.default_bearer, |bits, (id, _)| bits | 1 << id)
         };
-        let accept = Esm {
+        self.pdns.iter().map(of_pdn).fold(0, |all, bits| all | bits)
+    }
+
+    /// Drops, without signalling, the bearers that are not in this status (§6.4.4.6).
+    pub fn keep(&mut self, status: u16) {
+        let is_kept = |id: u8| status & 1 << id != 0;
+        self.pdns.retain(|pdn| is_kept(pdn.default_bearer));
+        for pdn in &mut self.pdns {
+            pdn.dedicated_bearers.retain(|(id, _)| is_kept(*id));
+        }
+    }
+
+    /// The bearer for an uplink packet (TS 23.060 §15.3).
+    pub fn route(&self, packet: &[u8]) -> Option<u8> {
+        let flow = Flow::of(packet)?;
+        let pdn = (self.pdns.iter()).find(|pdn| pdn.connection.address == *flow.source.ip())?;
+        let dedicated = (pdn.dedicated_bearers.iter()).find(|(_, tft)| tft.admits_uplink(&flow));
+        Some(dedicated.map_or(pdn.default_bearer, |(id, _)| *id))
+    }
+
+    pub fn connectivity_request(&mut self, purpose: Purpose) -> Esm {
+        let request = self.request(EsmBody::PdnConnectivityRequest {
+            request_type: match purpose {
+                Purpose::Emergency => RequestType::Emergency,
+                _ => RequestType::Initial,
+            },
+            pdn_type: PdnType::Ipv4,
+            information_transfer: false,
+            apn: purpose.apn().map(str::to_owned),
+            options: (purpose != Purpose::Internet).then(pco::ask_for_p_cscf),
+        });
+        self.asked = Some((request.transaction, purpose));
+        request
+    }
+
+    /// Starts a transaction.
+    pub fn request(&mut self, body: EsmBody) -> Esm {
+        self.last_transaction = self.last_transaction % 254 + 1;
+        Esm {
+            bearer: 0,
+            transaction: self.last_transaction,
+            body,
+        }
+    }
+
+    /// Does what the network asks, and gives the answer.
+    pub fn obey(&mut self, request: &Esm) -> Option<Esm> {
+        let bearer = request.bearer;
+        let body = match &request.body {
+            EsmBody::ActivateDefaultBearerRequest {
+                address, options, ..
+            } => {
+                let (_, purpose) = self.asked.take_if(|asked| asked.0 == request.transaction)?;
+                self.keep(!(1 << bearer));
+                self.pdns.push(Pdn {
+                    connection: Connection {
+                        purpose,
+                        address: *address,
+                        p_cscf: options.as_deref().and_then(pco::p_cscf),
+                    },
+                    default_bearer: bearer,
+                    dedicated_bearers: Vec::new(),
+                });
+                EsmBody::ActivateDefaultBearerAccept {}
+            }
+            EsmBody::ActivateDedicatedBearerRequest {
+                linked_bearer, tft, ..
+            } => {
+                self.keep(!(1 << bearer));
+                match (self.pdns.iter_mut()).find(|pdn| pdn.default_bearer == *linked_bearer) {
+                    Some(pdn) => {
+                        pdn.dedicated_bearers.push((bearer, tft.clone()));
+                        EsmBody::ActivateDedicatedBearerAccept {}
+                    }
+                    None => EsmBody::ActivateDedicatedBearerReject {
+                        cause: EsmCause::InvalidBearer,
+                    },
+                }
+            }
+            EsmBody::DeactivateBearerRequest { .. } => {
+                self.keep(!(1 << bearer));
+                EsmBody::DeactivateBearerAccept {}
+            }
+            _ => return None,
+        };
+        Some(Esm {
             bearer,
             transaction: 0,
-            body: EsmBody::ActivateDefaultBearerAccept {},
-        };
-        Some((
-            Self {
-                bearer,
-                address,
-                last_ping: 0,
-            },
-            accept,
-        ))
-    }
-
-    /// The next echo request.
-    pub fn ping(&mut self, destination: Ipv4Addr) -> Vec<u8> {
-        self.last_ping = self.last_ping.wrapping_add(1);
-        Echo::request(self.address, destination, self.last_ping).encode()
+            body,
+        })
     }
 }

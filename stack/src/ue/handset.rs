@@ -7,15 +7,17 @@ use tokio::time::{Instant, timeout_at};
 use super::access::geran::Geran;
 use super::call;
 use super::emm::{
-    Emm, Failure, Link, attach, detach, retry_time, service_request, tracking_area_update,
+    Emm, Failure, Link, attach, detach, pdn_connectivity, retry_time, service_request,
+    tracking_area_update,
 };
+use super::host::Purpose;
 
 /// The user has switched the UE off.
 pub struct SwitchedOff;
 
 pub async fn run(mut emm: Emm, mut geran: Geran) {
     loop {
-        emm.await_power().await;
+        emm.user.await_power().await;
         emm.select_cell(Vec::new());
         let Err(SwitchedOff) = stay_on(&mut emm, &mut geran).await;
         detach::switch_off(&mut emm).await;
@@ -23,27 +25,42 @@ pub async fn run(mut emm: Emm, mut geran: Geran) {
 }
 
 async fn stay_on(emm: &mut Emm, geran: &mut Geran) -> Result<Infallible, SwitchedOff> {
-    let (mut failures, mut not_before) = (0, Instant::now());
+    (emm.failures, emm.not_before) = (0, Instant::now());
     loop {
         if emm.user.wants_call() {
+            emm.not_before = Instant::now();
             call::run(emm, geran).await?;
-            not_before = Instant::now();
-        } else if Instant::now() < not_before {
-            wait(emm, Some(not_before)).await?;
         } else {
-            match do_what_is_due(emm).await {
-                None => wait(emm, emm.next_update()).await?,
-                Some(Ok(())) => failures = 0,
-                Some(Err(Failure::SwitchedOff)) => return Err(SwitchedOff),
-                Some(Err(failure)) => {
-                    if !emm.recover(failure).await? {
-                        failures += 1;
-                        not_before = retry_time(failures);
-                    }
-                }
+            attend(emm).await?;
+        }
+    }
+}
+
+/// Runs the procedure that is due, or else waits until something has happened.
+pub async fn attend(emm: &mut Emm) -> Result<(), SwitchedOff> {
+    if Instant::now() < emm.not_before {
+        return wait(emm, Some(emm.not_before)).await;
+    }
+    match do_what_is_due(emm).await {
+        None => wait(emm, emm.next_update()).await,
+        Some(outcome) => conclude(emm, outcome).await,
+    }
+}
+
+/// Clears up after a procedure that failed, and puts off the next.
+pub async fn conclude(emm: &mut Emm, outcome: Result<(), Failure>) -> Result<(), SwitchedOff> {
+    match outcome {
+        Ok(()) => emm.failures = 0,
+        Err(Failure::SwitchedOff) => return Err(SwitchedOff),
+        Err(failure) => {
+            // A call in progress cannot wait (TS 24.301 §5.5.3.2.6).
+            if !emm.recover(failure).await? && !emm.is_in_emergency {
+                emm.failures += 1;
+                emm.not_before = retry_time(emm.failures);
             }
         }
     }
+    Ok(())
 }
 
 /// Runs one procedure, if any is due.
@@ -55,11 +72,23 @@ async fn do_what_is_due(emm: &mut Emm) -> Option<Result<(), Failure>> {
         attach::run(emm).await
     } else if let Some(update_type) = emm.due_update() {
         tracking_area_update::run(emm, update_type).await
-    } else if emm.link == Link::Idle && (emm.is_paged || !emm.user.pings.is_empty()) {
+    } else if emm.link == Link::Idle && (emm.is_paged || emm.user.host.has_packets()) {
         service_request::run(emm).await
+    } else if takes_up_ims(emm) {
+        pdn_connectivity::connect(emm, Purpose::Ims).await
     } else {
-        emm.send_pings();
+        emm.send_packets();
         return None;
+    })
+}
+
+/// Whether this is the moment to ask for the IMS connection, which follows the offer of IMS voice.
+fn takes_up_ims(emm: &mut Emm) -> bool {
+    let is_wanted = !emm.is_in_emergency && emm.sessions.find(Purpose::Ims).is_none();
+    emm.registration.as_mut().is_some_and(|registration| {
+        is_wanted
+            && registration.ims_voice
+            && !std::mem::replace(&mut registration.has_asked_for_ims, true)
     })
 }
 

@@ -9,6 +9,7 @@ mod call;
 mod emm;
 mod esm;
 mod handset;
+mod host;
 mod user;
 
 use std::net::Ipv4Addr;
@@ -17,6 +18,7 @@ use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
 
 use self::access::eutra::Eutra;
 use self::access::geran::Geran;
+use self::access::ims::Ims;
 use self::usim::Usim;
 use crate::sap::{self, SapSender};
 use crate::trace::{Node, Trace};
@@ -41,7 +43,7 @@ pub enum Command {
     PowerOn,
     /// Detaches and falls silent.
     PowerOff,
-    /// Calls on GSM: an emergency call if the number is 112, 911 or one that the network announced.
+    /// Calls. It is an emergency call if the number is 112, 911 or one that the network announced.
     Dial(PhoneNumber),
     /// Takes the call for which the UE was paged.
     Answer,
@@ -55,11 +57,10 @@ pub enum Command {
 pub type Handle = SapSender<Command>;
 
 /// Starts a UE, switched off.
-pub fn spawn(config: Config, eutra: Eutra, geran: Geran, trace: Trace) -> Handle {
+pub fn spawn(config: Config, eutra: Eutra, geran: Geran, ims: Ims, trace: Trace) -> Handle {
     let (handle, commands) = sap::pair();
-    tokio::task::spawn_local(handset::run(
-        emm::Emm::new(config, eutra, commands, trace),
-        geran,
-    ));
+    let host = host::Host::new(config.node, ims, trace.clone());
+    let emm = emm::Emm::new(config, eutra, user::User::new(commands, host), trace);
+    tokio::task::spawn_local(handset::run(emm, geran));
     handle.sender()
 }

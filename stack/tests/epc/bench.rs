@@ -34,7 +34,7 @@ pub const SUBSCRIBERS: u8 = 4;
 pub struct Bench {
     pub backhaul: Backhaul,
     pub knobs: Rc<Knobs>,
-    config: mme::Config,
+    pub config: mme::Config,
     events: UnboundedReceiver<Event>,
 }
 
@@ -139,7 +139,9 @@ impl Bench {
         };
         let eutra = stand_ins::spawn_enb(number, &self.backhaul, self.knobs.clone());
         let geran = stand_ins::spawn_gsm_side(self.knobs.clone());
-        ue::spawn(config, eutra, geran, self.backhaul.trace().clone())
+        let (ims, client) = mayday_stack::sap::pair();
+        self.knobs.ims.borrow_mut().get_or_insert(client);
+        ue::spawn(config, eutra, geran, ims, self.backhaul.trace().clone())
     }
 
     /// The first UE, attached and idle.

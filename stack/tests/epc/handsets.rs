@@ -185,10 +185,18 @@ fn the_recorded_handsets_attach_and_get_what_they_ask_for() {
             let mut bench = Bench::new();
             let (mut handset, _) = recorded.attach(&bench, device).await;
             handset.send(&recorded.plain(TABLET, "PDN connectivity request"));
-            let refusal = EsmBody::PdnConnectivityReject {
-                cause: EsmCause::UnknownApn,
+            let EsmBody::ActivateDefaultBearerRequest {
+                qci, apn, options, ..
+            } = handset.receive_esm().await
+            else {
+                panic!("no connection for the IMS")
             };
-            assert_eq!(handset.receive_esm().await, refusal);
+            assert_eq!((qci, apn.as_str()), (5, "ims"));
+            let p_cscf = mayday_codec::pco::p_cscf(&options.unwrap());
+            assert_eq!(
+                p_cscf,
+                Some(mayday_stack::trace::Role::Pcscf.node().address())
+            );
             handset.send(&recorded.plain(TABLET, "Activate default"));
             handset.send(&recorded.plain(PHONE, "Detach request"));
             let flow = bench.run(1).await;

@@ -20,10 +20,11 @@ fn ping_from_the_network(bench: &Bench, attach: &Flow) {
         gtpv2::Message::decode(&message.bytes)
             .ok()?
             .elements
-            .bearer?
-            .s5_u
+            .bearers
+            .first()?
+            .endpoint(mayday_codec::gtpv2::Interface::S5uSgw)
     });
-    let sgw = tunnels.next().unwrap().endpoint;
+    let sgw = tunnels.next().unwrap();
     let packet = &Echo::request(gateway::ADDRESS, [10, 45, 0, 2].into(), 1).encode();
     let socket = bench
         .backhaul

@@ -2,6 +2,7 @@
 
 mod attach;
 mod bench;
+mod emergency_bearers;
 mod fallback;
 mod handsets;
 mod idle;

@@ -1,6 +1,7 @@
 //! The least that an eNB with its radio link, a VLR and a UE's GSM side must do.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
 use std::rc::Rc;
 use std::time::Duration;
@@ -17,6 +18,7 @@ use mayday_stack::sap::{self, Sap};
 use mayday_stack::trace::{Node, Role};
 use mayday_stack::ue::access::eutra::{EstablishmentCause, Eutra, Indication, Release, Request};
 use mayday_stack::ue::access::geran::{self, Geran};
+use mayday_stack::ue::access::ims;
 
 use crate::bench::TAI;
 
@@ -39,6 +41,11 @@ pub struct Knobs {
     pub has_no_target: Cell<bool>,
     pub vlr_rejects_with: Cell<Option<u8>>,
     pub vlr_is_down: Cell<bool>,
+    /// The bearer of each packet.
+    pub uplink_bearers: RefCell<Vec<u8>>,
+    pub downlink_bearers: RefCell<Vec<u8>>,
+    /// The other end of the first UE's IMS client.
+    pub ims: RefCell<Option<Sap<ims::Indication, ims::Request>>>,
     pub calls: RefCell<Vec<geran::Call>>,
 }
 
@@ -55,7 +62,7 @@ struct Enb {
     user: Socket,
     connections: u32,
     ids: Option<UeIds>,
-    gateway: Option<Endpoint>,
+    gateways: BTreeMap<u8, Endpoint>,
     ue_key: [u8; 32],
 }
 
@@ -79,7 +86,7 @@ pub fn spawn_enb(number: u8, backhaul: &Backhaul, knobs: Rc<Knobs>) -> Eutra {
         user,
         connections: 0,
         ids: None,
-        gateway: None,
+        gateways: BTreeMap::new(),
         ue_key: [0; 32],
     };
     enb.tell(Message::S1SetupRequest {
@@ -96,10 +103,12 @@ pub fn spawn_enb(number: u8, backhaul: &Backhaul, knobs: Rc<Knobs>) -> Eutra {
                 request = enb.ue.recv() => enb.take_request(request),
                 datagram = enb.s1.recv() => enb.take_s1(Message::decode(&datagram.bytes).unwrap()),
                 datagram = enb.user.recv() => {
-                    let packet = GPdu::decode(&datagram.bytes).unwrap().packet.to_vec();
-                    enb.ue.send(Indication::Packet { bearer: 5, packet });
+                    let pdu = GPdu::decode(&datagram.bytes).unwrap();
+                    let (bearer, packet) = (pdu.teid.0 as u8, pdu.packet.to_vec());
+                    enb.knobs.downlink_bearers.borrow_mut().push(bearer);
+                    enb.ue.send(Indication::Packet { bearer, packet });
                 }
-                () = tokio::time::sleep(INACTIVITY), if enb.gateway.is_some() => {
+                () = tokio::time::sleep(INACTIVITY), if !enb.gateways.is_empty() => {
                     enb.ask_release(Cause::UserInactivity);
                 }
             }
@@ -137,7 +146,10 @@ impl Enb {
 
     fn take_request(&mut self, request: Request) {
         match request {
-            Request::SelectCell(_) => self.ue.send(Indication::Camped(TAI)),
+            Request::SelectCell(_) => self.ue.send(Indication::Camped {
+                tai: TAI,
+                cell_id: ECGI.cell_id,
+            }),
             Request::SecurityKey(key) => self.ue_key = key,
             Request::Connect {
                 cause, s_tmsi, nas, ..
@@ -171,8 +183,9 @@ impl Enb {
                     });
                 }
             }
-            Request::SendPacket { packet, .. } => {
-                let Endpoint { address, teid } = self.gateway.unwrap();
+            Request::SendPacket { bearer, packet } => {
+                self.knobs.uplink_bearers.borrow_mut().push(bearer);
+                let Endpoint { address, teid } = self.gateways[&bearer];
                 let pdu = GPdu {
                     flow: None,
                     teid,
@@ -200,6 +213,15 @@ impl Enb {
                 self.tell(Message::InitialContextSetupFailure { ids, cause })
             }
             Message::InitialContextSetupRequest { ids, context } => self.set_up(ids, context),
+            Message::ERabSetupRequest { ids, bearers } => {
+                let bearers = self.add(bearers);
+                self.tell(Message::ERabSetupResponse { ids, bearers });
+            }
+            Message::ERabReleaseCommand { ids, bearers, nas } => {
+                self.gateways.retain(|id, _| !bearers.contains(id));
+                self.deliver(nas);
+                self.tell(Message::ERabReleaseResponse { ids, bearers });
+            }
             Message::UeContextModificationRequest { ids, .. } if has_no_target => {
                 self.tell(Message::UeContextModificationFailure { ids, cause })
             }
@@ -208,7 +230,7 @@ impl Enb {
                 self.redirect();
             }
             Message::UeContextReleaseCommand { cause, .. } => {
-                self.gateway = None;
+                self.gateways.clear();
                 if cause != Cause::UeNotAvailableForPsService {
                     self.ue.send(Indication::Released(Release::Normal));
                 }
@@ -222,7 +244,7 @@ impl Enb {
         }
     }
 
-    fn set_up(&mut self, ids: UeIds, mut context: s1ap::UeContext) {
+    fn set_up(&mut self, ids: UeIds, context: s1ap::UeContext) {
         assert_eq!(
             context.security_key.0, self.ue_key,
             "both ends derive one K_eNB"
@@ -233,22 +255,26 @@ impl Enb {
                 radio_capability: RADIO_CAPABILITY.to_vec(),
             });
         }
-        let bearer = context.bearers.remove(0);
-        self.gateway = Some(bearer.gateway);
-        self.ue
-            .send(Indication::BearersEstablished(vec![bearer.id]));
-        self.deliver(bearer.nas);
-        let enb = Endpoint {
-            address: self.node.address(),
-            teid: Teid(1),
-        };
-        self.tell(Message::InitialContextSetupResponse {
-            ids,
-            bearers: vec![BearerSetUp { id: bearer.id, enb }],
-        });
+        let bearers = self.add(context.bearers);
+        self.tell(Message::InitialContextSetupResponse { ids, bearers });
         if context.cs_fallback.is_some() {
             self.redirect();
         }
+    }
+
+    fn add(&mut self, bearers: Vec<s1ap::BearerToSetUp>) -> Vec<BearerSetUp> {
+        let ids = bearers.iter().map(|bearer| bearer.id).collect();
+        self.ue.send(Indication::BearersEstablished(ids));
+        let add = |bearer: s1ap::BearerToSetUp| {
+            self.gateways.insert(bearer.id, bearer.gateway);
+            self.deliver(bearer.nas);
+            let enb = Endpoint {
+                address: self.node.address(),
+                teid: Teid(bearer.id.into()),
+            };
+            BearerSetUp { id: bearer.id, enb }
+        };
+        bearers.into_iter().map(add).collect()
     }
 
     fn redirect(&self) {

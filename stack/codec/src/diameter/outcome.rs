@@ -17,6 +17,8 @@ pub enum Outcome {
     UserUnknown,
     /// `DIAMETER_AUTHENTICATION_DATA_UNAVAILABLE`.
     AuthenticationDataUnavailable,
+    /// `IP-CAN_SESSION_NOT_AVAILABLE`.
+    NoIpCanSession,
     /// Any other code.
     #[serde(untagged)]
     Other(u32),
@@ -25,6 +27,7 @@ pub enum Outcome {
 impl Outcome {
     const USER_UNKNOWN: u32 = 5001;
     const DATA_UNAVAILABLE: u32 = 4181;
+    const NO_IP_CAN_SESSION: u32 = 5065;
 
     pub(super) fn encode(self) -> Vec<u8> {
         let code = match self {
@@ -32,6 +35,7 @@ impl Outcome {
             Self::Other(code) => return RESULT_CODE.number(code),
             Self::UserUnknown => Self::USER_UNKNOWN,
             Self::AuthenticationDataUnavailable => Self::DATA_UNAVAILABLE,
+            Self::NoIpCanSession => Self::NO_IP_CAN_SESSION,
         };
         EXPERIMENTAL_RESULT.group(&[
             VENDOR_ID.number(VENDOR_3GPP),
@@ -49,6 +53,7 @@ impl Outcome {
             {
                 Self::USER_UNKNOWN => Self::UserUnknown,
                 Self::DATA_UNAVAILABLE => Self::AuthenticationDataUnavailable,
+                Self::NO_IP_CAN_SESSION => Self::NoIpCanSession,
                 code => Self::Other(code),
             },
         })

@@ -4,32 +4,28 @@ use std::net::Ipv4Addr;
 
 use serde::Serialize;
 
-use super::Kind;
+use super::list::{List, Tag, element};
+use super::{Bearer, Kind};
 use crate::gtpu::{Endpoint, Teid};
 use crate::identity::{Ecgi, Imsi, Tai, from_tbcd, to_tbcd};
 use crate::octets::Reader;
 use crate::s1ap::BitRates;
 use crate::{DecodeError, labels};
 
-/// An element's type (table 8.1-1) and its instance in the message.
-type Tag = (u8, u8);
-
 const IMSI: Tag = (1, 0);
-const CAUSE: Tag = (2, 0);
+pub(super) const CAUSE: Tag = (2, 0);
 const APN: Tag = (71, 0);
 const AMBR: Tag = (72, 0);
-const BEARER_ID: Tag = (73, 0);
+pub(super) const BEARER_ID: Tag = (73, 0);
+const DEDICATED_BEARER_ID: Tag = (73, 1);
 const INDICATION: Tag = (77, 0);
 const OPTIONS: Tag = (78, 0);
 const ADDRESS: Tag = (79, 0);
-const BEARER_QOS: Tag = (80, 0);
 const RAT_TYPE: Tag = (82, 0);
 const SERVING_NETWORK: Tag = (83, 0);
 const LOCATION: Tag = (86, 0);
 const SENDER: Tag = (87, 0);
 const PGW: Tag = (87, 1);
-const S1_U: Tag = (87, 0);
-const S5_U: Tag = (87, 2);
 const BEARER_CONTEXT: Tag = (93, 0);
 const PDN_TYPE: Tag = (99, 0);
 const SELECTION_MODE: Tag = (128, 0);
@@ -39,10 +35,8 @@ const RAT_EUTRAN: u8 = 6;
 const SUBSCRIPTION_VERIFIED: u8 = 0;
 const TAI_AND_ECGI: u8 = 0x18;
 const HAS_IPV4: u8 = 0x80;
-/// Tells an S-GW to pass a Delete Session Request on to the P-GW (§8.12).
+/// The Operation Indication among the flags (§8.12).
 const OPERATION_INDICATION: [u8; 2] = [0x08, 0];
-/// May not pre-empt, and may be pre-empted (§8.15).
-const NO_PRE_EMPTION: u8 = 0x40;
 
 /// The elements that the nodes use.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
@@ -67,32 +61,12 @@ pub struct Elements {
     pub maximum_bit_rate: Option<BitRates>,
     /// The default bearer of the connection that is meant.
     pub bearer_id: Option<u8>,
-    /// A bearer to create or modify, or the outcome of that.
-    pub bearer: Option<Bearer>,
-}
-
-/// A bearer context (§8.28).
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
-pub struct Bearer {
-    /// The EPS bearer identity.
-    pub id: u8,
-    /// The outcome.
-    pub cause: Option<Cause>,
-    /// The eNB's or the S-GW's end of S1-U.
-    pub s1_u: Option<FTeid>,
-    /// The S-GW's or the P-GW's end of S5-U.
-    pub s5_u: Option<FTeid>,
-    /// Its treatment.
-    pub qos: Option<Qos>,
-}
-
-/// The QoS of a bearer without a guaranteed rate (§8.15).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-pub struct Qos {
-    /// QoS class identifier.
-    pub qci: u8,
-    /// The priority level of the ARP.
-    pub priority: u8,
+    /// The dedicated bearers to delete.
+    pub dedicated_bearer_ids: Vec<u8>,
+    /// Bearers to create or modify, or the outcome of that.
+    pub bearers: Vec<Bearer>,
+    /// Has the S-GW tell the P-GW: that a connection has ended, or has moved to this S-GW.
+    pub operation_indication: bool,
 }
 
 /// A fully qualified tunnel endpoint identifier (§8.22).
@@ -133,10 +107,13 @@ coded! {
     /// §8.4.
     Cause {
         Accepted = 16 "request-accepted",
+        PartlyAccepted = 17 "request-accepted-partially",
         ContextNotFound = 64 "context-not-found",
         MandatoryElementMissing = 70 "mandatory-ie-missing",
+        NoResources = 73 "no-resources-available",
         AddressesOccupied = 84 "all-dynamic-addresses-are-occupied",
         UeNotResponding = 87 "ue-not-responding",
+        UeRefuses = 88 "ue-refuses",
     }
 }
 
@@ -160,6 +137,8 @@ impl Elements {
                 .map(|rate| ((rate / 1000) as u32).to_be_bytes())
                 .concat()
         };
+        let dedicated = self.dedicated_bearer_ids.iter();
+        let contexts = self.bearers.iter().map(|bearer| bearer.encode(kind));
         [
             element(CAUSE, self.cause.map(|cause| [cause.code(), 0])),
             element(IMSI, self.imsi.as_ref().map(|imsi| to_tbcd(imsi.digits()))),
@@ -184,9 +163,14 @@ impl Elements {
             element(BEARER_ID, self.bearer_id.map(|id| [id])),
             element(
                 INDICATION,
-                (kind == Kind::DeleteSessionRequest).then_some(OPERATION_INDICATION),
+                self.operation_indication.then_some(OPERATION_INDICATION),
             ),
-            element(BEARER_CONTEXT, self.bearer.as_ref().map(Bearer::encode)),
+            dedicated
+                .flat_map(|id| element(DEDICATED_BEARER_ID, Some([*id])))
+                .collect(),
+            contexts
+                .flat_map(|context| element(BEARER_CONTEXT, Some(context)))
+                .collect(),
         ]
         .concat()
     }
@@ -219,53 +203,17 @@ impl Elements {
             })?,
             options: list.read(OPTIONS, |value| Ok(value.rest().to_vec()))?,
             bearer_id: list.read(BEARER_ID, bearer_id)?,
-            bearer: list.read(BEARER_CONTEXT, Bearer::decode)?,
-        })
-    }
-}
-
-impl Bearer {
-    fn encode(&self) -> Vec<u8> {
-        let no_rates = [0; 20];
-        let qos = |qos: Qos| {
-            [
-                &[NO_PRE_EMPTION | qos.priority << 2, qos.qci][..],
-                &no_rates,
-            ]
-            .concat()
-        };
-        [
-            element(BEARER_ID, Some([self.id])),
-            element(CAUSE, self.cause.map(|cause| [cause.code(), 0])),
-            element(S1_U, self.s1_u.map(FTeid::encode)),
-            element(S5_U, self.s5_u.map(FTeid::encode)),
-            element(BEARER_QOS, self.qos.map(qos)),
-        ]
-        .concat()
-    }
-
-    fn decode(value: &mut Reader) -> Result<Self, DecodeError> {
-        let list = List::parse(value.rest())?;
-        Ok(Self {
-            id: list
-                .read(BEARER_ID, bearer_id)?
-                .ok_or(DecodeError::Missing("bearer identity"))?,
-            cause: list.read(CAUSE, cause)?,
-            s1_u: list.read(S1_U, FTeid::decode)?,
-            s5_u: list.read(S5_U, FTeid::decode)?,
-            qos: list.read(BEARER_QOS, |value| {
-                let [arp, qci] = value.array("bearer QoS")?;
-                Ok(Qos {
-                    qci,
-                    priority: arp >> 2 & 0x0f,
-                })
-            })?,
+            dedicated_bearer_ids: list.read_all(|tag| tag == DEDICATED_BEARER_ID, bearer_id)?,
+            bearers: list.read_all(|tag| tag == BEARER_CONTEXT, Bearer::decode)?,
+            operation_indication: list
+                .read(INDICATION, |value| value.u8("indication"))?
+                .is_some_and(|flags| flags & OPERATION_INDICATION[0] != 0),
         })
     }
 }
 
 impl FTeid {
-    fn encode(self) -> Vec<u8> {
+    pub(super) fn encode(self) -> Vec<u8> {
         let Endpoint { address, teid } = self.endpoint;
         [
             &[HAS_IPV4 | self.interface.code()][..],
@@ -275,7 +223,7 @@ impl FTeid {
         .concat()
     }
 
-    fn decode(value: &mut Reader) -> Result<Self, DecodeError> {
+    pub(super) fn decode(value: &mut Reader) -> Result<Self, DecodeError> {
         let (flags, teid) = (value.u8("F-TEID")?, Teid(value.u32("F-TEID")?));
         if flags & HAS_IPV4 == 0 {
             return Err(DecodeError::Unsupported("a tunnel without IPv4".to_owned()));
@@ -284,11 +232,11 @@ impl FTeid {
     }
 }
 
-fn cause(value: &mut Reader) -> Result<Cause, DecodeError> {
+pub(super) fn cause(value: &mut Reader) -> Result<Cause, DecodeError> {
     value.u8("cause").map(Cause::from_code)
 }
 
-fn bearer_id(value: &mut Reader) -> Result<u8, DecodeError> {
+pub(super) fn bearer_id(value: &mut Reader) -> Result<u8, DecodeError> {
     value.u8("bearer identity").map(|octet| octet & 0x0f)
 }
 
@@ -299,37 +247,4 @@ fn location(value: &mut Reader) -> Result<Option<(Tai, Ecgi)>, DecodeError> {
     }
     let tai = Tai::from_octets(value.array("TAI")?)?;
     Ok(Some((tai, Ecgi::from_octets(value.array("ECGI")?)?)))
-}
-
-/// Nothing, if there is no value.
-fn element((kind, instance): Tag, value: Option<impl AsRef<[u8]>>) -> Vec<u8> {
-    value.map_or_else(Vec::new, |value| {
-        let [high, low] = (value.as_ref().len() as u16).to_be_bytes();
-        [&[kind, high, low, instance], value.as_ref()].concat()
-    })
-}
-
-struct List<'a>(Vec<(Tag, &'a [u8])>);
-
-impl<'a> List<'a> {
-    fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
-        let (mut reader, mut elements) = (Reader::new(bytes), Vec::new());
-        while !reader.is_empty() {
-            let [kind, high, low, instance] = reader.array("element")?;
-            let value = reader.take(u16::from_be_bytes([high, low]).into(), "element")?;
-            elements.push(((kind, instance & 0x0f), value));
-        }
-        Ok(Self(elements))
-    }
-
-    fn read<T>(
-        &self,
-        wanted: Tag,
-        decode: fn(&mut Reader) -> Result<T, DecodeError>,
-    ) -> Result<Option<T>, DecodeError> {
-        let element = self.0.iter().find(|(tag, _)| *tag == wanted);
-        element
-            .map(|(_, value)| decode(&mut Reader::new(value)))
-            .transpose()
-    }
 }

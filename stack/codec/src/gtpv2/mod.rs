@@ -3,11 +3,15 @@
 //! Nearly every element of the protocol is conditional, and an S-GW passes most of them on. So a
 //! message is its [`Kind`] and one set of optional [`Elements`].
 
+mod bearer;
 mod elements;
+mod list;
 
 use serde::Serialize;
+use serde_json::Value;
 
-pub use self::elements::{Bearer, Cause, Elements, FTeid, Interface, Qos};
+pub use self::bearer::Bearer;
+pub use self::elements::{Cause, Elements, FTeid, Interface};
 use crate::gtpu::Teid;
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
@@ -15,6 +19,8 @@ use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values}
 /// Version 2, with a TEID.
 const FLAGS: u8 = 0x48;
 const CAUSE: &[FieldKind] = &[FieldKind("cause", Values::OneOf(Cause::NAMES))];
+const QCI: FieldKind = FieldKind("qci", Values::Number);
+const PRIORITY: FieldKind = FieldKind("priority", Values::Number);
 
 macro_rules! kinds {
     ($($variant:ident = $code:literal, $name:literal, $clause:literal, $fields:expr;)*) => {
@@ -42,13 +48,17 @@ macro_rules! kinds {
 }
 
 kinds! {
-    CreateSessionRequest = 32, "Create Session Request", "7.2.1", &[FieldKind("apn", Values::Text)];
+    CreateSessionRequest = 32, "Create Session Request", "7.2.1", &[FieldKind("apn", Values::Text), QCI, PRIORITY];
     CreateSessionResponse = 33, "Create Session Response", "7.2.2", CAUSE;
     ModifyBearerRequest = 34, "Modify Bearer Request", "7.2.7", &[];
     ModifyBearerResponse = 35, "Modify Bearer Response", "7.2.8", CAUSE;
     DeleteSessionRequest = 36, "Delete Session Request", "7.2.9.1", &[];
     DeleteSessionResponse = 37, "Delete Session Response", "7.2.10.1", CAUSE;
     DownlinkDataFailure = 70, "Downlink Data Notification Failure Indication", "7.2.11.3", CAUSE;
+    CreateBearerRequest = 95, "Create Bearer Request", "7.2.3", &[QCI, PRIORITY];
+    CreateBearerResponse = 96, "Create Bearer Response", "7.2.4", CAUSE;
+    DeleteBearerRequest = 99, "Delete Bearer Request", "7.2.9.2", &[];
+    DeleteBearerResponse = 100, "Delete Bearer Response", "7.2.10.2", CAUSE;
     SuspendNotification = 162, "Suspend Notification", "7.4.1", &[];
     SuspendAcknowledge = 163, "Suspend Acknowledge", "7.4.2", CAUSE;
     ResumeNotification = 164, "Resume Notification", "7.4.3", &[];
@@ -64,9 +74,11 @@ impl Kind {
         Self::ALL.iter().copied().find(|kind| *kind as u8 == code)
     }
 
-    /// What answers it, if it is a request: those have the even codes.
+    /// What answers it, if it is a request or a notification: the next code.
     pub fn response(self) -> Option<Self> {
-        Self::from_code(self as u8 | 1).filter(|response| *response != self)
+        let name = self.name();
+        let is_answered = name.ends_with("Request") || name.ends_with("Notification");
+        Self::from_code(self as u8 + 1).filter(|_| is_answered)
     }
 }
 
@@ -139,7 +151,8 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         let message = Message::decode(bytes)?;
         let mut description = Description::new(message.kind.name(), &message);
         if let Some(fields) = description.fields.as_object_mut() {
-            fields.retain(|_, value| !value.is_null());
+            let is_empty = |value: &Value| value.as_array().is_some_and(Vec::is_empty);
+            fields.retain(|_, value| !(value.is_null() || *value == false || is_empty(value)));
         }
         Ok(description)
     },

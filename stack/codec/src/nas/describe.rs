@@ -4,7 +4,7 @@ use oxirush_nas::nas_eps::NasEpsMessage;
 use serde_json::{Map, Value, json};
 
 use super::*;
-use crate::Values::{Flag, OneOf, Presence, Text};
+use crate::Values::{Flag, Number, OneOf, Presence, Text};
 use crate::naming::snake_case;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, algorithm};
 
@@ -13,6 +13,8 @@ const ESM_CAUSE: FieldKind = FieldKind("cause", OneOf(EsmCause::NAMES));
 const NUMBERS: FieldKind = FieldKind("emergency_numbers", Text);
 const BEARERS: FieldKind = FieldKind("emergency_bearers", Flag);
 const IMS_VOICE: FieldKind = FieldKind("ims_voice", Flag);
+const APN: FieldKind = FieldKind("apn", Text);
+const QCI: FieldKind = FieldKind("qci", Number);
 const LAI: FieldKind = FieldKind("lai", Presence);
 
 pub(crate) const DISSECTOR: Dissector = Dissector {
@@ -97,7 +99,11 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new("Security Mode Complete", "TS 24.301 §8.2.21", &[]),
         MessageKind::new("Security Mode Reject", "TS 24.301 §8.2.22", &[CAUSE]),
         MessageKind::new("EMM Status", "TS 24.301 §8.2.14", &[CAUSE]),
-        MessageKind::new("PDN Connectivity Request", "TS 24.301 §8.3.20", &[]),
+        MessageKind::new(
+            "PDN Connectivity Request",
+            "TS 24.301 §8.3.20",
+            &[FieldKind("request_type", OneOf(RequestType::NAMES)), APN],
+        ),
         MessageKind::new("PDN Connectivity Reject", "TS 24.301 §8.3.19", &[ESM_CAUSE]),
         MessageKind::new("PDN Disconnect Request", "TS 24.301 §8.3.22", &[]),
         MessageKind::new("PDN Disconnect Reject", "TS 24.301 §8.3.21", &[ESM_CAUSE]),
@@ -105,6 +111,41 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "Activate Default EPS Bearer Context Request",
             "TS 24.301 §8.3.6",
+            &[APN, QCI],
+        ),
+        MessageKind::new(
+            "Activate Default EPS Bearer Context Accept",
+            "TS 24.301 §8.3.4",
+            &[],
+        ),
+        MessageKind::new(
+            "Activate Default EPS Bearer Context Reject",
+            "TS 24.301 §8.3.5",
+            &[ESM_CAUSE],
+        ),
+        MessageKind::new(
+            "Activate Dedicated EPS Bearer Context Request",
+            "TS 24.301 §8.3.3",
+            &[QCI],
+        ),
+        MessageKind::new(
+            "Activate Dedicated EPS Bearer Context Accept",
+            "TS 24.301 §8.3.1",
+            &[],
+        ),
+        MessageKind::new(
+            "Activate Dedicated EPS Bearer Context Reject",
+            "TS 24.301 §8.3.2",
+            &[ESM_CAUSE],
+        ),
+        MessageKind::new(
+            "Deactivate EPS Bearer Context Request",
+            "TS 24.301 §8.3.12",
+            &[ESM_CAUSE],
+        ),
+        MessageKind::new(
+            "Deactivate EPS Bearer Context Accept",
+            "TS 24.301 §8.3.11",
             &[],
         ),
         MessageKind::new("ESM Information Request", "TS 24.301 §8.3.13", &[]),
@@ -118,6 +159,7 @@ const RESTATED: &[(&str, &str)] = &[
     ("eps_attach_result", "attach_result"),
     ("eps_update_type", "update_type"),
     ("eps_update_result", "update_result"),
+    ("access_point_name", "apn"),
     ("emm_cause", "cause"),
     ("esm_cause", "cause"),
     ("location_area_identification", "lai"),

@@ -1,4 +1,4 @@
-//! Session management: a default bearer with an IPv4 address (TS 24.301 §8.3).
+//! Session management: IPv4 connections and their bearers (TS 24.301 §8.3).
 
 use std::net::Ipv4Addr;
 
@@ -7,11 +7,19 @@ use serde::Serialize;
 use super::ESM;
 use super::optional::{self as iei, Optional, Writer};
 use crate::octets::Reader;
+use crate::qos::Tft;
+use crate::s1ap::BitRates;
 use crate::{DecodeError, labels};
 
 /// Message types (table 9.8.2).
 const ACTIVATE_DEFAULT_REQUEST: u8 = 0xc1;
 const ACTIVATE_DEFAULT_ACCEPT: u8 = 0xc2;
+const ACTIVATE_DEFAULT_REJECT: u8 = 0xc3;
+const ACTIVATE_DEDICATED_REQUEST: u8 = 0xc5;
+const ACTIVATE_DEDICATED_ACCEPT: u8 = 0xc6;
+const ACTIVATE_DEDICATED_REJECT: u8 = 0xc7;
+const DEACTIVATE_REQUEST: u8 = 0xcd;
+const DEACTIVATE_ACCEPT: u8 = 0xce;
 const CONNECTIVITY_REQUEST: u8 = 0xd0;
 const CONNECTIVITY_REJECT: u8 = 0xd1;
 const DISCONNECT_REQUEST: u8 = 0xd2;
@@ -19,8 +27,6 @@ const DISCONNECT_REJECT: u8 = 0xd3;
 const INFORMATION_REQUEST: u8 = 0xd9;
 const INFORMATION_RESPONSE: u8 = 0xda;
 const STATUS: u8 = 0xe8;
-
-const INITIAL_REQUEST: u8 = 1;
 
 /// An ESM message.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -41,6 +47,7 @@ pub struct Esm {
 pub enum EsmBody {
     /// §8.3.20. With `information_transfer`, the UE withholds its APN until security is on.
     PdnConnectivityRequest {
+        request_type: RequestType,
         pdn_type: PdnType,
         information_transfer: bool,
         apn: Option<String>,
@@ -62,6 +69,23 @@ pub enum EsmBody {
     },
     /// §8.3.4.
     ActivateDefaultBearerAccept {},
+    /// §8.3.5.
+    ActivateDefaultBearerReject { cause: EsmCause },
+    /// §8.3.3. The rates are coarse above 63 kbit/s, and at most 8640 kbit/s.
+    ActivateDedicatedBearerRequest {
+        linked_bearer: u8,
+        qci: u8,
+        guaranteed: Option<BitRates>,
+        tft: Tft,
+    },
+    /// §8.3.1.
+    ActivateDedicatedBearerAccept {},
+    /// §8.3.2.
+    ActivateDedicatedBearerReject { cause: EsmCause },
+    /// §8.3.12.
+    DeactivateBearerRequest { cause: EsmCause },
+    /// §8.3.11.
+    DeactivateBearerAccept {},
     /// §8.3.13.
     InformationRequest {},
     /// §8.3.14.
@@ -73,6 +97,15 @@ pub enum EsmBody {
     Status { cause: EsmCause },
     /// Any other message, without its contents.
     Other { message_type: u8 },
+}
+
+coded! {
+    /// §9.9.4.14.
+    RequestType {
+        Initial = 1 "initial-request",
+        Handover = 2 "handover",
+        Emergency = 4 "emergency",
+    }
 }
 
 coded! {
@@ -90,11 +123,14 @@ coded! {
         InsufficientResources = 26 "insufficient-resources",
         UnknownApn = 27 "missing-or-unknown-apn",
         ServiceOptionNotSupported = 32 "service-option-not-supported",
+        RegularDeactivation = 36 "regular-deactivation",
         NetworkFailure = 38 "network-failure",
         InvalidBearer = 43 "invalid-eps-bearer-identity",
         LastPdnDisconnectionNotAllowed = 49 "last-pdn-disconnection-not-allowed",
         Ipv4OnlyAllowed = 50 "pdn-type-ipv4-only-allowed",
         InformationNotReceived = 53 "esm-information-not-received",
+        MultipleConnectionsNotAllowed = 55 "multiple-pdn-connections-not-allowed",
+        TooManyBearers = 65 "maximum-number-of-eps-bearers-reached",
         MessageTypeNotImplemented = 97 "message-type-not-implemented",
     }
 }
@@ -105,12 +141,16 @@ impl Esm {
         out.v([self.bearer << 4 | ESM, self.transaction]);
         match &self.body {
             EsmBody::PdnConnectivityRequest {
+                request_type,
                 pdn_type,
                 information_transfer,
                 apn,
                 options,
             } => out
-                .v([CONNECTIVITY_REQUEST, pdn_type.code() << 4 | INITIAL_REQUEST])
+                .v([
+                    CONNECTIVITY_REQUEST,
+                    pdn_type.code() << 4 | request_type.code(),
+                ])
                 .half(iei::INFORMATION_TRANSFER, information_transfer.then_some(1))
                 .tlv(iei::APN, apn.as_deref().map(labels::encode))
                 .tlv(iei::CONFIGURATION_OPTIONS, options.as_ref()),
@@ -133,6 +173,24 @@ impl Esm {
                 .tv(iei::ESM_CAUSE, cause.map(|cause| [cause.code()]))
                 .tlv(iei::CONFIGURATION_OPTIONS, options.as_ref()),
             EsmBody::ActivateDefaultBearerAccept {} => out.v([ACTIVATE_DEFAULT_ACCEPT]),
+            EsmBody::ActivateDefaultBearerReject { cause } => {
+                out.v([ACTIVATE_DEFAULT_REJECT, cause.code()])
+            }
+            EsmBody::ActivateDedicatedBearerRequest {
+                linked_bearer,
+                qci,
+                guaranteed,
+                tft,
+            } => out
+                .v([ACTIVATE_DEDICATED_REQUEST, *linked_bearer])
+                .lv(encode_qos(*qci, *guaranteed))
+                .lv(tft.encode()),
+            EsmBody::ActivateDedicatedBearerAccept {} => out.v([ACTIVATE_DEDICATED_ACCEPT]),
+            EsmBody::ActivateDedicatedBearerReject { cause } => {
+                out.v([ACTIVATE_DEDICATED_REJECT, cause.code()])
+            }
+            EsmBody::DeactivateBearerRequest { cause } => out.v([DEACTIVATE_REQUEST, cause.code()]),
+            EsmBody::DeactivateBearerAccept {} => out.v([DEACTIVATE_ACCEPT]),
             EsmBody::InformationRequest {} => out.v([INFORMATION_REQUEST]),
             EsmBody::InformationResponse { apn, options } => out
                 .v([INFORMATION_RESPONSE])
@@ -155,10 +213,11 @@ impl Esm {
         let cause = |reader: &mut Reader| reader.u8("ESM cause").map(EsmCause::from_code);
         let body = match kind {
             CONNECTIVITY_REQUEST => {
-                let pdn_type = PdnType::from_code(reader.u8("PDN type")? >> 4 & 7);
+                let types = reader.u8("PDN type")?;
                 let optional = Optional::parse(reader, &[]);
                 EsmBody::PdnConnectivityRequest {
-                    pdn_type,
+                    request_type: RequestType::from_code(types & 7),
+                    pdn_type: PdnType::from_code(types >> 4 & 7),
                     information_transfer: optional.flag(iei::INFORMATION_TRANSFER),
                     apn: apn(&optional),
                     options: options(&optional),
@@ -174,7 +233,7 @@ impl Esm {
                 cause: cause(&mut reader)?,
             },
             ACTIVATE_DEFAULT_REQUEST => {
-                let qci = Reader::new(reader.length_value("EPS QoS")?).u8("EPS QoS")?;
+                let (qci, _) = decode_qos(reader.length_value("EPS QoS")?)?;
                 let apn = labels::decode(reader.length_value("APN")?)?;
                 let address = ipv4_address(reader.length_value("PDN address")?)?;
                 let optional = Optional::parse(reader, iei::IN_BEARER_REQUEST);
@@ -187,6 +246,27 @@ impl Esm {
                 }
             }
             ACTIVATE_DEFAULT_ACCEPT => EsmBody::ActivateDefaultBearerAccept {},
+            ACTIVATE_DEFAULT_REJECT => EsmBody::ActivateDefaultBearerReject {
+                cause: cause(&mut reader)?,
+            },
+            ACTIVATE_DEDICATED_REQUEST => {
+                let linked_bearer = reader.u8("linked bearer")? & 0x0f;
+                let (qci, guaranteed) = decode_qos(reader.length_value("EPS QoS")?)?;
+                EsmBody::ActivateDedicatedBearerRequest {
+                    linked_bearer,
+                    qci,
+                    guaranteed,
+                    tft: Tft::decode(reader.length_value("TFT")?)?,
+                }
+            }
+            ACTIVATE_DEDICATED_ACCEPT => EsmBody::ActivateDedicatedBearerAccept {},
+            ACTIVATE_DEDICATED_REJECT => EsmBody::ActivateDedicatedBearerReject {
+                cause: cause(&mut reader)?,
+            },
+            DEACTIVATE_REQUEST => EsmBody::DeactivateBearerRequest {
+                cause: cause(&mut reader)?,
+            },
+            DEACTIVATE_ACCEPT => EsmBody::DeactivateBearerAccept {},
             INFORMATION_REQUEST => EsmBody::InformationRequest {},
             INFORMATION_RESPONSE => {
                 let optional = Optional::parse(reader, &[]);
@@ -220,5 +300,34 @@ fn ipv4_address(value: &[u8]) -> Result<Ipv4Addr, DecodeError> {
         _ => Err(DecodeError::Unsupported(
             "a PDN address without IPv4".to_owned(),
         )),
+    }
+}
+
+/// The class, then the greatest rates and the guaranteed ones, each rounded up (§9.9.4.3).
+fn encode_qos(qci: u8, guaranteed: Option<BitRates>) -> Vec<u8> {
+    let code = |rate: u64| match rate.div_ceil(1000) {
+        0 => 0xff,
+        kbit @ 1..64 => kbit as u8,
+        kbit @ 64..=568 => 0x40 + (kbit - 64).div_ceil(8) as u8,
+        kbit => 0x80 + kbit.saturating_sub(576).div_ceil(64).min(126) as u8,
+    };
+    let rates = guaranteed.map(|rates| [code(rates.uplink), code(rates.downlink)].repeat(2));
+    [vec![qci], rates.unwrap_or_default()].concat()
+}
+
+fn decode_qos(value: &[u8]) -> Result<(u8, Option<BitRates>), DecodeError> {
+    let rate = |code: u8| match u64::from(code) {
+        0xff => 0,
+        code @ 0x80.. => 1000 * (576 + 64 * (code - 0x80)),
+        code @ 0x40.. => 1000 * (64 + 8 * (code - 0x40)),
+        code => 1000 * code,
+    };
+    match *value {
+        [qci, _, _, uplink, downlink, ..] => {
+            let (uplink, downlink) = (rate(uplink), rate(downlink));
+            Ok((qci, Some(BitRates { uplink, downlink })))
+        }
+        [qci, ..] => Ok((qci, None)),
+        [] => Err(DecodeError::Truncated("EPS QoS")),
     }
 }

@@ -16,7 +16,7 @@ use serde::Serialize;
 
 pub(crate) use self::describe::DISSECTOR;
 pub use self::elements::{Capabilities, EmergencyNumber, EpsIdentity, Ksi};
-pub use self::esm::{Esm, EsmBody, EsmCause, PdnType};
+pub use self::esm::{Esm, EsmBody, EsmCause, PdnType, RequestType};
 pub use self::pdu::{Pdu, SecurityHeader};
 pub use self::values::*;
 use crate::algorithm::{Ciphering, Integrity};

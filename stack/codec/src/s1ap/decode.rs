@@ -31,11 +31,28 @@ pub(super) fn message(pdu: &S1AP_PDU) -> Result<Message> {
         },
         Kind::Successful_InitialContextSetup => Message::InitialContextSetupResponse {
             ids: ids(pdu)?,
-            bearers: bearers_set_up(pdu)?,
+            bearers: bearers::read_set_up(pdu)?,
         },
         Kind::Unsuccessful_InitialContextSetup => Message::InitialContextSetupFailure {
             ids: ids(pdu)?,
             cause: cause(pdu)?,
+        },
+        Kind::Initiating_E_RABSetup => Message::ERabSetupRequest {
+            ids: ids(pdu)?,
+            bearers: bearers::read_to_set_up(pdu)?,
+        },
+        Kind::Successful_E_RABSetup => Message::ERabSetupResponse {
+            ids: ids(pdu)?,
+            bearers: bearers::read_set_up(pdu)?,
+        },
+        Kind::Initiating_E_RABRelease => Message::ERabReleaseCommand {
+            ids: ids(pdu)?,
+            bearers: bearers::read_released(pdu)?,
+            nas: optional!(pdu, NAS_PDU).map(|nas| nas.0.into_vec()),
+        },
+        Kind::Successful_E_RABRelease => Message::ERabReleaseResponse {
+            ids: ids(pdu)?,
+            bearers: bearers::read_released(pdu)?,
         },
         Kind::Initiating_UEContextModification => Message::UeContextModificationRequest {
             ids: ids(pdu)?,
@@ -149,18 +166,6 @@ fn initial_ue_message(pdu: &S1AP_PDU) -> Result<Message> {
 }
 
 fn ue_context(pdu: &S1AP_PDU) -> Result<UeContext> {
-    let mut bearers = Vec::new();
-    for item in pdu.items::<ie::E_RABToBeSetupListCtxtSUReq>() {
-        let item = item?;
-        let qos = &item.e_rab_level_qos_parameters;
-        bearers.push(BearerToSetUp {
-            id: bearer_id(&item.e_rab_id)?,
-            qci: qos.qci.0,
-            priority: qos.allocation_retention_priority.priority_level.0,
-            gateway: Endpoint::from_asn(&item.transport_layer_address, &item.gtp_teid)?,
-            nas: item.nas_pdu.map(|nas| nas.0.into_vec()),
-        });
-    }
     let rates = mandatory!(pdu, uEaggregateMaximumBitrate);
     let key = mandatory!(pdu, SecurityKey).0.as_octets().try_into();
     Ok(UeContext {
@@ -168,7 +173,7 @@ fn ue_context(pdu: &S1AP_PDU) -> Result<UeContext> {
             uplink: rates.ue_aggregate_maximum_bit_rate_ul.0,
             downlink: rates.ue_aggregate_maximum_bit_rate_dl.0,
         },
-        bearers,
+        bearers: bearers::read_to_set_up(pdu)?,
         security_capabilities: SecurityCapabilities::from_asn(&mandatory!(
             pdu,
             UESecurityCapabilities
@@ -177,23 +182,6 @@ fn ue_context(pdu: &S1AP_PDU) -> Result<UeContext> {
         radio_capability: optional!(pdu, UERadioCapability).map(|octets| octets.0.into_vec()),
         cs_fallback: cs_fallback(pdu)?,
     })
-}
-
-fn bearers_set_up(pdu: &S1AP_PDU) -> Result<Vec<BearerSetUp>> {
-    let mut bearers = Vec::new();
-    for item in pdu.items::<ie::E_RABSetupListCtxtSURes>() {
-        let item = item?;
-        bearers.push(BearerSetUp {
-            id: bearer_id(&item.e_rab_id)?,
-            enb: Endpoint::from_asn(&item.transport_layer_address, &item.gtp_teid)?,
-        });
-    }
-    Ok(bearers)
-}
-
-fn bearer_id(id: &asn::ERABID) -> Result<u8> {
-    id.0.try_into()
-        .or(Err(DecodeError::Invalid("E-RAB identity")))
 }
 
 fn cs_fallback(pdu: &S1AP_PDU) -> Result<Option<CsFallback>> {

@@ -73,6 +73,21 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             "TS 36.413 §9.1.4.10",
             &[CAUSE],
         ),
+        MessageKind::new(
+            "E-RAB Setup Request",
+            "TS 36.413 §9.1.3.1",
+            &[
+                FieldKind("qci", Values::Number),
+                FieldKind("priority_level", Values::Number),
+                FieldKind(
+                    "pre_emption_capability",
+                    Values::OneOf(&["shall-not-trigger-pre-emption", "may-trigger-pre-emption"]),
+                ),
+            ],
+        ),
+        MessageKind::new("E-RAB Setup Response", "TS 36.413 §9.1.3.2", &[]),
+        MessageKind::new("E-RAB Release Command", "TS 36.413 §9.1.3.5", &[]),
+        MessageKind::new("E-RAB Release Response", "TS 36.413 §9.1.3.6", &[]),
         MessageKind::new("UE Capability Info Indication", "TS 36.413 §9.1.10", &[]),
         MessageKind::new("UE Context Release Request", "TS 36.413 §9.1.4.5", &[CAUSE]),
         MessageKind::new("UE Context Release Command", "TS 36.413 §9.1.4.6", &[CAUSE]),

@@ -5,7 +5,7 @@ use oxirush_s1ap::s1ap::*;
 use oxirush_s1ap::{Error, build_s1ap, build_s1ap_ie, helpers};
 
 use super::elements::Element;
-use super::{self as ours, Message, PagingIdentity};
+use super::{self as ours, Message, PagingIdentity, bearers as e_rab};
 use crate::identity::{Gummei, Tai, to_tbcd};
 
 type Field = ProtocolIEField<'static>;
@@ -112,8 +112,7 @@ pub(super) fn pdu(message: &Message) -> Result<S1AP_PDU, Error> {
             optional.extend(cs_fallback_fields(context.cs_fallback)?);
             let ours::BitRates { uplink, downlink } = context.maximum_bit_rate;
             let rates = UEAggregateMaximumBitrate::new(BitRate(downlink), BitRate(uplink), None);
-            let bearers: Result<Vec<_>, _> =
-                context.bearers.into_iter().map(bearer_to_set_up).collect();
+            let bearers = e_rab::list(context.bearers, e_rab::to_set_up_with_context);
             about_ue!(
                 ids,
                 InitiatingMessage,
@@ -126,7 +125,7 @@ pub(super) fn pdu(message: &Message) -> Result<S1AP_PDU, Error> {
             )
         }
         Message::InitialContextSetupResponse { ids, bearers } => {
-            let bearers: Result<Vec<_>, _> = bearers.into_iter().map(bearer_set_up).collect();
+            let bearers = e_rab::list(bearers, e_rab::set_up_with_context);
             about_ue!(
                 ids,
                 SuccessfulOutcome,
@@ -143,6 +142,39 @@ pub(super) fn pdu(message: &Message) -> Result<S1AP_PDU, Error> {
                 InitialContextSetupFailure,
                 Cause(cause.to_asn())
             )
+        }
+        Message::ERabSetupRequest { ids, bearers } => about_ue!(
+            ids,
+            InitiatingMessage,
+            E_RABSetup,
+            ERABSetupRequest,
+            E_RABToBeSetupListBearerSUReq(e_rab::list(bearers, e_rab::to_set_up)?)
+        ),
+        Message::ERabSetupResponse { ids, bearers } => {
+            if !bearers.is_empty() {
+                let list = e_rab::list(bearers, e_rab::set_up)?;
+                optional.push(build_s1ap_ie!(IGNORE E_RABSetupListBearerSURes(list))?);
+            }
+            about_ue!(ids, SuccessfulOutcome, E_RABSetup, ERABSetupResponse)
+        }
+        Message::ERabReleaseCommand { ids, bearers, nas } => {
+            if let Some(nas) = nas {
+                optional.push(build_s1ap_ie!(IGNORE NAS_PDU(nas))?);
+            }
+            about_ue!(
+                ids,
+                InitiatingMessage,
+                E_RABRelease,
+                ERABReleaseCommand,
+                E_RABToBeReleasedList(e_rab::list(bearers, e_rab::to_release)?)
+            )
+        }
+        Message::ERabReleaseResponse { ids, bearers } => {
+            if !bearers.is_empty() {
+                let list = e_rab::list(bearers, e_rab::released)?;
+                optional.push(build_s1ap_ie!(IGNORE E_RABReleaseListBearerRelComp(list))?);
+            }
+            about_ue!(ids, SuccessfulOutcome, E_RABRelease, ERABReleaseResponse)
         }
         Message::UeContextModificationRequest { ids, cs_fallback } => {
             optional.extend(cs_fallback_fields(cs_fallback)?);
@@ -281,26 +313,6 @@ fn either_or_both(mme: ours::MmeUeId, enb: Option<ours::EnbUeId>) -> UES1APIDs {
         Some(enb) => UES1APIDs::uE_S1AP_ID_pair(UES1APIDPair::new(mme, ENBUES1APID(enb.0), None)),
         None => UES1APIDs::mME_UE_S1AP_ID(mme),
     }
-}
-
-fn bearer_to_set_up(bearer: ours::BearerToSetUp) -> Result<Field, Error> {
-    let priority = AllocationAndRetentionPriority::new(
-        PriorityLevel(bearer.priority),
-        PreEmptionCapability::shall_not_trigger_pre_emption,
-        PreEmptionVulnerability::pre_emptable,
-        None,
-    );
-    let qos = ERABLevelQoSParameters::new(QCI(bearer.qci), priority, None, None);
-    let (id, (address, teid)) = (ERABID(bearer.id.into()), bearer.gateway.to_asn());
-    let nas = bearer.nas.map(NASPDU::from);
-    let item = ERABToBeSetupItemCtxtSUReq::new(id, qos, address, teid, nas, None);
-    build_s1ap_ie!(REJECT E_RABToBeSetupItemCtxtSUReq(item))
-}
-
-fn bearer_set_up(bearer: ours::BearerSetUp) -> Result<Field, Error> {
-    let (address, teid) = bearer.enb.to_asn();
-    let item = ERABSetupItemCtxtSURes::new(ERABID(bearer.id.into()), address, teid, None);
-    build_s1ap_ie!(IGNORE E_RABSetupItemCtxtSURes(item))
 }
 
 fn cs_fallback_fields(fallback: Option<ours::CsFallback>) -> Result<Vec<Field>, Error> {

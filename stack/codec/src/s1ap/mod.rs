@@ -2,6 +2,7 @@
 //!
 //! [`Message`] holds what the nodes act on. The ASN.1 types of `oxirush-s1ap` stay in this module.
 
+mod bearers;
 mod cause;
 mod decode;
 mod describe;
@@ -16,6 +17,7 @@ use crate::algorithm::SecurityCapabilities;
 use crate::gtpu::Endpoint;
 use crate::identity::{Ecgi, Gummei, Imsi, Lai, Plmn, STmsi, Tai};
 use crate::key::Key;
+use crate::qos::Qos;
 
 /// One S1AP message.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -61,6 +63,24 @@ pub enum Message {
     },
     /// §9.1.4.4.
     InitialContextSetupFailure { ids: UeIds, cause: Cause },
+    /// §9.1.3.1.
+    ERabSetupRequest {
+        ids: UeIds,
+        bearers: Vec<BearerToSetUp>,
+    },
+    /// §9.1.3.2. Those that are left out have failed.
+    ERabSetupResponse {
+        ids: UeIds,
+        bearers: Vec<BearerSetUp>,
+    },
+    /// §9.1.3.5.
+    ERabReleaseCommand {
+        ids: UeIds,
+        bearers: Vec<u8>,
+        nas: Option<Vec<u8>>,
+    },
+    /// §9.1.3.6.
+    ERabReleaseResponse { ids: UeIds, bearers: Vec<u8> },
     /// §9.1.4.8.
     UeContextModificationRequest {
         ids: UeIds,
@@ -123,6 +143,10 @@ impl Message {
             | Self::InitialContextSetupRequest { ids, .. }
             | Self::InitialContextSetupResponse { ids, .. }
             | Self::InitialContextSetupFailure { ids, .. }
+            | Self::ERabSetupRequest { ids, .. }
+            | Self::ERabSetupResponse { ids, .. }
+            | Self::ERabReleaseCommand { ids, .. }
+            | Self::ERabReleaseResponse { ids, .. }
             | Self::UeContextModificationRequest { ids, .. }
             | Self::UeContextModificationResponse { ids }
             | Self::UeContextModificationFailure { ids, .. }
@@ -198,10 +222,8 @@ pub struct BitRates {
 pub struct BearerToSetUp {
     /// The E-RAB and EPS bearer identity.
     pub id: u8,
-    /// QoS class identifier.
-    pub qci: u8,
-    /// The priority level of the ARP.
-    pub priority: u8,
+    /// Its treatment.
+    pub qos: Qos,
     /// Where to send uplink packets.
     pub gateway: Endpoint,
     /// A NAS message to deliver with the radio bearer.

@@ -1,6 +1,7 @@
 use mayday_codec::gtpu::{GPdu, Teid};
-use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind, Message, Qos};
+use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind, Message};
 use mayday_codec::ip::{Echo, Flow, Packet, Udp, protocol};
+use mayday_codec::qos::Qos;
 use mayday_codec::s1ap::BitRates;
 
 use super::*;
@@ -36,20 +37,40 @@ fn wireshark_reads_every_control_message() {
             uplink: 5000,
             downlink: 7000,
         }),
-        bearer: Some(Bearer {
-            id: 5,
-            cause: None,
-            s1_u: end(Interface::S1uEnb),
-            s5_u: end(Interface::S5uSgw),
-            qos: Some(Qos {
-                qci: 9,
-                priority: 8,
-            }),
-        }),
+        bearers: vec![Bearer {
+            qos: Some(Qos::ordinary(9, 8)),
+            ..Bearer::new(
+                5,
+                [
+                    end(Interface::S1uEnb).unwrap(),
+                    end(Interface::S5uSgw).unwrap(),
+                ],
+            )
+        }],
         ..Elements::default()
     };
     let delete = Elements {
         bearer_id: Some(5),
+        operation_indication: true,
+        ..Elements::default()
+    };
+    let dedicated = Elements {
+        bearer_id: Some(6),
+        bearers: vec![Bearer {
+            qos: Some(VOICE),
+            tft: Some(media_filter()),
+            ..Bearer::new(
+                0,
+                [
+                    end(Interface::S1uSgw).unwrap(),
+                    end(Interface::S5uPgw).unwrap(),
+                ],
+            )
+        }],
+        ..Elements::default()
+    };
+    let release = Elements {
+        dedicated_bearer_ids: vec![7, 8],
         ..Elements::default()
     };
     let mut cases = vec![
@@ -71,6 +92,23 @@ fn wireshark_reads_every_control_message() {
                 "DNS Server IPv4 Address Request",
                 "105217",
             ],
+        ),
+        case(
+            Kind::CreateBearerRequest,
+            dedicated,
+            &[
+                "(QCI): 1",
+                "(Pre-emption Capability): Enabled",
+                "(Pre-emption Vulnerability): Disabled",
+                "Guaranteed Bit Rate For Uplink: 40",
+                "Guaranteed Bit Rate For Downlink: 80",
+                "Create new TFT",
+            ],
+        ),
+        case(
+            Kind::DeleteBearerRequest,
+            release,
+            &["(EBI): 7", "(EBI): 8"],
         ),
         case(
             Kind::DeleteSessionRequest,

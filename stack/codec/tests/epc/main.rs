@@ -9,6 +9,8 @@ mod s1ap;
 mod sgsap;
 
 use mayday_codec::identity::{Ecgi, Imsi, Lai, Plmn, Tai};
+use mayday_codec::qos::{Qos, Tft};
+use mayday_codec::s1ap::BitRates;
 use mayday_codec::{Layer, Values};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -26,6 +28,19 @@ const ECGI: Ecgi = Ecgi {
     plmn: Plmn::TEST,
     cell_id: 0x0001_9b01,
 };
+
+const VOICE: Qos = Qos {
+    qci: Qos::VOICE,
+    guaranteed: Some(BitRates {
+        uplink: 40_000,
+        downlink: 80_000,
+    }),
+    ..Qos::EMERGENCY
+};
+
+fn media_filter() -> Tft {
+    Tft::media(50000, "10.0.10.1:6000".parse().unwrap())
+}
 
 fn imsi() -> Imsi {
     "001010123456789".parse().unwrap()

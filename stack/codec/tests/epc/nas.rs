@@ -19,6 +19,7 @@ const GUTI: Guti = Guti {
 const ASKED: &str = "8080211001070010810600000000830600000000000d00000c00001000";
 const LINK: pco::Link = pco::Link {
     dns: std::net::Ipv4Addr::new(10, 45, 0, 1),
+    p_cscf: std::net::Ipv4Addr::new(10, 0, 14, 1),
     mtu: 1358,
 };
 
@@ -65,6 +66,7 @@ fn wireshark_reads_every_message() {
         esm(
             0,
             EsmBody::PdnConnectivityRequest {
+                request_type: RequestType::Emergency,
                 pdn_type: PdnType::Ipv4,
                 information_transfer: true,
                 apn: apn(),
@@ -368,6 +370,82 @@ fn wireshark_reads_every_message() {
             &["PDN connectivity reject"],
         ),
         case(
+            Esm(esm(
+                7,
+                EsmBody::ActivateDedicatedBearerRequest {
+                    linked_bearer: 6,
+                    qci: 1,
+                    guaranteed: VOICE.guaranteed,
+                    tft: media_filter(),
+                },
+            )),
+            "Activate Dedicated EPS Bearer Context Request",
+            &[
+                "EPS bearer identity value 6",
+                "Guaranteed bit rate for uplink: 40 kbps",
+                "Guaranteed bit rate for downlink: 80 kbps",
+                "Bidirectional",
+                "IPv4 address: 10.0.10.1",
+                "UDP",
+                "Low limit port: 50000",
+                "High limit port: 6001",
+            ],
+        ),
+        case(
+            Esm(esm(7, EsmBody::ActivateDedicatedBearerAccept {})),
+            "Activate Dedicated EPS Bearer Context Accept",
+            &["dedicated EPS bearer context accept"],
+        ),
+        case(
+            Esm(esm(
+                7,
+                EsmBody::ActivateDedicatedBearerReject {
+                    cause: EsmCause::InvalidBearer,
+                },
+            )),
+            "Activate Dedicated EPS Bearer Context Reject",
+            &[
+                "dedicated EPS bearer context reject",
+                "Invalid EPS bearer identity",
+            ],
+        ),
+        case(
+            Esm(esm(6, EsmBody::ActivateDefaultBearerAccept {})),
+            "Activate Default EPS Bearer Context Accept",
+            &["default EPS bearer context accept"],
+        ),
+        case(
+            Esm(esm(
+                6,
+                EsmBody::ActivateDefaultBearerReject {
+                    cause: EsmCause::TooManyBearers,
+                },
+            )),
+            "Activate Default EPS Bearer Context Reject",
+            &[
+                "default EPS bearer context reject",
+                "Maximum number of EPS bearers",
+            ],
+        ),
+        case(
+            Esm(esm(
+                7,
+                EsmBody::DeactivateBearerRequest {
+                    cause: EsmCause::RegularDeactivation,
+                },
+            )),
+            "Deactivate EPS Bearer Context Request",
+            &[
+                "Deactivate EPS bearer context request",
+                "Regular deactivation",
+            ],
+        ),
+        case(
+            Esm(esm(7, EsmBody::DeactivateBearerAccept {})),
+            "Deactivate EPS Bearer Context Accept",
+            &["Deactivate EPS bearer context accept"],
+        ),
+        case(
             Esm(esm(0, EsmBody::InformationRequest {})),
             "ESM Information Request",
             &["ESM information request"],
@@ -441,7 +519,7 @@ fn configuration_options_are_answered_as_far_as_they_go() {
         .map(|end| LINK.answer(&asked[..end]).map(|answer| answer.len()))
         .collect();
     lengths.dedup();
-    assert_eq!(lengths, [None, Some(20), Some(27), Some(32)]);
+    assert_eq!(lengths, [None, Some(20), Some(27), Some(34), Some(39)]);
 }
 
 #[test]

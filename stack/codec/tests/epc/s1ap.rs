@@ -55,8 +55,7 @@ fn wireshark_reads_every_message() {
         },
         bearers: vec![BearerToSetUp {
             id: 5,
-            qci: 9,
-            priority: 8,
+            qos: Qos::ordinary(9, 8),
             gateway: tunnel,
             nas: Some(nas()),
         }],
@@ -153,6 +152,56 @@ fn wireshark_reads_every_message() {
             UeContextModificationRequest { ids, cs_fallback },
             "UE Context Modification Request",
             &["cs-fallback-high-priority"],
+        ),
+        case(
+            ERabSetupRequest {
+                ids,
+                bearers: vec![BearerToSetUp {
+                    id: 7,
+                    qos: VOICE,
+                    gateway: tunnel,
+                    nas: Some(nas()),
+                }],
+            },
+            "E-RAB Setup Request",
+            &[
+                "qCI: 1",
+                "highest (1)",
+                "may-trigger-pre-emption",
+                "not-pre-emptable",
+                "GuaranteedBitrateUL: 40000",
+                "GuaranteedBitrateDL: 80000",
+            ],
+        ),
+        case(
+            ERabSetupResponse {
+                ids,
+                bearers: vec![BearerSetUp { id: 7, enb: tunnel }],
+            },
+            "E-RAB Setup Response",
+            &["E-RABSetupResponse", "e-RAB-ID: 7"],
+        ),
+        case(
+            ERabReleaseCommand {
+                ids,
+                bearers: vec![6, 7],
+                nas: Some(nas()),
+            },
+            "E-RAB Release Command",
+            &[
+                "E-RABReleaseCommand",
+                "e-RAB-ID: 6",
+                "e-RAB-ID: 7",
+                "NAS-PDU",
+            ],
+        ),
+        case(
+            ERabReleaseResponse {
+                ids,
+                bearers: vec![7],
+            },
+            "E-RAB Release Response",
+            &["E-RABReleaseResponse", "e-RAB-ID: 7"],
         ),
         case(
             UeContextModificationResponse { ids },

@@ -1,21 +1,29 @@
-//! The S-GW and the P-GW, with one default bearer to a session (TS 23.401 §4.4.3).
+//! The S-GW, and the P-GW that is also the 5GS's UPF (TS 23.401 §4.4.3, TS 23.501 §4.3.1).
 
+mod anchor;
+mod pcrf;
 mod pgw;
+mod routing;
 mod sgw;
+mod sgw_forwarding;
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use mayday_codec::Layer;
 use mayday_codec::gtpu::{Endpoint, GPdu, Teid};
-use mayday_codec::gtpv2::{Elements, Message};
+use mayday_codec::gtpv2::{Elements, Kind, Message};
 
-pub use self::pgw::spawn as spawn_pgw;
+pub use self::anchor::{Anchor, PduSession, PduSessionRequest, spawn as spawn_pgw};
 pub use self::sgw::spawn as spawn_sgw;
-use crate::backhaul::{Backhaul, Socket, port};
+use crate::backhaul::{Backhaul, Sender, Socket, port};
 use crate::trace::{Node, Trace};
 
 /// The one host of the packet data network, which answers pings. UEs get the rest of its /16.
 pub const ADDRESS: Ipv4Addr = Ipv4Addr::new(10, 45, 0, 1);
+/// The APN and DNN of emergency connections, which lead to the IMS and nowhere else.
+pub const EMERGENCY_APN: &str = "sos";
+/// In packets, for each idle UE.
+const BUFFER_SIZE: usize = 64;
 
 /// What reaches a gateway.
 enum Arrival {
@@ -23,24 +31,40 @@ enum Arrival {
     Packet(Teid, Vec<u8>),
 }
 
-/// A gateway's control and user plane.
-struct Tunnels {
+/// The receiving end of a gateway's control and user plane.
+struct Inbox {
     node: Node,
     trace: Trace,
     control: Socket,
     user: Socket,
 }
 
-impl Tunnels {
-    fn bind(node: Node, backhaul: &Backhaul) -> Self {
-        Self {
-            node,
-            trace: backhaul.trace().clone(),
-            control: backhaul.bind(node, port::GTP_C, Layer::Gtpv2),
-            user: backhaul.bind(node, port::GTP_U, Layer::Gtp),
-        }
-    }
+/// The sending end.
+struct Tunnels {
+    node: Node,
+    control: Sender,
+    user: Sender,
+    last_sequence: u32,
+}
 
+fn bind(node: Node, backhaul: &Backhaul) -> (Tunnels, Inbox) {
+    let inbox = Inbox {
+        node,
+        trace: backhaul.trace().clone(),
+        control: backhaul.bind(node, port::GTP_C, Layer::Gtpv2),
+        user: backhaul.bind(node, port::GTP_U, Layer::Gtp),
+    };
+    let tunnels = Tunnels {
+        node,
+        control: inbox.control.sender(),
+        user: inbox.user.sender(),
+        last_sequence: 0,
+    };
+    (tunnels, inbox)
+}
+
+impl Inbox {
+    /// Cancel safe.
     async fn recv(&mut self) -> Arrival {
         loop {
             let arrival = tokio::select! {
@@ -57,6 +81,20 @@ impl Tunnels {
                     .remark(self.node, format!("dropped GTP: {error}")),
             }
         }
+    }
+}
+
+impl Tunnels {
+    /// Starts an exchange of the gateway's own.
+    fn request(&mut self, to: Endpoint, kind: Kind, elements: Elements) {
+        self.last_sequence = (self.last_sequence + 1) % (1 << 23);
+        let request = Message {
+            kind,
+            teid: to.teid,
+            sequence: self.last_sequence,
+            elements,
+        };
+        self.send(to, request);
     }
 
     /// Sends a message under the receiver's own identifier.

@@ -1,5 +1,5 @@
-//! The serving gateway: it relays sessions and packets, and buffers for an idle UE
-//! (TS 23.401 §4.4.3.2, §5.3.4.3; TS 23.272 §6.5).
+//! The serving gateway's control plane: it relays between the MME and the P-GW, and puts its own
+//! tunnels in the messages (TS 23.401 §4.4.3.2, §5.3.3.1, §5.4; TS 23.272 §6.5).
 
 use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
@@ -7,31 +7,28 @@ use std::net::SocketAddrV4;
 use mayday_codec::gtpu::{Endpoint, Teid};
 use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind, Message};
 
-use super::{Arrival, Tunnels};
+use super::sgw_forwarding::Forwarding;
+use super::{Arrival, Tunnels, bind};
 use crate::backhaul::Backhaul;
 use crate::trace::Node;
 
-/// Marks a session's identifier on S5-U, to tell downlink from uplink.
-const FROM_PGW: u32 = 1 << 31;
-/// In packets, for each session.
-const BUFFER_SIZE: usize = 64;
+/// A control TEID is the UE's on S11. On S5 its low bits are a connection's default bearer.
+const BEARER_BITS: u32 = 4;
 
 /// Starts an S-GW.
 pub fn spawn(node: Node, backhaul: &Backhaul) {
+    let (tunnels, mut inbox) = bind(node, backhaul);
     let mut sgw = Sgw {
-        tunnels: Tunnels::bind(node, backhaul),
-        sessions: BTreeMap::new(),
-        last_session: 0,
-        last_sequence: 0,
+        tunnels,
+        forwarding: Forwarding::new(node.address()),
+        ues: BTreeMap::new(),
+        last_ue: 0,
     };
     tokio::task::spawn_local(async move {
         loop {
-            match sgw.tunnels.recv().await {
+            match inbox.recv().await {
                 Arrival::Control(from, message) => sgw.control(from, *message),
-                Arrival::Packet(teid, packet) if teid.0 & FROM_PGW == 0 => {
-                    sgw.uplink(teid, &packet)
-                }
-                Arrival::Packet(teid, packet) => sgw.downlink(Teid(teid.0 & !FROM_PGW), packet),
+                Arrival::Packet(teid, packet) => sgw.relay(teid, packet),
             }
         }
     });
@@ -39,169 +36,185 @@ pub fn spawn(node: Node, backhaul: &Backhaul) {
 
 struct Sgw {
     tunnels: Tunnels,
-    sessions: BTreeMap<Teid, Session>,
-    last_session: u32,
-    last_sequence: u32,
+    forwarding: Forwarding,
+    ues: BTreeMap<Teid, Ue>,
+    last_ue: u32,
 }
 
-struct Session {
-    bearer: u8,
+struct Ue {
     mme: Endpoint,
-    pgw_control: Endpoint,
-    pgw_user: Option<Endpoint>,
-    enb: Option<Endpoint>,
-    suspended: bool,
-    /// Whether a tunnel to an eNB is to be expected without a further notification.
-    awaiting_enb: bool,
-    buffer: Vec<Vec<u8>>,
+    /// By default bearer.
+    connections: BTreeMap<u8, Connection>,
 }
 
-impl Session {
-    fn modified(&self) -> Elements {
-        let bearer = Bearer {
-            id: self.bearer,
-            cause: Some(Cause::Accepted),
-            ..Bearer::default()
-        };
-        Elements {
-            bearer: Some(bearer),
-            ..Cause::Accepted.into()
-        }
-    }
+struct Connection {
+    pgw: Endpoint,
+    is_suspended: bool,
+    /// Set while the P-GW is told of a connection that has moved here.
+    is_moving: bool,
 }
 
 impl Sgw {
-    fn control(&mut self, from: SocketAddrV4, mut message: Message) {
-        if message.kind == Kind::CreateSessionRequest {
-            return self.create(from, message);
-        }
-        let (tunnels, teid) = (&self.tunnels, message.teid);
-        let Some(session) = self.sessions.get_mut(&teid) else {
-            return tunnels.respond(from, Teid(0), &message, Cause::ContextNotFound);
+    fn control(&mut self, from: SocketAddrV4, message: Message) {
+        let ue = Teid(message.teid.0 >> BEARER_BITS << BEARER_BITS);
+        let on_s5 = (message.teid.0 - ue.0) as u8;
+        let outcome = match message.kind {
+            Kind::CreateSessionRequest => self.create(message.clone()),
+            _ if on_s5 == 0 => self.serve_mme(from, ue, message.clone()),
+            _ => self.serve_pgw(ue, on_s5, message.clone()),
         };
-        match message.kind {
-            Kind::CreateSessionResponse => self.finish_creating(message),
-            Kind::ModifyBearerRequest => {
-                let enb = message
-                    .elements
-                    .bearer
-                    .take()
-                    .and_then(|bearer| bearer.s1_u);
-                session.enb = enb.map(|enb| enb.endpoint);
-                if std::mem::take(&mut session.suspended) {
+        if outcome.is_none() {
+            (self.tunnels).respond(from, Teid(0), &message, Cause::ContextNotFound);
+        }
+    }
+
+    fn create(&mut self, mut request: Message) -> Option<()> {
+        let elements = &mut request.elements;
+        let (mme, pgw) = (elements.sender?.endpoint, elements.pgw.take()?.endpoint);
+        let default = elements.bearer_id.or(Some(elements.bearers.first()?.id))?;
+        if request.teid == Teid(0) {
+            self.last_ue += 1;
+            request.teid = Teid(self.last_ue << BEARER_BITS);
+            let connections = BTreeMap::new();
+            self.ues.insert(request.teid, Ue { mme, connections });
+        }
+        let (ue, is_moving) = (request.teid, elements.operation_indication);
+        let connection = Connection {
+            pgw,
+            is_suspended: false,
+            is_moving,
+        };
+        (self.ues.get_mut(&ue)?.connections).insert(default, connection);
+        self.forwarding
+            .close(ue, |tunnel| tunnel.default == default);
+        for bearer in &mut elements.bearers {
+            let tunnel = self.forwarding.open(ue, default, bearer);
+            bearer.tunnels = vec![tunnel.s5_u];
+        }
+        let here = Teid(ue.0 | u32::from(default));
+        elements.sender = Some(Interface::S5cSgw.at(self.tunnels.node.address(), here));
+        if is_moving {
+            let moved = |bearer: &Bearer| Bearer::new(bearer.id, bearer.tunnels.clone());
+            request.kind = Kind::ModifyBearerRequest;
+            request.elements = Elements {
+                location: elements.location,
+                sender: elements.sender,
+                bearers: elements.bearers.iter().map(moved).collect(),
+                ..Elements::default()
+            };
+        }
+        self.tunnels.send(pgw, request);
+        Some(())
+    }
+
+    fn serve_mme(&mut self, from: SocketAddrV4, id: Teid, mut message: Message) -> Option<()> {
+        let (ue, forwarding) = (self.ues.get_mut(&id)?, &mut self.forwarding);
+        let elements = &mut message.elements;
+        if let Some(mme) = elements.sender.take() {
+            ue.mme = mme.endpoint;
+        }
+        let (mme, named) = (ue.mme.teid, forwarding.connection_of(id, elements));
+        let connection = named.and_then(|default| ue.connections.get_mut(&default));
+        match (message.kind, connection) {
+            (Kind::ModifyBearerRequest, Some(connection)) => {
+                let modified = forwarding.connect(id, &elements.bearers);
+                if std::mem::take(&mut connection.is_suspended) {
                     // The P-GW takes it as an implicit resume.
-                    tunnels.send(session.pgw_control, message);
+                    elements.bearers.clear();
+                    self.tunnels.send(connection.pgw, message);
                 } else {
-                    tunnels.respond(from, session.mme.teid, &message, session.modified());
+                    let answer = Elements {
+                        bearers: modified,
+                        ..Cause::Accepted.into()
+                    };
+                    self.tunnels.respond(from, mme, &message, answer);
                 }
-                if let Some(enb) = session.enb {
-                    (session.buffer.drain(..)).for_each(|packet| tunnels.forward(enb, &packet));
+                forwarding.flush(id, &self.tunnels);
+            }
+            (Kind::CreateBearerResponse, Some(connection)) => {
+                (elements.bearers.iter_mut()).for_each(|bearer| forwarding.confirm(bearer));
+                self.tunnels.send(connection.pgw, message);
+            }
+            (Kind::DeleteBearerResponse, Some(connection)) => {
+                let is_named = |id| elements.bearers.iter().any(|bearer| bearer.id == id);
+                forwarding.close(id, |tunnel| is_named(tunnel.bearer));
+                self.tunnels.send(connection.pgw, message);
+            }
+            (Kind::SuspendNotification | Kind::ResumeNotification, Some(connection)) => {
+                connection.is_suspended = message.kind == Kind::SuspendNotification;
+                self.tunnels.send(connection.pgw, message);
+            }
+            (Kind::DeleteSessionRequest, Some(connection)) if elements.operation_indication => {
+                self.tunnels.send(connection.pgw, message);
+            }
+            (Kind::DeleteSessionRequest, Some(_)) => {
+                self.tunnels.respond(from, mme, &message, Cause::Accepted);
+                self.forget(id, named?);
+            }
+            (Kind::ReleaseAccessBearersRequest, _) => {
+                forwarding.disconnect(id);
+                self.tunnels.respond(from, mme, &message, Cause::Accepted);
+            }
+            (Kind::DownlinkDataFailure, _) => forwarding.discard(id),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn serve_pgw(&mut self, id: Teid, default: u8, mut message: Message) -> Option<()> {
+        let ue = self.ues.get_mut(&id)?;
+        let (mme, connection) = (ue.mme, ue.connections.get_mut(&default)?);
+        let elements = &mut message.elements;
+        let mut has_ended = message.kind == Kind::DeleteSessionResponse;
+        if message.kind == Kind::ModifyBearerResponse && std::mem::take(&mut connection.is_moving) {
+            message.kind = Kind::CreateSessionResponse;
+        }
+        match message.kind {
+            Kind::CreateSessionResponse if elements.cause == Some(Cause::Accepted) => {
+                connection.pgw = elements.pgw.map_or(connection.pgw, |pgw| pgw.endpoint);
+                elements.sender = Some(Interface::S11Sgw.at(self.tunnels.node.address(), id));
+                for bearer in &mut elements.bearers {
+                    self.forwarding.complete(id, bearer);
                 }
             }
-            Kind::ModifyBearerResponse => {
-                message.elements.bearer = session.modified().bearer;
-                tunnels.send(session.mme, message);
-            }
-            Kind::ReleaseAccessBearersRequest => {
-                (session.enb, session.awaiting_enb) = (None, false);
-                tunnels.respond(from, session.mme.teid, &message, Cause::Accepted);
-            }
-            Kind::DownlinkDataFailure => {
-                session.awaiting_enb = false;
-                session.buffer.clear();
-            }
-            Kind::SuspendNotification | Kind::ResumeNotification => {
-                session.suspended = message.kind == Kind::SuspendNotification;
-                tunnels.send(session.pgw_control, message);
-            }
-            Kind::DeleteSessionRequest => tunnels.send(session.pgw_control, message),
-            Kind::SuspendAcknowledge | Kind::ResumeAcknowledge => {
-                tunnels.send(session.mme, message)
-            }
-            Kind::DeleteSessionResponse => {
-                tunnels.send(session.mme, message);
-                self.sessions.remove(&teid);
+            Kind::CreateSessionResponse => has_ended = true,
+            Kind::CreateBearerRequest => {
+                for bearer in &mut elements.bearers {
+                    let s1_u = self.forwarding.open(id, default, bearer).s1_u;
+                    bearer.tunnels.insert(0, s1_u);
+                }
             }
             _ => {}
         }
-    }
-
-    fn create(&mut self, from: SocketAddrV4, mut request: Message) {
-        let elements = &mut request.elements;
-        let (Some(mme), Some(pgw), Some(bearer)) =
-            (elements.sender, elements.pgw.take(), &mut elements.bearer)
-        else {
-            return self
-                .tunnels
-                .respond(from, Teid(0), &request, Cause::MandatoryElementMissing);
-        };
-        self.last_session += 1;
-        let (here, teid) = (self.tunnels.node.address(), Teid(self.last_session));
-        let session = Session {
-            bearer: bearer.id,
-            mme: mme.endpoint,
-            pgw_control: pgw.endpoint,
-            pgw_user: None,
-            enb: None,
-            suspended: false,
-            awaiting_enb: true,
-            buffer: Vec::new(),
-        };
-        self.sessions.insert(teid, session);
-        bearer.s5_u = Some(Interface::S5uSgw.at(here, Teid(teid.0 | FROM_PGW)));
-        elements.sender = Some(Interface::S5cSgw.at(here, teid));
-        self.tunnels.send(pgw.endpoint, request);
-    }
-
-    fn finish_creating(&mut self, mut response: Message) {
-        let (here, teid) = (self.tunnels.node.address(), response.teid);
-        let Some(mut session) = self.sessions.remove(&teid) else {
-            return;
-        };
-        let (mme, elements) = (session.mme, &mut response.elements);
-        if let (Some(pgw), Some(bearer)) = (elements.pgw, &mut elements.bearer) {
-            session.pgw_control = pgw.endpoint;
-            session.pgw_user = bearer.s5_u.map(|user| user.endpoint);
-            self.sessions.insert(teid, session);
-            bearer.s1_u = Some(Interface::S1uSgw.at(here, teid));
-            elements.sender = Some(Interface::S11Sgw.at(here, teid));
+        self.tunnels.send(mme, message);
+        if has_ended {
+            self.forget(id, default);
         }
-        self.tunnels.send(mme, response);
+        Some(())
     }
 
-    fn uplink(&mut self, teid: Teid, packet: &[u8]) {
-        if let Some(session) = self.sessions.get_mut(&teid)
-            && let Some(pgw) = session.pgw_user
+    fn forget(&mut self, id: Teid, default: u8) {
+        self.forwarding
+            .close(id, |tunnel| tunnel.default == default);
+        if let Some(ue) = self.ues.get_mut(&id) {
+            ue.connections.remove(&default);
+        }
+        self.ues.retain(|_, ue| !ue.connections.is_empty());
+    }
+
+    /// The first packet for an idle UE has it paged, unless it is suspended (TS 23.401 §5.3.4.3).
+    fn relay(&mut self, teid: Teid, packet: Vec<u8>) {
+        if let Some((id, bearer)) = self.forwarding.relay(teid, packet, &self.tunnels)
+            && let Some(ue) = self.ues.get(&id)
         {
-            // Uplink flows before the Modify Bearer Request, and its answers need no paging.
-            session.awaiting_enb = true;
-            self.tunnels.forward(pgw, packet);
-        }
-    }
-
-    fn downlink(&mut self, teid: Teid, packet: Vec<u8>) {
-        let Some(session) = self.sessions.get_mut(&teid) else {
-            return;
-        };
-        if let Some(enb) = session.enb {
-            return self.tunnels.forward(enb, &packet);
-        }
-        if session.suspended || session.buffer.len() == BUFFER_SIZE {
-            return;
-        }
-        session.buffer.push(packet);
-        if !std::mem::replace(&mut session.awaiting_enb, true) {
-            self.last_sequence += 1;
-            let notification = Message {
-                kind: Kind::DownlinkDataNotification,
-                teid,
-                sequence: self.last_sequence,
-                elements: Elements {
-                    bearer_id: Some(session.bearer),
-                    ..Elements::default()
-                },
+            if ue.connections.values().any(|it| it.is_suspended) {
+                return self.forwarding.discard(id);
+            }
+            let elements = Elements {
+                bearer_id: Some(bearer),
+                ..Elements::default()
             };
-            self.tunnels.send(session.mme, notification);
+            (self.tunnels).request(ue.mme, Kind::DownlinkDataNotification, elements);
         }
     }
 }

@@ -8,8 +8,8 @@ use mayday_codec::sgsap;
 
 use super::connection::{Abort, Ue};
 use super::registration::Registration;
-use super::session::{self, Session};
-use super::{authentication, security_mode, service_request, sgs};
+use super::session::Sessions;
+use super::{authentication, pdn_connectivity, security_mode, service_request, sgs};
 use crate::security::Kenb;
 
 pub async fn run(
@@ -34,22 +34,21 @@ pub async fn run(
         request = genuine;
     }
     ue.mme.directory.borrow_mut().claim(ue.id, &imsi);
-    let wish = session::learn_wish(ue, &request.esm).await?;
+    let wish = pdn_connectivity::learn_wish(ue, &request.esm).await?;
     let subscription = update_location(ue, &imsi).await?;
-    let session = Session::create(ue, &imsi, &subscription, &wish).await?;
+    let mut sessions = Sessions::default();
+    let bearer = pdn_connectivity::create(ue, &mut sessions, (&imsi, &subscription), &wish).await;
+    let bearer = bearer.map_err(|cause| wish.refuse_attach(ue, cause))?;
 
     let mut registration = register(
         ue,
         imsi,
         subscription,
         request.capabilities.clone(),
-        session,
+        sessions,
     );
-    let bearer = registration
-        .session
-        .activation(&registration.subscription, &wish);
     if let Err(abort) = accept(ue, &mut registration, &request, bearer, kenb).await {
-        registration.session.delete(&ue.mme).await;
+        registration.sessions.delete(&ue.mme).await;
         ue.has_user_plane = false;
         return Err(abort);
     }
@@ -103,9 +102,9 @@ fn register(
     imsi: Imsi,
     subscription: Subscription,
     capabilities: Capabilities,
-    session: Session,
+    sessions: Sessions,
 ) -> Registration {
-    let m_tmsi = ue.mme.directory.borrow_mut().register(ue.id, session.teid);
+    let m_tmsi = ue.mme.directory.borrow_mut().register(ue.id, sessions.teid);
     let guti = Guti {
         gummei: ue.mme.config.gummei,
         m_tmsi,
@@ -116,7 +115,7 @@ fn register(
         tracking_area: ue.s1.tai,
         subscription,
         capabilities,
-        session,
+        sessions,
         association: None,
     }
 }
@@ -154,5 +153,5 @@ async fn accept(
     if gives_tmsi {
         sgs::confirm_tmsi(ue, registration);
     }
-    registration.session.connect(ue, enb).await
+    registration.sessions.connect(ue, &enb).await
 }

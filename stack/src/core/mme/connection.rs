@@ -9,7 +9,7 @@ use std::time::Duration;
 use mayday_codec::identity::{Ecgi, Imsi, Tai};
 use mayday_codec::nas::{EmmCause, Message, Pdu, SecurityHeader};
 use mayday_codec::s1ap::{self, Cause, UeIds};
-use mayday_codec::{DecodeError, Layer};
+use mayday_codec::{DecodeError, Layer, gtpv2};
 use tokio::time::timeout;
 
 use super::directory::ContextId;
@@ -31,6 +31,8 @@ pub enum Input {
     Connected(S1, Vec<u8>),
     S1(Box<s1ap::Message>),
     DownlinkData,
+    /// The P-GW wants a bearer created or deleted.
+    Gateway(Box<gtpv2::Message>),
     /// The VLR has a call for the subscriber.
     Call,
     /// The subscriber has attached again, in another context.
@@ -66,7 +68,15 @@ pub struct Uplink {
     pub unverified: Option<Vec<u8>>,
 }
 
+/// What starts a procedure.
+pub enum Request {
+    Ue(Box<Uplink>),
+    Gateway(Box<gtpv2::Message>),
+}
+
 enum Event {
+    /// A request of the P-GW's has been queued.
+    Gateway,
     Nas(Box<Uplink>),
     S1(Box<s1ap::Message>),
 }
@@ -91,6 +101,8 @@ pub struct Ue {
     /// Whether the VLR waits to hear that a paged UE has answered.
     pub is_paged_for_call: bool,
     pub radio_capability: Option<Vec<u8>>,
+    /// The P-GW's requests, which wait for the user plane and for the procedure in hand.
+    pub gateway_requests: VecDeque<Box<gtpv2::Message>>,
     backlog: VecDeque<Uplink>,
 }
 
@@ -115,6 +127,7 @@ impl Ue {
             has_downlink_data: false,
             is_paged_for_call: false,
             radio_capability: None,
+            gateway_requests: VecDeque::new(),
             backlog: VecDeque::new(),
         }
     }
@@ -211,6 +224,7 @@ impl Ue {
             loop {
                 match self.next().await? {
                     Event::Nas(uplink) => self.defer(*uplink)?,
+                    Event::Gateway => {}
                     Event::S1(message) => {
                         if let Some(answer) = pick(*message) {
                             return Ok(answer);
@@ -224,13 +238,18 @@ impl Ue {
     }
 
     /// The next message that no procedure has taken.
-    pub async fn next_request(&mut self) -> Result<Uplink, Abort> {
+    pub async fn next_request(&mut self) -> Result<Request, Abort> {
         if let Some(uplink) = self.backlog.pop_front() {
-            return Ok(uplink);
+            return Ok(Request::Ue(Box::new(uplink)));
         }
         loop {
+            if self.has_user_plane
+                && let Some(request) = self.gateway_requests.pop_front()
+            {
+                return Ok(Request::Gateway(request));
+            }
             if let Event::Nas(uplink) = self.next().await? {
-                return Ok(*uplink);
+                return Ok(Request::Ue(uplink));
             }
         }
     }
@@ -260,6 +279,10 @@ impl Ue {
                 Input::Connected(s1, nas) => return Err(Abort::Reconnected(s1, nas)),
                 Input::Superseded => return Err(Abort::Superseded),
                 Input::DownlinkData => self.has_downlink_data = !self.has_user_plane,
+                Input::Gateway(request) => {
+                    self.gateway_requests.push_back(request);
+                    return Ok(Event::Gateway);
+                }
                 Input::Call => cs_paging::notify(self),
                 Input::S1(message) if message.ue_ids() != Some(self.s1.ids) => {}
                 Input::S1(message) => match *message {

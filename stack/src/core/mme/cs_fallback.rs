@@ -70,7 +70,7 @@ async fn set_up_context(
 ) -> Result<Result<(), Refusal>, Abort> {
     let kenb = security_mode::kenb(ue)?;
     match service_request::set_up_context(ue, registration, kenb, None, Some(order)).await? {
-        Ok(enb) => registration.session.connect(ue, enb).await.map(Ok),
+        Ok(enb) => registration.sessions.connect(ue, &enb).await.map(Ok),
         Err(refusal) => Ok(Err(refusal)),
     }
 }

@@ -19,7 +19,7 @@ pub async fn run(
             sgs::detach(ue, registered, from);
         }
         if let Some(registered) = registration.take_if(|_| from != DetachType::Imsi) {
-            registered.session.delete(&ue.mme).await;
+            registered.sessions.delete(&ue.mme).await;
         }
     }
     if !switch_off {

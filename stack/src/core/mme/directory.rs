@@ -33,7 +33,7 @@ pub struct Entry {
     /// Set once the subscriber is authenticated.
     pub imsi: Option<Imsi>,
     pub m_tmsi: Option<u32>,
-    /// The S-GW's name for the session.
+    /// The S-GW's name for the UE.
     pub session: Teid,
 }
 

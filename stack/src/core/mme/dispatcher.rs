@@ -68,11 +68,16 @@ fn take_sgs(mme: &Mme, message: sgsap::Message) {
 }
 
 fn take_s11(mme: &Mme, message: gtpv2::Message) {
-    if message.kind != gtpv2::Kind::DownlinkDataNotification {
-        return mme.peers.s11.deliver(&message.sequence, message.elements);
-    }
     let directory = mme.directory.borrow();
-    directory.deliver(message.teid, Input::DownlinkData);
+    match message.kind {
+        gtpv2::Kind::DownlinkDataNotification => {
+            directory.deliver(message.teid, Input::DownlinkData)
+        }
+        gtpv2::Kind::CreateBearerRequest | gtpv2::Kind::DeleteBearerRequest => {
+            return directory.deliver(message.teid, Input::Gateway(Box::new(message)));
+        }
+        _ => return mme.peers.s11.deliver(&message.sequence, message.elements),
+    }
     let (session, cause) = match directory.contexts.get(&message.teid) {
         Some(entry) => (entry.session, gtpv2::Cause::Accepted),
         None => (Default::default(), gtpv2::Cause::ContextNotFound),

@@ -4,6 +4,8 @@
 
 mod attach;
 mod authentication;
+mod bearer_activation;
+mod bearer_deactivation;
 mod connection;
 mod cs_fallback;
 mod cs_paging;
@@ -11,6 +13,7 @@ mod detach;
 mod directory;
 mod dispatcher;
 mod paging;
+mod pdn_connectivity;
 mod peers;
 mod registration;
 mod release;
@@ -60,7 +63,7 @@ pub struct Config {
     pub emergency_numbers: Vec<EmergencyNumber>,
     /// What the trace calls each subscriber's handset. Any other is the first UE.
     pub handsets: BTreeMap<Imsi, Node>,
-    /// Says whether it grants a CS fallback.
+    /// Says what it offers.
     pub policy: SharedPolicy,
 }
 

@@ -2,27 +2,31 @@
 
 use std::time::Duration;
 
+use mayday_codec::gtpv2::{Cause, Kind};
 use mayday_codec::s1ap::{Message, PagingIdentity};
 use tokio::time::{Instant, sleep_until};
 
 use super::connection::{Input, S1, Ue};
-use super::cs_paging;
 use super::registration::Registration;
+use super::session::Sessions;
+use super::{bearer_activation, bearer_deactivation, cs_paging};
 
 /// Longer than the longest paging cycle, 2.56 s.
 const T3413: Duration = Duration::from_secs(4);
 const ATTEMPTS: u32 = 3;
 
 /// Waits for the UE's next connection and its initial message, unless the context is superseded.
-pub async fn idle(ue: &mut Ue, registration: &Registration) -> Option<(S1, Vec<u8>)> {
+pub async fn idle(ue: &mut Ue, registration: &mut Registration) -> Option<(S1, Vec<u8>)> {
     let (mut attempts, mut next_attempt) = (0, Instant::now());
     loop {
+        sort_gateway_requests(ue, &mut registration.sessions);
         tokio::select! {
             biased;
             input = ue.inbox.recv() => match input {
                 Input::Connected(s1, nas) => return Some((s1, nas)),
                 Input::Superseded => return None,
                 Input::DownlinkData => ue.has_downlink_data = true,
+                Input::Gateway(request) => ue.gateway_requests.push_back(request),
                 Input::Call => cs_paging::page(ue, registration),
                 Input::S1(_) => {}
             },
@@ -31,11 +35,30 @@ pub async fn idle(ue: &mut Ue, registration: &Registration) -> Option<(S1, Vec<u
                     page(ue, registration, false);
                     (attempts, next_attempt) = (attempts + 1, Instant::now() + T3413);
                 } else {
-                    registration.session.report_absence(&ue.mme);
+                    give_up(ue, &registration.sessions);
                     (attempts, ue.has_downlink_data) = (0, false);
                 }
             }
         }
+    }
+}
+
+/// A new bearer is worth paging for, and the end of one is not (TS 23.401 §5.4.1, §5.4.4.1).
+fn sort_gateway_requests(ue: &mut Ue, sessions: &mut Sessions) {
+    ue.gateway_requests.retain(|request| {
+        let is_deletion = request.kind == Kind::DeleteBearerRequest;
+        if is_deletion {
+            bearer_deactivation::delete_locally(&ue.mme, sessions, request);
+        }
+        !is_deletion
+    });
+    ue.has_downlink_data |= !ue.gateway_requests.is_empty();
+}
+
+fn give_up(ue: &mut Ue, sessions: &Sessions) {
+    sessions.report_absence(&ue.mme);
+    for request in ue.gateway_requests.drain(..) {
+        bearer_activation::refuse(&ue.mme, sessions, &request, Cause::UeNotResponding);
     }
 }
 

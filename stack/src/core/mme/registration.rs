@@ -5,7 +5,7 @@ use mayday_codec::identity::{Guti, Imsi, Lai, Tai};
 use mayday_codec::nas::{Accept, Capabilities};
 
 use super::connection::Ue;
-use super::session::Session;
+use super::session::Sessions;
 
 /// The default of TS 24.301 §10.2.
 const T3412_MINUTES: u8 = 54;
@@ -16,15 +16,23 @@ pub struct Registration {
     pub tracking_area: Tai,
     pub subscription: Subscription,
     pub capabilities: Capabilities,
-    pub session: Session,
+    pub sessions: Sessions,
     /// The location area, while there is an SGs association.
     pub association: Option<Lai>,
 }
 
 impl Registration {
+    /// The sessions, and whose they are.
+    pub fn split(&mut self) -> (&mut Sessions, (&Imsi, &Subscription)) {
+        (&mut self.sessions, (&self.imsi, &self.subscription))
+    }
+
     /// What every accept tells. A UE forgets emergency numbers and features that one leaves out.
     pub fn accept(&self, ue: &Ue) -> Accept {
+        let policy = ue.mme.config.policy.get();
         Accept {
+            ims_voice: policy.ims_voice,
+            emergency_bearers: policy.emergency_bearers,
             t3412_minutes: Some(T3412_MINUTES),
             tracking_areas: vec![self.tracking_area],
             emergency_numbers: ue.mme.config.emergency_numbers.clone(),

@@ -6,7 +6,7 @@ use super::connection::Ue;
 use super::registration::Registration;
 
 pub async fn run(ue: &mut Ue, registration: Option<&mut Registration>, cause: Cause) {
-    let session = registration.map(|registration| &mut registration.session);
+    let session = registration.map(|registration| &mut registration.sessions);
     if std::mem::take(&mut ue.has_user_plane)
         && let Some(session) = &session
     {

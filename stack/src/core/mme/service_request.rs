@@ -1,13 +1,11 @@
 //! The UE-triggered service request, and the context set-up that other procedures share
 //! (TS 23.401 §5.3.4.1, TS 36.413 §8.3.1).
 
-use mayday_codec::gtpu::Endpoint;
-use mayday_codec::s1ap::{BearerToSetUp, Cause, CsFallback, Message, UeContext};
+use mayday_codec::s1ap::{BearerSetUp, Cause, CsFallback, Message, UeContext};
 
 use super::connection::{Abort, Ue};
 use super::registration::Registration;
 use super::security_mode;
-use super::session::DEFAULT_BEARER;
 use crate::security::Kenb;
 
 /// The eNB's reason for not doing as it was asked.
@@ -33,27 +31,21 @@ pub async fn restore_user_plane(
         return Ok(());
     }
     let enb = set_up_context(ue, registration, kenb, None, None).await??;
-    registration.session.connect(ue, enb).await
+    registration.sessions.connect(ue, &enb).await
 }
 
-/// Has the eNB start AS security and set up the bearer. Gives the eNB's end of the tunnel.
+/// Has the eNB start AS security and set up every bearer. Gives the eNB's ends of the tunnels.
 pub async fn set_up_context(
     ue: &mut Ue,
     registration: &Registration,
     kenb: Kenb,
-    nas: Option<Vec<u8>>,
+    mut nas: Option<Vec<u8>>,
     cs_fallback: Option<CsFallback>,
-) -> Result<Result<Endpoint, Refusal>, Abort> {
-    let subscription = &registration.subscription;
+) -> Result<Result<Vec<BearerSetUp>, Refusal>, Abort> {
+    let bearers = registration.sessions.bearers();
     let context = UeContext {
-        maximum_bit_rate: subscription.maximum_bit_rate,
-        bearers: vec![BearerToSetUp {
-            id: DEFAULT_BEARER,
-            qci: subscription.qci,
-            priority: subscription.priority,
-            gateway: registration.session.gateway,
-            nas,
-        }],
+        maximum_bit_rate: registration.subscription.maximum_bit_rate,
+        bearers: bearers.map(|bearer| bearer.to_set_up(nas.take())).collect(),
         security_capabilities: registration.capabilities.algorithms(),
         security_key: kenb.0,
         radio_capability: ue.radio_capability.clone(),
@@ -64,14 +56,7 @@ pub async fn set_up_context(
         context,
     });
     let answer = ue.await_enb(|message| match message {
-        Message::InitialContextSetupResponse { bearers, .. } => {
-            let default = bearers.iter().find(|bearer| bearer.id == DEFAULT_BEARER);
-            Some(
-                default
-                    .map(|bearer| bearer.enb)
-                    .ok_or(Refusal(Cause::RadioResourcesNotAvailable)),
-            )
-        }
+        Message::InitialContextSetupResponse { bearers, .. } => Some(Ok(bearers)),
         Message::InitialContextSetupFailure { cause, .. } => Some(Err(Refusal(cause))),
         _ => None,
     });

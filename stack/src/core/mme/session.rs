@@ -1,246 +1,185 @@
-//! A UE's one PDN connection: ESM towards the UE, S11 towards the S-GW
-//! (TS 24.301 §6.4.1, §6.5.1, §6.6.1.2; TS 29.274 §7.2, §7.4).
+//! A UE's PDN connections and their bearers, as the MME keeps them at the S-GW
+//! (TS 23.401 §5.7.2; TS 29.274 §7.2, §7.4).
 
 use std::net::Ipv4Addr;
-use std::time::Duration;
 
 use mayday_codec::diameter::Subscription;
 use mayday_codec::gtpu::{Endpoint, Teid};
-use mayday_codec::gtpv2::{self, Bearer, Elements, FTeid, Interface, Kind, Qos};
+use mayday_codec::gtpv2::{self, Elements, Interface, Kind};
 use mayday_codec::identity::Imsi;
-use mayday_codec::nas::{EmmCause, Esm, EsmBody, EsmCause, Message, PdnType};
-use mayday_codec::s1ap::Cause;
+use mayday_codec::qos::Qos;
+use mayday_codec::s1ap::{BearerSetUp, BearerToSetUp, Cause};
 
 use super::Mme;
 use super::connection::{Abort, Ue};
 
-/// The lowest EPS bearer identity.
-pub const DEFAULT_BEARER: u8 = 5;
-/// It may expire three times (TS 24.301 §6.6.1.2.6).
-const T3489: Duration = Duration::from_secs(4);
+/// Eight identities, since a UE has eight data radio bearers (TS 36.331 §11.1).
+const BEARER_IDS: std::ops::RangeInclusive<u8> = 5..=12;
 
-/// The connection that a UE asks for.
-pub struct Wish {
-    transaction: u8,
-    pdn_type: PdnType,
-    apn: Option<String>,
-    options: Option<Vec<u8>>,
-}
-
-pub struct Session {
-    /// The S-GW's name for it.
+#[derive(Default)]
+pub struct Sessions {
+    /// The S-GW's name for the UE.
     pub teid: Teid,
-    /// Where the eNB is to send uplink packets.
-    pub gateway: Endpoint,
+    pub pdns: Vec<Pdn>,
     pub is_suspended: bool,
-    apn: String,
-    address: Ipv4Addr,
-    /// What the P-GW has to tell the UE.
-    options: Option<Vec<u8>>,
 }
 
-/// Reads the request inside an attach, and asks for what the UE withheld until security was on.
-pub async fn learn_wish(ue: &mut Ue, request: &Esm) -> Result<Wish, Abort> {
-    let transaction = request.transaction;
-    let EsmBody::PdnConnectivityRequest {
-        pdn_type,
-        information_transfer,
-        apn,
-        options,
-    } = request.body.clone()
-    else {
-        return Err(refuse_attach(
-            ue,
-            transaction,
-            EsmCause::ServiceOptionNotSupported,
-        ));
-    };
-    let mut wish = Wish {
-        transaction,
-        pdn_type,
-        apn,
-        options,
-    };
-    if information_transfer {
-        ask_for_the_rest(ue, &mut wish).await?;
-    }
-    if !matches!(pdn_type, PdnType::Ipv4 | PdnType::Ipv4v6) {
-        return Err(refuse_attach(ue, transaction, EsmCause::Ipv4OnlyAllowed));
-    }
-    wish.apn.take_if(|apn| apn.is_empty());
-    Ok(wish)
+/// A PDN connection.
+#[derive(Clone)]
+pub struct Pdn {
+    pub apn: String,
+    pub address: Ipv4Addr,
+    pub is_emergency: bool,
+    /// The P-GW's end of the control tunnel. Its TEID is 0 until the P-GW knows the connection.
+    pub pgw: Endpoint,
+    /// The default bearer first.
+    pub bearers: Vec<Bearer>,
 }
 
-async fn ask_for_the_rest(ue: &mut Ue, wish: &mut Wish) -> Result<(), Abort> {
-    let transaction = wish.transaction;
-    for _ in 0..3 {
-        ue.send(&Message::Esm(Esm {
-            bearer: 0,
-            transaction,
-            body: EsmBody::InformationRequest {},
-        }));
-        let answer = ue.await_nas(|message| match message {
-            Message::Esm(Esm {
-                body: EsmBody::InformationResponse { apn, options },
-                ..
-            }) => Some((apn.clone(), options.clone())),
-            _ => None,
-        });
-        if let Ok(outcome) = tokio::time::timeout(T3489, answer).await {
-            let (apn, options) = outcome?;
-            wish.apn = apn.or(wish.apn.take());
-            wish.options = options.or(wish.options.take());
-            return Ok(());
+#[derive(Clone)]
+pub struct Bearer {
+    pub id: u8,
+    pub qos: Qos,
+    /// Where the eNB is to send uplink packets.
+    pub sgw: Endpoint,
+    /// Where the S-GW sends them.
+    pub pgw: Endpoint,
+}
+
+impl Pdn {
+    pub fn default_bearer(&self) -> u8 {
+        self.bearers[0].id
+    }
+
+    fn linked_bearer(&self) -> Elements {
+        Elements {
+            bearer_id: Some(self.default_bearer()),
+            ..Elements::default()
         }
     }
-    Err(refuse_attach(
-        ue,
-        transaction,
-        EsmCause::InformationNotReceived,
-    ))
 }
 
-/// Refuses any change, such as the further connection that a handset wants for IMS. Left without
-/// an answer, a handset would ask five times (TS 24.301 §6.5, §7.4).
-pub fn refuse_change(ue: &mut Ue, request: &Esm) {
-    let body = match request.body {
-        EsmBody::PdnConnectivityRequest { .. } => EsmBody::PdnConnectivityReject {
-            cause: EsmCause::UnknownApn,
-        },
-        EsmBody::PdnDisconnectRequest { linked_bearer } => EsmBody::PdnDisconnectReject {
-            cause: match linked_bearer {
-                DEFAULT_BEARER => EsmCause::LastPdnDisconnectionNotAllowed,
-                _ => EsmCause::InvalidBearer,
-            },
-        },
-        EsmBody::Other { .. } => EsmBody::Status {
-            cause: EsmCause::MessageTypeNotImplemented,
-        },
-        _ => return,
-    };
-    ue.send(&Message::Esm(Esm { body, ..*request }));
+impl Bearer {
+    pub fn to_set_up(&self, nas: Option<Vec<u8>>) -> BearerToSetUp {
+        BearerToSetUp {
+            id: self.id,
+            qos: self.qos,
+            gateway: self.sgw,
+            nas,
+        }
+    }
 }
 
-fn refuse_attach(ue: &mut Ue, transaction: u8, cause: EsmCause) -> Abort {
-    ue.refuse(&Message::AttachReject {
-        cause: EmmCause::EsmFailure,
-        esm: Some(Esm {
-            bearer: 0,
-            transaction,
-            body: EsmBody::PdnConnectivityReject { cause },
-        }),
-    })
-}
+impl Sessions {
+    pub fn bearers(&self) -> impl Iterator<Item = &Bearer> {
+        self.pdns.iter().flat_map(|pdn| &pdn.bearers)
+    }
 
-impl Session {
-    /// Any APN is granted, so that a handset needs no setting for the lab.
-    pub async fn create(
-        ue: &mut Ue,
-        imsi: &Imsi,
-        subscription: &Subscription,
-        wish: &Wish,
-    ) -> Result<Self, Abort> {
-        let apn = wish.apn.as_ref().unwrap_or(&subscription.apn).clone();
-        let qos = Qos {
-            qci: subscription.qci,
-            priority: subscription.priority,
+    /// Bit n stands for EPS bearer n.
+    pub fn status(&self) -> u16 {
+        self.bearers().map(|bearer| 1 << bearer.id).sum()
+    }
+
+    pub fn free_bearer(&self) -> Option<u8> {
+        BEARER_IDS.clone().find(|id| self.status() & 1 << id == 0)
+    }
+
+    /// The connection of this default bearer.
+    pub fn find(&mut self, default_bearer: u8) -> Option<&mut Pdn> {
+        (self.pdns.iter_mut()).find(|pdn| pdn.default_bearer() == default_bearer)
+    }
+
+    /// Has the S-GW create a connection, or take over one that its P-GW already has. Gives the
+    /// P-GW's answer to the UE's `options`.
+    pub async fn open(
+        &mut self,
+        ue: &Ue,
+        (imsi, subscription): (&Imsi, &Subscription),
+        mut pdn: Pdn,
+        options: Option<Vec<u8>>,
+    ) -> Result<Option<Vec<u8>>, ()> {
+        let is_moving = pdn.pgw.teid != Teid(0);
+        let context = |bearer: &Bearer| {
+            let pgw = Interface::S5uPgw.at(bearer.pgw.address, bearer.pgw.teid);
+            gtpv2::Bearer {
+                qos: Some(bearer.qos),
+                ..gtpv2::Bearer::new(bearer.id, Vec::from_iter(is_moving.then_some(pgw)))
+            }
         };
         let request = Elements {
             imsi: Some(imsi.clone()),
             location: Some((ue.s1.tai, ue.s1.ecgi)),
             sender: Some(Interface::S11Mme.at(ue.mme.config.node.address(), ue.id)),
-            pgw: Some(Interface::S5cPgw.at(ue.mme.config.pgw.address(), Teid(0))),
-            apn: Some(apn.clone()),
-            address: Some(Ipv4Addr::UNSPECIFIED),
-            options: wish.options.clone(),
+            pgw: Some(Interface::S5cPgw.at(pdn.pgw.address, pdn.pgw.teid)),
+            apn: Some(pdn.apn.clone()),
+            address: Some(pdn.address),
+            options,
             maximum_bit_rate: Some(subscription.maximum_bit_rate),
-            bearer: Some(Bearer {
-                id: DEFAULT_BEARER,
-                qos: Some(qos),
-                ..Bearer::default()
-            }),
+            bearer_id: is_moving.then(|| pdn.default_bearer()),
+            bearers: pdn.bearers.iter().map(context).collect(),
+            operation_indication: is_moving,
             ..Elements::default()
         };
         let response = ue
             .mme
-            .ask_sgw(Kind::CreateSessionRequest, Teid(0), request)
-            .await;
-        let session = response.and_then(|response| {
-            Some(Self {
-                teid: response.sender?.endpoint.teid,
-                gateway: response.bearer?.s1_u?.endpoint,
-                is_suspended: false,
-                apn,
-                address: response.address?,
-                options: response.options,
-            })
-        });
-        session.ok_or_else(|| refuse_attach(ue, wish.transaction, EsmCause::NetworkFailure))
-    }
-
-    /// The message that gives the UE its bearer and address.
-    pub fn activation(&self, subscription: &Subscription, wish: &Wish) -> Esm {
-        let body = EsmBody::ActivateDefaultBearerRequest {
-            qci: subscription.qci,
-            apn: self.apn.clone(),
-            address: self.address,
-            cause: (wish.pdn_type == PdnType::Ipv4v6).then_some(EsmCause::Ipv4OnlyAllowed),
-            options: self.options.clone(),
-        };
-        Esm {
-            bearer: DEFAULT_BEARER,
-            transaction: wish.transaction,
-            body,
+            .ask_sgw(Kind::CreateSessionRequest, self.teid, request);
+        let response = response.await.ok_or(())?;
+        self.teid = response.sender.ok_or(())?.endpoint.teid;
+        pdn.pgw = response.pgw.map_or(pdn.pgw, |pgw| pgw.endpoint);
+        pdn.address = response.address.unwrap_or(pdn.address);
+        for (bearer, created) in pdn.bearers.iter_mut().zip(&response.bearers) {
+            bearer.sgw = created.endpoint(Interface::S1uSgw).ok_or(())?;
+            bearer.pgw = created.endpoint(Interface::S5uPgw).unwrap_or(bearer.pgw);
         }
+        self.pdns.push(pdn);
+        Ok(response.options)
     }
 
-    /// Points the downlink at an eNB, which also ends a suspension (TS 23.272 §6.5).
-    pub async fn connect(&mut self, ue: &Ue, enb: Endpoint) -> Result<(), Abort> {
-        let s1_u = Some(FTeid {
-            interface: Interface::S1uEnb,
-            endpoint: enb,
-        });
-        let request = Elements {
-            bearer: Some(Bearer {
-                id: DEFAULT_BEARER,
-                s1_u,
-                ..Bearer::default()
-            }),
-            ..Elements::default()
-        };
-        let response = ue
-            .mme
-            .ask_sgw(Kind::ModifyBearerRequest, self.teid, request)
-            .await;
+    /// Points these bearers' downlink at an eNB, which also ends a suspension (TS 23.272 §6.5).
+    pub async fn connect(&mut self, ue: &Ue, set_up: &[BearerSetUp]) -> Result<(), Abort> {
         self.is_suspended = false;
-        response
-            .map(drop)
-            .ok_or(Abort::Release(Cause::NasUnspecified))
+        for pdn in &self.pdns {
+            let context = |bearer: &Bearer| {
+                let BearerSetUp { id, enb } = *set_up.iter().find(|it| it.id == bearer.id)?;
+                let tunnel = Interface::S1uEnb.at(enb.address, enb.teid);
+                Some(gtpv2::Bearer::new(id, [tunnel]))
+            };
+            let request = Elements {
+                bearers: pdn.bearers.iter().filter_map(context).collect(),
+                ..Elements::default()
+            };
+            if !request.bearers.is_empty() {
+                let response = ue
+                    .mme
+                    .ask_sgw(Kind::ModifyBearerRequest, self.teid, request);
+                (response.await).ok_or(Abort::Release(Cause::NasUnspecified))?;
+            }
+        }
+        Ok(())
     }
 
     pub async fn disconnect(&self, mme: &Mme) {
-        mme.ask_sgw(
-            Kind::ReleaseAccessBearersRequest,
-            self.teid,
-            Elements::default(),
-        )
-        .await;
+        let (kind, request) = (Kind::ReleaseAccessBearersRequest, Elements::default());
+        mme.ask_sgw(kind, self.teid, request).await;
     }
 
     pub async fn suspend(&mut self, mme: &Mme) {
         self.is_suspended = true;
-        mme.ask_sgw(Kind::SuspendNotification, self.teid, linked_bearer())
-            .await;
+        for pdn in &self.pdns {
+            (mme.ask_sgw(Kind::SuspendNotification, self.teid, pdn.linked_bearer())).await;
+        }
     }
 
     pub async fn resume(&mut self, mme: &Mme, imsi: &Imsi) {
-        if std::mem::take(&mut self.is_suspended) {
+        if !std::mem::take(&mut self.is_suspended) {
+            return;
+        }
+        for pdn in &self.pdns {
             let request = Elements {
                 imsi: Some(imsi.clone()),
-                ..linked_bearer()
+                ..pdn.linked_bearer()
             };
-            mme.ask_sgw(Kind::ResumeNotification, self.teid, request)
-                .await;
+            (mme.ask_sgw(Kind::ResumeNotification, self.teid, request)).await;
         }
     }
 
@@ -254,15 +193,18 @@ impl Session {
         });
     }
 
-    pub async fn delete(self, mme: &Mme) {
-        mme.ask_sgw(Kind::DeleteSessionRequest, self.teid, linked_bearer())
-            .await;
+    /// Ends the connections that are `unwanted`, without a word to the UE.
+    pub async fn close(&mut self, mme: &Mme, unwanted: impl Fn(&Pdn) -> bool) {
+        while let Some(place) = self.pdns.iter().position(&unwanted) {
+            let request = Elements {
+                operation_indication: true,
+                ..self.pdns.remove(place).linked_bearer()
+            };
+            (mme.ask_sgw(Kind::DeleteSessionRequest, self.teid, request)).await;
+        }
     }
-}
 
-fn linked_bearer() -> Elements {
-    Elements {
-        bearer_id: Some(DEFAULT_BEARER),
-        ..Elements::default()
+    pub async fn delete(mut self, mme: &Mme) {
+        self.close(mme, |_| true).await;
     }
 }

@@ -8,7 +8,7 @@ use mayday_codec::sgsap;
 
 use super::connection::{Abort, Ue};
 use super::registration::Registration;
-use super::session::DEFAULT_BEARER;
+use super::session::Pdn;
 use super::{authentication, security_mode, service_request, sgs};
 use crate::security::Kenb;
 
@@ -26,9 +26,13 @@ pub async fn run(
     if let Some(capabilities) = request.capabilities.take() {
         registration.capabilities = capabilities;
     }
+    if !has_lost_bearers(registration, &request) {
+        let is_lost = |pdn: &Pdn| is_lost(pdn, &request);
+        registration.sessions.close(&ue.mme, is_lost).await;
+    }
     if !request.active {
         registration
-            .session
+            .sessions
             .resume(&ue.mme, &registration.imsi)
             .await;
     }
@@ -40,18 +44,21 @@ pub async fn run(
     Ok(())
 }
 
-/// Whether the UE has dropped its only bearer without telling.
-pub fn has_lost_bearer(request: &UpdateRequest) -> bool {
-    request
-        .active_bearers
-        .is_some_and(|bearers| bearers & 1 << DEFAULT_BEARER == 0)
+/// Whether the UE has dropped every connection without telling.
+pub fn has_lost_bearers(registration: &Registration, request: &UpdateRequest) -> bool {
+    (registration.sessions.pdns.iter()).all(|pdn| is_lost(pdn, request))
+}
+
+fn is_lost(pdn: &Pdn, request: &UpdateRequest) -> bool {
+    let kept = request.active_bearers;
+    kept.is_some_and(|bearers| bearers & 1 << pdn.default_bearer() == 0)
 }
 
 /// No UE stays registered without a bearer, and this cause has it attach again (TS 24.301 §5.5.3.2.5).
 pub async fn refuse_without_bearer(ue: &mut Ue, registration: &mut Option<Registration>) -> Abort {
     if let Some(mut ended) = registration.take() {
         sgs::detach(ue, &mut ended, DetachType::Eps);
-        ended.session.delete(&ue.mme).await;
+        ended.sessions.delete(&ue.mme).await;
     }
     ue.refuse(&Message::TrackingAreaUpdateReject {
         cause: EmmCause::NoEpsBearerContextActivated,
@@ -110,7 +117,7 @@ async fn confirm(ue: &mut Ue, registration: &Registration, accept: Accept) -> Re
             .lai
             .map_or(UpdateResult::EpsOnly, |_| UpdateResult::Combined),
         accept,
-        active_bearers: Some(1 << DEFAULT_BEARER),
+        active_bearers: Some(registration.sessions.status()),
     };
     ue.send(&message);
     if gives_tmsi {

@@ -3,13 +3,16 @@
 
 use std::convert::Infallible;
 
-use mayday_codec::nas::{EmmCause, Message};
+use mayday_codec::gtpv2;
+use mayday_codec::nas::{EmmCause, Esm, EsmBody, EsmCause, Message};
 use mayday_codec::s1ap::Cause;
 
-use super::connection::{Abort, Ue, Uplink};
+use super::connection::{Abort, Request, Ue, Uplink};
 use super::registration::Registration;
+use super::session::Sessions;
 use super::{
-    attach, cs_fallback, detach, paging, release, service_request, session, tracking_area_update,
+    attach, bearer_activation, bearer_deactivation, cs_fallback, detach, paging, pdn_connectivity,
+    release, service_request, tracking_area_update,
 };
 
 /// Serves a UE from its first message until it is neither connected nor registered.
@@ -26,14 +29,14 @@ pub async fn run(mut ue: Ue, nas: Vec<u8>) {
             _ => Cause::NormalRelease,
         };
         release::run(&mut ue, registration.as_mut(), cause).await;
-        next = match (abort, &registration) {
+        next = match (abort, &mut registration) {
             (Abort::Reconnected(s1, nas), _) => Some((s1, nas)),
             (Abort::Release(_), Some(registered)) => paging::idle(&mut ue, registered).await,
             _ => None,
         };
     }
     if let Some(registered) = registration {
-        registered.session.delete(&ue.mme).await;
+        registered.sessions.delete(&ue.mme).await;
     }
 }
 
@@ -42,8 +45,14 @@ async fn serve_connection(
     registration: &mut Option<Registration>,
 ) -> Result<Infallible, Abort> {
     loop {
-        let request = ue.next_request().await?;
-        match serve_request(ue, registration, request).await {
+        let outcome = match (ue.next_request().await?, registration.as_mut()) {
+            (Request::Ue(request), _) => serve_request(ue, registration, *request).await,
+            (Request::Gateway(request), Some(registered)) => {
+                serve_gateway(ue, &mut registered.sessions, &request).await
+            }
+            (Request::Gateway(_), None) => Ok(()),
+        };
+        match outcome {
             Ok(()) | Err(Abort::Overtaken) => {}
             Err(abort) => return Err(abort),
         }
@@ -67,7 +76,7 @@ async fn serve_request(
     match (message, registration.as_mut()) {
         (Some(Message::AttachRequest(request)), _) => {
             if let Some(earlier) = registration.take() {
-                earlier.session.delete(&ue.mme).await;
+                earlier.sessions.delete(&ue.mme).await;
             }
             *registration = Some(attach::run(ue, request, unverified).await?);
             Ok(())
@@ -80,8 +89,8 @@ async fn serve_request(
             }),
             _,
         ) => detach::run(ue, registration, detach_type, switch_off).await,
-        (Some(Message::TrackingAreaUpdateRequest(request)), Some(_))
-            if ue.is_secure && tracking_area_update::has_lost_bearer(&request) =>
+        (Some(Message::TrackingAreaUpdateRequest(request)), Some(registered))
+            if ue.is_secure && tracking_area_update::has_lost_bearers(registered, &request) =>
         {
             Err(tracking_area_update::refuse_without_bearer(ue, registration).await)
         }
@@ -105,10 +114,42 @@ async fn serve_request(
         (None | Some(Message::ExtendedServiceRequest { .. }), _) => {
             Err(ue.refuse(&Message::ServiceReject { cause }))
         }
-        (Some(Message::Esm(esm)), _) => {
-            session::refuse_change(ue, &esm);
+        (Some(Message::Esm(request)), Some(registered)) => serve_esm(ue, registered, request).await,
+        _ => Ok(()),
+    }
+}
+
+/// Left without an answer, a handset would ask five times (TS 24.301 §6.5, §7.4).
+async fn serve_esm(
+    ue: &mut Ue,
+    registration: &mut Registration,
+    request: Esm,
+) -> Result<(), Abort> {
+    match request.body {
+        EsmBody::PdnConnectivityRequest { .. } => {
+            pdn_connectivity::run(ue, registration, &request).await
+        }
+        EsmBody::PdnDisconnectRequest { linked_bearer } => {
+            let sessions = &mut registration.sessions;
+            bearer_deactivation::disconnect(ue, sessions, request.transaction, linked_bearer).await
+        }
+        EsmBody::Other { .. } => {
+            let cause = EsmCause::MessageTypeNotImplemented;
+            let body = EsmBody::Status { cause };
+            ue.send(&Message::Esm(Esm { body, ..request }));
             Ok(())
         }
         _ => Ok(()),
+    }
+}
+
+async fn serve_gateway(
+    ue: &mut Ue,
+    sessions: &mut Sessions,
+    request: &gtpv2::Message,
+) -> Result<(), Abort> {
+    match request.kind {
+        gtpv2::Kind::CreateBearerRequest => bearer_activation::run(ue, sessions, request).await,
+        _ => bearer_deactivation::run(ue, sessions, request).await,
     }
 }

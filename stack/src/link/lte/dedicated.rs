@@ -47,6 +47,8 @@ impl Periodic {
 #[derive(Debug)]
 pub struct Channel {
     pub lcid: Lcid,
+    /// The identity of a data radio bearer.
+    drb: Option<u8>,
     /// 1 is the most urgent.
     pub priority: u8,
     /// Its group in buffer status reports.
@@ -86,14 +88,24 @@ impl Dedicated {
         }
     }
 
-    /// Adds bearers, and changes what the message names.
+    /// Releases and adds bearers, and changes what the message names.
     pub fn apply(&mut self, config: &RadioResourceConfigDedicated) {
+        for released in config.drb_to_release_list.iter().flatten() {
+            self.channels
+                .retain(|channel| channel.drb != Some(released.0));
+        }
         for srb in config.srb_to_add_mod_list.iter().flatten() {
             let rlc = match &srb.rlc_config {
                 Some(OrDefault::ExplicitValue(rlc)) => rlc.clone(),
                 _ => RlcConfig::Am(signalling_rlc()),
             };
-            self.add(Lcid(srb.srb_identity), &rlc, 2 * srb.srb_identity - 1, 0);
+            self.add(
+                Lcid(srb.srb_identity),
+                None,
+                &rlc,
+                2 * srb.srb_identity - 1,
+                0,
+            );
         }
         for drb in config.drb_to_add_mod_list.iter().flatten() {
             let channel = drb.logical_channel_config.as_ref();
@@ -101,7 +113,13 @@ impl Dedicated {
             let priority = uplink.map_or(16, |uplink| uplink.priority);
             let group = uplink.and_then(|uplink| uplink.logical_channel_group);
             if let (Some(lcid), Some(rlc)) = (drb.logical_channel_identity, &drb.rlc_config) {
-                self.add(Lcid(lcid), rlc, priority, group.unwrap_or(3));
+                self.add(
+                    Lcid(lcid),
+                    Some(drb.drb_identity.0),
+                    rlc,
+                    priority,
+                    group.unwrap_or(3),
+                );
             }
         }
         if let Some(OrDefault::ExplicitValue(mac)) = &config.mac_main_config
@@ -117,10 +135,11 @@ impl Dedicated {
         }
     }
 
-    fn add(&mut self, lcid: Lcid, config: &RlcConfig, priority: u8, group: u8) {
+    fn add(&mut self, lcid: Lcid, drb: Option<u8>, config: &RlcConfig, priority: u8, group: u8) {
         if let (None, Some(rlc)) = (self.rlc(lcid).map(drop), Rlc::new(config, self.sends)) {
             self.channels.push(Channel {
                 lcid,
+                drb,
                 priority,
                 group,
                 rlc,

@@ -92,8 +92,11 @@ impl Pdcp {
         }
     }
 
-    /// Adds the bearers that are new.
+    /// Drops the bearers that are released, and adds those that are new.
     pub fn configure(&mut self, config: &RadioResourceConfigDedicated) {
+        for released in config.drb_to_release_list.iter().flatten() {
+            (self.entities).retain(|_, it| it.eps_bearer.is_none() || it.bearer + 1 != released.0);
+        }
         let mut add = |lcid, identity: u8, eps_bearer, sn_bits| {
             self.entities.entry(Lcid(lcid)).or_insert(Entity {
                 bearer: identity - 1,
@@ -216,7 +219,7 @@ mod tests {
     fn secured(sends: Direction) -> Pdcp {
         let mut pdcp = Pdcp::new(sends);
         pdcp.configure(&radio_config::first(0));
-        pdcp.configure(&radio_config::bearers(&[5]));
+        pdcp.configure(&radio_config::first_bearers());
         pdcp.set_keys(&Kenb(Key([9; 32])), Ciphering::Zuc, Integrity::Snow3g);
         (pdcp.sending, pdcp.receiving) = (Protection::Full, Protection::Full);
         pdcp

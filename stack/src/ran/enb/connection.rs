@@ -14,6 +14,7 @@ use mayday_phy::lte::slot::Rnti;
 use tokio::time::timeout;
 
 use super::Config;
+use super::bearers::Bearer;
 use crate::backhaul::{Sender, port};
 use crate::link::lte::mac::enb::{Indication, Request};
 use crate::link::lte::pdcp::Pdcp;
@@ -86,8 +87,9 @@ pub struct Connection {
     /// Known once the MME has answered.
     pub ids: Option<UeIds>,
     pub pdcp: Pdcp,
-    /// Where each EPS bearer's uplink goes.
-    pub gateways: BTreeMap<u8, Endpoint>,
+    /// By EPS bearer.
+    pub bearers: BTreeMap<u8, Bearer>,
+    pub last_data_bearer: u8,
     pub inbox: Sap<(), Input>,
     /// What the core sent while a procedure waited for the UE.
     deferred: VecDeque<Input>,
@@ -102,7 +104,8 @@ impl Connection {
             id,
             ids: None,
             pdcp: Pdcp::new(Direction::Downlink),
-            gateways: BTreeMap::new(),
+            bearers: BTreeMap::new(),
+            last_data_bearer: 0,
             inbox,
             deferred: VecDeque::new(),
             last_transaction: 3,
@@ -225,7 +228,7 @@ impl Connection {
     }
 
     fn relay_packet(&self, bearer: u8, packet: &[u8]) {
-        if let Some(&Endpoint { address, teid }) = self.gateways.get(&bearer) {
+        if let Some(Endpoint { address, teid }) = self.bearers.get(&bearer).map(|it| it.gateway) {
             let gateway = SocketAddrV4::new(address, port::GTP_U);
             (self.enb.user_plane).send(
                 gateway,

@@ -1,10 +1,10 @@
 //! Initial context set-up (TS 36.413 §8.3.1; TS 36.331 §5.3.4, §5.3.5 and §5.6.3).
 
 use mayday_codec::lte_rrc::*;
-use mayday_codec::s1ap::{BearerSetUp, BearerToSetUp, Cause, Message, UeContext, UeIds};
+use mayday_codec::s1ap::{BearerSetUp, Cause, Message, UeContext, UeIds};
 
 use super::connection::{Connection, End};
-use super::{cs_fallback, radio_config};
+use super::{bearers, cs_fallback};
 use crate::link::lte::pdcp::Protection;
 use crate::security::Kenb;
 
@@ -30,7 +30,10 @@ async fn set_up(
     if context.radio_capability.is_none() {
         enquire_capabilities(ue, ids).await?;
     }
-    let bearers = set_up_bearers(ue, &context.bearers).await?;
+    let bearers = bearers::set_up(ue, &context.bearers).await?;
+    if bearers.is_empty() {
+        return Err(End::Local(Cause::RadioResourcesNotAvailable));
+    }
     Ok((bearers, redirect))
 }
 
@@ -74,32 +77,4 @@ async fn enquire_capabilities(ue: &mut Connection, ids: UeIds) -> Result<(), End
         radio_capability,
     });
     Ok(())
-}
-
-async fn set_up_bearers(
-    ue: &mut Connection,
-    bearers: &[BearerToSetUp],
-) -> Result<Vec<BearerSetUp>, End> {
-    let bearers = &bearers[..bearers.len().min(radio_config::MAX_DATA_BEARERS)];
-    let ids: Vec<u8> = bearers.iter().map(|bearer| bearer.id).collect();
-    let nas = bearers.iter().filter_map(|bearer| bearer.nas.clone());
-    let nas: Vec<DedicatedInfoNas> = nas.map(Into::into).collect();
-    (ue.gateways).extend(bearers.iter().map(|bearer| (bearer.id, bearer.gateway)));
-
-    let config = radio_config::bearers(&ids);
-    ue.configure(&config);
-    let reconfiguration = ue.transaction(Box::new(Reconfiguration {
-        dedicated_info_nas_list: (!nas.is_empty()).then_some(nas),
-        radio_resource_config_dedicated: Some(config.into()),
-        ..Default::default()
-    }));
-    ue.send(DlDcch::Reconfiguration(reconfiguration));
-    ue.await_ue(|message| matches!(message, UlDcch::ReconfigurationComplete(_)).then_some(()))
-        .await?;
-
-    let set_up = |id| BearerSetUp {
-        id,
-        enb: ue.endpoint(id),
-    };
-    Ok(ids.into_iter().map(set_up).collect())
 }

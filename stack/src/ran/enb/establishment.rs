@@ -7,7 +7,7 @@ use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{self, Message};
 
 use super::connection::{Connection, End};
-use super::{context_setup, cs_fallback, radio_config, release};
+use super::{bearers, context_setup, cs_fallback, radio_config, release};
 
 pub async fn run(mut ue: Connection, place: u16, request: ConnectionRequest) {
     let Err(end) = serve(&mut ue, place, request).await;
@@ -25,6 +25,16 @@ async fn serve(
         match ue.await_mme().await? {
             Message::InitialContextSetupRequest { ids, context } => {
                 context_setup::run(ue, ids, context).await?;
+            }
+            Message::ERabSetupRequest { ids, bearers } => {
+                let bearers = bearers::set_up(ue, &bearers).await?;
+                ue.enb
+                    .tell_mme(&Message::ERabSetupResponse { ids, bearers });
+            }
+            Message::ERabReleaseCommand { ids, bearers, nas } => {
+                let bearers = bearers::release(ue, &bearers, nas).await?;
+                ue.enb
+                    .tell_mme(&Message::ERabReleaseResponse { ids, bearers });
             }
             Message::UeContextModificationRequest { ids, cs_fallback } => {
                 cs_fallback::modify_context(ue, ids, cs_fallback)?;

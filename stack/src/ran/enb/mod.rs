@@ -1,5 +1,6 @@
 //! An eNB with one cell: RRC towards the UEs, S1 towards the core.
 
+mod bearers;
 mod connection;
 mod context_setup;
 mod cs_fallback;

@@ -1,6 +1,7 @@
 //! The dedicated configuration that the cell gives a UE.
 
 use mayday_codec::lte_rrc::*;
+use mayday_codec::qos::Qos;
 
 /// PUCCH format 1 resources kept for scheduling requests.
 pub const SR_RESOURCES: u16 = 4;
@@ -11,8 +12,15 @@ const FIRST_SR_INDEX: u16 = 5;
 pub const PLACES: u16 = SR_RESOURCES * SR_PERIOD;
 /// `cqi-pmi-ConfigIndex` for a period of that many subframes and offset 0.
 const FIRST_CQI_INDEX: u16 = 37;
-/// Logical channels 3 to 10.
-pub const MAX_DATA_BEARERS: usize = 8;
+
+/// A data radio bearer.
+#[derive(Debug, Clone, Copy)]
+pub struct DataBearer {
+    pub identity: u8,
+    pub lcid: u8,
+    pub eps_bearer: u8,
+    pub qci: u8,
+}
 
 fn signalling_bearer(srb_identity: u8) -> Option<Vec<Extensible<SrbToAddMod>>> {
     let bearer = SrbToAddMod {
@@ -75,47 +83,70 @@ fn physical(place: u16) -> PhysicalConfigDedicated {
     }
 }
 
-/// SRB2, and a data bearer for each of these EPS bearers.
-pub fn bearers(eps_bearers: &[u8]) -> RadioResourceConfigDedicated {
-    let bearers = (1..)
-        .zip(eps_bearers)
-        .map(|(drb, &eps)| data_bearer(drb, eps).into());
+/// These data bearers, and SRB2 if they are the first.
+pub fn bearers(added: &[DataBearer], are_first: bool) -> RadioResourceConfigDedicated {
     RadioResourceConfigDedicated {
-        srb_to_add_mod_list: signalling_bearer(2),
-        drb_to_add_mod_list: Some(bearers.collect()),
+        srb_to_add_mod_list: signalling_bearer(2).filter(|_| are_first),
+        drb_to_add_mod_list: Some(added.iter().map(|it| data_bearer(it).into()).collect()),
         ..Default::default()
     }
 }
 
-fn data_bearer(drb: u8, eps_bearer: u8) -> DrbToAddMod {
+/// Speech is not worth repeating late, so it goes unacknowledged, and ahead of other data.
+fn data_bearer(bearer: &DataBearer) -> DrbToAddMod {
+    let is_voice = bearer.qci == Qos::VOICE;
     let pdcp = PdcpConfig {
         discard_timer: Some(DiscardTimer::of(INFINITY)),
-        status_report_required: Some(false),
-        pdcp_sn_size: None,
+        status_report_required: (!is_voice).then_some(false),
+        pdcp_sn_size: is_voice.then(|| PdcpSnSize::of(12)),
         header_compression: SetupRelease::Release,
     };
-    let rlc = AmConfig {
-        t_poll_retransmit: TPollRetransmit::of(80),
-        poll_pdu: PollPdu::of(32),
-        poll_byte: PollByte::of(125),
-        max_retx_threshold: MaxRetxThreshold::of(16),
-        t_reordering: TReordering::of(35),
-        t_status_prohibit: TStatusProhibit::of(20),
+    let rlc = match is_voice {
+        true => RlcConfig::UmBiDirectional(UmConfig {
+            ul_sn_field_length: RlcSnLength::of(10),
+            dl_sn_field_length: RlcSnLength::of(10),
+            t_reordering: TReordering::of(35),
+        }),
+        false => RlcConfig::Am(AmConfig {
+            t_poll_retransmit: TPollRetransmit::of(80),
+            poll_pdu: PollPdu::of(32),
+            poll_byte: PollByte::of(125),
+            max_retx_threshold: MaxRetxThreshold::of(16),
+            t_reordering: TReordering::of(35),
+            t_status_prohibit: TStatusProhibit::of(20),
+        }),
+    };
+    let (priority, group) = match bearer.qci {
+        Qos::IMS_SIGNALLING => (4, 2),
+        Qos::VOICE => (5, 1),
+        _ => (11, 3),
     };
     let channel = LogicalChannelConfig {
         ul_specific_parameters: Some(UlSpecificParameters {
-            priority: 11,
+            priority,
             prioritised_bit_rate: PrioritisedBitRate::Infinity,
             bucket_size_duration: BucketSizeDuration::of(100),
-            logical_channel_group: Some(3),
+            logical_channel_group: Some(group),
         }),
     };
     DrbToAddMod {
-        eps_bearer_identity: Some(eps_bearer),
-        drb_identity: DrbIdentity(drb),
+        eps_bearer_identity: Some(bearer.eps_bearer),
+        drb_identity: DrbIdentity(bearer.identity),
         pdcp_config: Some(pdcp.into()),
-        rlc_config: Some(RlcConfig::Am(rlc)),
-        logical_channel_identity: Some(drb + 2),
+        rlc_config: Some(rlc),
+        logical_channel_identity: Some(bearer.lcid),
         logical_channel_config: Some(channel.into()),
     }
+}
+
+/// SRB2, and a best-effort bearer for EPS bearer 5.
+#[cfg(test)]
+pub fn first_bearers() -> RadioResourceConfigDedicated {
+    let bearer = DataBearer {
+        identity: 1,
+        lcid: 3,
+        eps_bearer: 5,
+        qci: 9,
+    };
+    bearers(&[bearer], true)
 }

@@ -38,7 +38,7 @@ fn wireshark_reads_what_the_cell_configures() {
         ("lte-rrc.dl.dcch", reconfiguration(radio_config::first(13))),
         (
             "lte-rrc.dl.dcch",
-            reconfiguration(radio_config::bearers(&[5])),
+            reconfiguration(radio_config::first_bearers()),
         ),
     ]) else {
         return;

@@ -49,7 +49,12 @@ pub enum Request {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Indication {
     /// The UE is camped on a cell, after `SelectCell` or `CellLost`.
-    Camped(Tai),
+    Camped {
+        /// Its tracking area.
+        tai: Tai,
+        /// Its identity: 28 bits.
+        cell_id: u32,
+    },
     /// The cell has faded, and the search has begun again.
     CellLost,
     /// The UE was paged.

@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use mayday_codec::identity::Guti;
-use mayday_codec::ip::Echo;
-use mayday_codec::nas::Message;
+use mayday_codec::nas::{Esm, EsmBody, Message};
+use mayday_codec::qos::Qos;
 use tokio::time::{Instant, timeout};
 
 use super::{Emm, Failure};
 use crate::ue::access::eutra::{EstablishmentCause, Indication, Release, Request};
+use crate::ue::access::ims::Location;
 use crate::ue::handset::SwitchedOff;
 
 /// How long the network has to release a connection that has done its job.
@@ -140,19 +141,32 @@ impl Emm {
 
     fn take(&mut self, indication: Indication) -> Option<Event> {
         match indication {
-            Indication::Camped(tai) => self.cell = Some(tai),
+            Indication::Camped { tai, cell_id } => {
+                self.cell = Some(tai);
+                self.user.host.locate(Location::Eutra { tai, cell_id });
+            }
             Indication::CellLost => self.cell = None,
             Indication::Paged { circuit_switched } => {
-                self.user.is_called |= circuit_switched && self.cs_registration.is_some();
+                if circuit_switched && self.cs_registration.is_some() {
+                    self.user.ring();
+                }
                 self.is_paged |= !circuit_switched && self.link == Link::Idle
             }
             Indication::Connected => {}
-            Indication::Packet { packet, .. } => self.take_packet(&packet),
+            Indication::Packet { packet, .. } => self.user.host.receive(packet),
             Indication::Nas(bytes) => match self.take_nas(&bytes)? {
-                Message::CsServiceNotification { .. } => self.user.is_called = true,
+                Message::CsServiceNotification { .. } => self.user.ring(),
+                Message::Esm(request) => {
+                    if let Some(answer) = self.obey(&request) {
+                        self.send(&Message::Esm(answer));
+                    }
+                    return Some(Event::Nas(Box::new(Message::Esm(request))));
+                }
                 message => return Some(Event::Nas(Box::new(message))),
             },
-            Indication::BearersEstablished(_) => {
+            Indication::BearersEstablished(_) if self.link == Link::UserPlane => {}
+            Indication::BearersEstablished(bearers) => {
+                self.keep_bearers(bearers.iter().fold(0, |status, id| status | 1 << id));
                 // AS security has proved that the network holds the context (§4.4.2.3).
                 (self.link, self.security.is_secure) = (Link::UserPlane, true);
                 return Some(Event::UserPlane);
@@ -165,21 +179,24 @@ impl Emm {
         None
     }
 
-    fn take_packet(&self, packet: &[u8]) {
-        let (Some(registration), Ok(echo)) = (&self.registration, Echo::decode(packet)) else {
-            return;
-        };
-        let (bearer, address) = (registration.session.bearer, registration.session.address);
-        if echo.is_reply {
-            self.remark(format!(
-                "ping {} is answered by {}",
-                echo.sequence, echo.source
-            ));
-        } else if let Some(reply) = echo.answer(address) {
-            self.eutra.send(Request::SendPacket {
-                bearer,
-                packet: reply.encode(),
-            });
+    /// Obeys an ESM request, tells the applications what has changed, and gives the answer.
+    pub(super) fn obey(&mut self, request: &Esm) -> Option<Esm> {
+        let answer = self.sessions.obey(request)?;
+        self.user.host.set_connections(self.sessions.connections());
+        if let EsmBody::ActivateDedicatedBearerRequest {
+            qci: Qos::VOICE, ..
+        } = request.body
+        {
+            self.user.host.note_voice_bearer();
+        }
+        Some(answer)
+    }
+
+    /// Any connection that an emergency call needs has that as its cause (annex D).
+    pub(super) fn cause_or_emergency(&self, cause: EstablishmentCause) -> EstablishmentCause {
+        match self.is_in_emergency {
+            true => EstablishmentCause::Emergency,
+            false => cause,
         }
     }
 }

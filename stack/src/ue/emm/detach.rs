@@ -25,6 +25,7 @@ pub async fn switch_off(emm: &mut Emm) {
         let _ = tokio::time::timeout(GRACE, emm.await_idle()).await;
     }
     emm.deactivate();
-    (emm.registration, emm.is_barred) = (None, false);
+    emm.deregister();
+    (emm.is_barred, emm.is_in_emergency) = (false, false);
     emm.emergency_numbers.clear();
 }

@@ -2,6 +2,7 @@
 
 pub mod attach;
 pub mod detach;
+pub mod pdn_connectivity;
 pub mod service_request;
 pub mod tracking_area_update;
 
@@ -13,25 +14,26 @@ use std::time::Duration;
 use mayday_codec::algorithm::SecurityCapabilities;
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::identity::{Guti, Tai};
-use mayday_codec::nas::{Accept, Capabilities, CircuitInfo, EmergencyNumber, EmmCause, UpdateType};
+use mayday_codec::nas::{
+    Accept, Capabilities, CircuitInfo, EmergencyNumber, EmmCause, EsmCause, UpdateType,
+};
 use mayday_phy::carrier::Earfcn;
 use tokio::time::Instant;
 
 pub use self::connection::Link;
 use self::security::Security;
+use super::Config;
 use super::access::eutra::{Eutra, Request};
 use super::access::geran::CsRegistration;
-use super::esm::Session;
+use super::esm::Sessions;
 use super::handset::SwitchedOff;
 use super::user::User;
-use super::{Command, Config};
-use crate::sap::Sap;
 use crate::trace::Trace;
 
 /// Release 99, power class 4, SS screening of phase 2 (TS 24.008 §10.5.1.6).
 const CLASSMARK_2: [u8; 3] = [0x4b, 0x10, 0x00];
-/// Voice centric, and CS voice only (TS 24.008 §10.5.5.28).
-const VOICE_DOMAIN: u8 = 0;
+/// Voice centric: IMS voice preferred, CS voice second (TS 24.008 §10.5.5.28).
+const VOICE_DOMAIN: u8 = 3;
 
 /// The pause after a failed attempt, and after every fifth in a row (§10.2).
 const T3411: Duration = Duration::from_secs(10);
@@ -45,6 +47,8 @@ pub enum Failure {
     SwitchedOff,
     #[error("rejected with cause {0}")]
     Rejected(EmmCause),
+    #[error("rejected with ESM cause {0}")]
+    SessionRejected(EsmCause),
     #[error("the network refused the USIM")]
     NotAuthenticated,
     #[error("the connection ended")]
@@ -77,6 +81,12 @@ pub struct Emm {
     pub registration: Option<Registration>,
     pub cs_registration: Option<CsRegistration>,
     pub emergency_numbers: Vec<EmergencyNumber>,
+    pub sessions: Sessions,
+    /// From dialling an emergency call over the IMS until it is over.
+    pub is_in_emergency: bool,
+    /// Failures in a row, and the time before which nothing is tried again.
+    pub failures: u32,
+    pub not_before: Instant,
     security: Security,
     /// When the last connection ended, and T3412 started.
     idle_since: Instant,
@@ -85,8 +95,13 @@ pub struct Emm {
 }
 
 /// What holds in EMM-REGISTERED.
+#[derive(Default)]
 pub struct Registration {
-    session: Session,
+    /// What the last accept offered (§9.9.3.12A).
+    pub ims_voice: bool,
+    pub emergency_bearers: bool,
+    /// The IMS connection is asked for once in a registration.
+    pub has_asked_for_ims: bool,
     tracking_areas: Vec<Tai>,
     t3412: Option<Duration>,
     required_update: Option<UpdateType>,
@@ -116,11 +131,11 @@ fn capabilities() -> Capabilities {
 }
 
 impl Emm {
-    pub fn new(config: Config, eutra: Eutra, commands: Sap<(), Command>, trace: Trace) -> Self {
+    pub fn new(config: Config, eutra: Eutra, user: User, trace: Trace) -> Self {
         Self {
             security: Security::new(config.usim.clone()),
             config,
-            user: User::new(commands),
+            user,
             cell: None,
             link: Link::Idle,
             is_paged: false,
@@ -129,6 +144,10 @@ impl Emm {
             registration: None,
             cs_registration: None,
             emergency_numbers: Vec::new(),
+            sessions: Sessions::default(),
+            is_in_emergency: false,
+            failures: 0,
+            not_before: Instant::now(),
             idle_since: Instant::now(),
             eutra,
             trace,
@@ -137,12 +156,6 @@ impl Emm {
 
     pub fn remark(&self, text: impl Into<String>) {
         self.trace.remark(self.config.node, text);
-    }
-
-    pub async fn await_power(&mut self) {
-        while !self.user.wants_power {
-            let _ = self.user.next().await;
-        }
     }
 
     /// Switches LTE on, with these carriers to try first.
@@ -199,6 +212,7 @@ impl Emm {
         self.take_refusal(failure);
         match failure {
             Failure::Rejected(_) | Failure::NotAuthenticated => self.await_release().await?,
+            Failure::SessionRejected(_) => return Ok(true),
             _ => self.release_locally().await?,
         }
         Ok(was_registered && self.registration.is_none())
@@ -209,7 +223,7 @@ impl Emm {
         use EmmCause::*;
         match failure {
             Failure::Rejected(ImplicitlyDetached | NoEpsBearerContextActivated) => {
-                self.registration = None
+                self.deregister()
             }
             Failure::Rejected(UeIdentityCannotBeDerived) => self.forget_identity(),
             Failure::Rejected(CsDomainNotAvailable) => self.cs_registration = None,
@@ -232,22 +246,31 @@ impl Emm {
         }
     }
 
-    pub fn send_pings(&mut self) {
-        let (Link::UserPlane, Some(Registration { session, .. })) =
-            (self.link, &mut self.registration)
-        else {
+    pub fn send_packets(&mut self) {
+        if self.link != Link::UserPlane {
             return;
-        };
-        for destination in self.user.pings.drain(..) {
-            self.eutra.send(Request::SendPacket {
-                bearer: session.bearer,
-                packet: session.ping(destination),
-            });
+        }
+        for packet in self.user.host.take_packets() {
+            if let Some(bearer) = self.sessions.route(&packet) {
+                self.eutra.send(Request::SendPacket { bearer, packet });
+            }
         }
     }
 
+    /// Drops the bearers that are not in this status, and tells the applications.
+    fn keep_bearers(&mut self, status: u16) {
+        self.sessions.keep(status);
+        self.user.host.set_connections(self.sessions.connections());
+    }
+
+    fn deregister(&mut self) {
+        self.registration = None;
+        self.keep_bearers(0);
+    }
+
     fn forget_identity(&mut self) {
-        (self.registration, self.guti) = (None, None);
+        self.deregister();
+        self.guti = None;
         self.security.forget();
         self.identify();
     }
@@ -275,6 +298,8 @@ impl Emm {
         self.emergency_numbers.clone_from(&accept.emergency_numbers);
         if let Some(registration) = &mut self.registration {
             registration.required_update = None;
+            registration.ims_voice = accept.ims_voice;
+            registration.emergency_bearers = accept.emergency_bearers;
             registration.t3412 = accept
                 .t3412_minutes
                 .map(|minutes| Duration::from_secs(60 * u64::from(minutes)));

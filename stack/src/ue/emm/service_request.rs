@@ -1,4 +1,4 @@
-//! The UE's service requests: for its bearer, or for a CS fallback (TS 24.301 §5.6.1, annex D).
+//! The UE's service requests: for its bearers, or for a CS fallback (TS 24.301 §5.6.1, annex D).
 
 use mayday_codec::nas::{Message, ServiceType};
 use mayday_phy::carrier::Arfcn;
@@ -11,7 +11,7 @@ use crate::ue::access::geran::Destination;
 const T3417: Timer = Timer("T3417", 5);
 const T3417_EXT: Timer = Timer("T3417ext", 10);
 
-/// Gets the bearer back, from idle mode.
+/// Gets the bearers back, from idle mode.
 pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
     let cause = match emm.is_paged {
         true => EstablishmentCause::MtAccess,
@@ -23,7 +23,7 @@ pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
         .as_mut()
         .ok_or(Failure::NotRegistered)?;
     let nas = context.service_request();
-    emm.open(cause, nas);
+    emm.open(emm.cause_or_emergency(cause), nas);
     await_user_plane(emm).await
 }
 

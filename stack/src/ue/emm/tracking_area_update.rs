@@ -11,7 +11,7 @@ const T3430: Timer = Timer("T3430", 15);
 
 pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> {
     let is_combined = update_type != UpdateType::Periodic;
-    let active = !emm.user.pings.is_empty();
+    let active = emm.is_in_emergency || emm.user.host.has_packets();
     let request = UpdateRequest {
         update_type,
         active,
@@ -19,10 +19,7 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
         old_guti: emm.guti.ok_or(Failure::NotRegistered)?,
         capabilities: is_combined.then(capabilities),
         new_radio_capability: false,
-        active_bearers: emm
-            .registration
-            .as_ref()
-            .map(|registration| 1 << registration.session.bearer),
+        active_bearers: Some(emm.sessions.status()),
         circuit: if is_combined {
             emm.circuit_info()
         } else {
@@ -32,17 +29,22 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
     // The update stays due until it is accepted, though a connection restarts T3412.
     emm.require_update(update_type);
     emm.request(
-        EstablishmentCause::MoSignalling,
+        emm.cause_or_emergency(EstablishmentCause::MoSignalling),
         &Message::TrackingAreaUpdateRequest(request),
     );
     let answer = emm.await_outcome(T3430, |event| match event {
         Event::Nas(message) => match &**message {
-            Message::TrackingAreaUpdateAccept { accept, .. } => Some(accept.clone()),
+            Message::TrackingAreaUpdateAccept {
+                accept,
+                active_bearers,
+                ..
+            } => Some((accept.clone(), *active_bearers)),
             _ => None,
         },
         _ => None,
     });
-    let accept = answer.await?;
+    let (accept, active_bearers) = answer.await?;
+    emm.keep_bearers(active_bearers.unwrap_or(u16::MAX));
     emm.take_accept(&accept);
     if is_combined {
         emm.take_cs_accept(&accept);

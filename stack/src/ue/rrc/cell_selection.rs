@@ -99,7 +99,8 @@ fn camp(rrc: &Rrc, cell: &Cell, sib1: &Sib1, sib2: &Sib2) -> Result<ServingCell,
         tai.plmn, tai.tac
     ));
     rrc.mac.send(Request::Camp(config));
-    rrc.nas.send(eutra::Indication::Camped(tai));
+    let cell_id = access.cell_identity;
+    rrc.nas.send(eutra::Indication::Camped { tai, cell_id });
     Ok(ServingCell {
         tai,
         plmn_index: index as u8 + 1,

@@ -1,20 +1,18 @@
-//! A call from LTE: to GSM by CS fallback or by the UE's own choice, and back
-//! (TS 23.272 §6.3 to §6.5, §7.2, §7.4; TS 24.301 §5.3.7, §5.6.1).
+//! A call from LTE in the CS domain: to GSM by CS fallback or by the UE's own choice, and back
+//! (TS 23.272 §6.3 to §6.5, §7.2, §7.4; TS 24.301 §5.6.1).
 
-use mayday_codec::identity::PhoneNumber;
 use mayday_codec::nas::UpdateType;
 use mayday_phy::carrier::{Arfcn, Earfcn};
 
-use super::access::geran::{Call, CsRegistration, Destination, Geran, Indication, Request};
-use super::emm::{Emm, Failure, service_request};
-use super::handset::SwitchedOff;
+use crate::ue::access::geran::{Call, CsRegistration, Destination, Geran, Indication, Request};
+use crate::ue::emm::{Emm, Failure, service_request};
+use crate::ue::handset::SwitchedOff;
 
-/// Emergency numbers on any network (TS 22.101 §10.1.1).
-const ALWAYS_EMERGENCY: [&str; 2] = ["112", "911"];
-
-pub async fn run(emm: &mut Emm, geran: &mut Geran) -> Result<(), SwitchedOff> {
-    let dialled = emm.user.dialled.clone();
-    let destination = dialled.map_or(Destination::Caller, |number| classify(emm, number));
+pub async fn run(
+    emm: &mut Emm,
+    geran: &mut Geran,
+    destination: Destination,
+) -> Result<(), SwitchedOff> {
     let carriers = leave_lte(emm, &destination).await?;
     let before = emm.cs_registration;
     let mut return_to = Vec::new();
@@ -30,22 +28,6 @@ pub async fn run(emm: &mut Emm, geran: &mut Geran) -> Result<(), SwitchedOff> {
     });
     emm.select_cell(return_to);
     Ok(())
-}
-
-fn classify(emm: &Emm, number: PhoneNumber) -> Destination {
-    match emm
-        .emergency_numbers
-        .iter()
-        .find(|entry| entry.number == number)
-    {
-        Some(entry) => Destination::Emergency {
-            category: (entry.category != 0).then_some(entry.category),
-        },
-        None if ALWAYS_EMERGENCY.contains(&number.digits()) => {
-            Destination::Emergency { category: None }
-        }
-        None => Destination::Number(number),
-    }
 }
 
 /// Gives the carriers that the network named. Without its help, the UE finds GSM by itself.
@@ -83,7 +65,7 @@ async fn talk(
     })));
     let mut has_hung_up = false;
     loop {
-        if std::mem::take(&mut emm.user.has_answered) {
+        if emm.user.take_answer() {
             geran.send(Request::Answer);
         }
         tokio::select! {
@@ -98,9 +80,7 @@ async fn talk(
             indication = geran.recv() => match indication {
                 Indication::Answered => emm.remark("the call is answered"),
                 Indication::Finished { registration, return_to } => {
-                    // What was dialled after hanging up is the next call.
-                    emm.user.dialled.take_if(|_| !has_hung_up);
-                    emm.user.is_called = false;
+                    emm.user.end_call(has_hung_up);
                     return Ok((registration, return_to));
                 }
             },

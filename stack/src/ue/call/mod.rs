@@ -1,0 +1,50 @@
+//! A call from LTE: what was dialled, and in which domain to try it
+//! (TS 23.167 annex H, TS 24.301 §5.3.7).
+
+mod circuit;
+mod packet;
+
+use mayday_codec::identity::PhoneNumber;
+
+use super::access::geran::{Destination, Geran};
+use super::emm::Emm;
+use super::handset::SwitchedOff;
+
+/// Emergency numbers on any network (TS 22.101 §10.1.1).
+const ALWAYS_EMERGENCY: [&str; 2] = ["112", "911"];
+
+pub async fn run(emm: &mut Emm, geran: &mut Geran) -> Result<(), SwitchedOff> {
+    let dialled = emm.user.dialled();
+    let destination = dialled.map_or(Destination::Caller, |number| classify(emm, number));
+    if let Destination::Emergency { category } = destination
+        && tries_ims_first(emm)
+        && packet::run(emm, category).await? == packet::Outcome::Over
+    {
+        return Ok(());
+    }
+    circuit::run(emm, geran, destination).await
+}
+
+/// Table H.1: rows A and E, and row B, where the UE may choose. The second attempt is in CS.
+fn tries_ims_first(emm: &Emm) -> bool {
+    let registration = emm.cell.and(emm.registration.as_ref());
+    registration.is_some_and(|offer| {
+        offer.emergency_bearers && (offer.ims_voice || emm.cs_registration.is_none())
+    })
+}
+
+fn classify(emm: &Emm, number: PhoneNumber) -> Destination {
+    match emm
+        .emergency_numbers
+        .iter()
+        .find(|entry| entry.number == number)
+    {
+        Some(entry) => Destination::Emergency {
+            category: (entry.category != 0).then_some(entry.category),
+        },
+        None if ALWAYS_EMERGENCY.contains(&number.digits()) => {
+            Destination::Emergency { category: None }
+        }
+        None => Destination::Number(number),
+    }
+}
