@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
-use mayday_hardware::radio::air::Site;
+use mayday_hardware::radio::air::{Fading, Owner, Site};
 use mayday_hardware::radio::{Radio, SampleRate};
 use mayday_phy::gsm::CellTiming;
 use mayday_phy::gsm::slot::FrameNumber;
@@ -138,7 +138,18 @@ impl Bench {
         let cfo_hz = rng.random_range(-RANDOM_CFO_HZ..RANDOM_CFO_HZ);
         let delay_us = rng.random_range(0.0..RANDOM_DELAY_US);
         let site = Site {
-            cfo_hz: settings.cfo_hz.unwrap_or(cfo_hz),
+            owner: Owner::Handset(handset.node.number),
+            // A reference that is given explains the offset.
+            cfo_hz: (settings.cfo_hz).unwrap_or(if settings.reference_ppm == 0.0 {
+                cfo_hz
+            } else {
+                0.0
+            }),
+            reference_ppm: settings.reference_ppm,
+            fading: settings.fading.map(|profile| Fading {
+                profile,
+                doppler_hz: settings.doppler_hz,
+            }),
             delay: Duration::from_secs_f64(settings.delay_us.unwrap_or(delay_us) / 1e6),
         };
         if plan.has(CellName::Lte) {

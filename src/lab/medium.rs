@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use mayday_hardware::radio::air::{Air, AirConfig, Site};
+use mayday_hardware::radio::air::{Air, AirConfig, FrontEnd, Owner, Profile, Site};
 use mayday_hardware::radio::{Radio, SampleRate};
 use mayday_stack::trace::{Note, Role, Trace};
 
@@ -23,6 +23,12 @@ impl Medium {
             return Ok(Self::Air(Air::new(AirConfig {
                 snr_db: plan.settings.snr_db,
                 transmit_lead: plan.settings.transmit_lead,
+                front_end: FrontEnd {
+                    dc_offset_db: plan.settings.dc_offset_db,
+                    iq_gain_db: plan.settings.iq_gain_db,
+                    iq_phase_degrees: plan.settings.iq_phase_degrees,
+                    adc_bits: plan.settings.adc_bits,
+                },
                 seed: plan.seed,
             })));
         }
@@ -36,8 +42,14 @@ impl Medium {
         side: Side,
         cell: CellName,
         rate: SampleRate,
-        site: Site,
+        mut site: Site,
     ) -> Box<dyn Radio> {
+        if side == Side::Network {
+            site.owner = Owner::Cell(cell as u8);
+        }
+        if let Some(fading) = site.fading.as_mut().filter(|_| cell == CellName::Gsm) {
+            fading.profile = Profile::TypicalUrban;
+        }
         match self {
             Self::Air(air) => Box::new(air.radio(rate, site)),
             Self::Radios(radios) => radios.carrier(side, cell, rate),

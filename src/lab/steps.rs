@@ -150,9 +150,12 @@ pub fn act(plan: &Plan, step: &Step, bench: &mut Bench, log: &Log) -> bool {
         Action::Ping if bench.user.ping() => gateway::ADDRESS.to_string(),
         Action::Ping => SKIPPED.into(),
         Action::Wait if !step.duration.is_zero() => format!("{} s", step.duration.as_secs_f64()),
-        Action::CallBack | Action::PingUe | Action::CellOff | Action::CellOn | Action::Set => {
-            bench.operate(step)
-        }
+        Action::CallBack
+        | Action::PingUe
+        | Action::CellOff
+        | Action::CellOn
+        | Action::Move
+        | Action::Set => bench.operate(step),
         _ => String::new(),
     };
     let (action, is_taken) = (step.action.name().to_owned(), detail != SKIPPED);

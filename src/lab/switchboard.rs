@@ -66,7 +66,9 @@ impl Switchboard {
 
     /// Takes a step if it is one of these, and says what with.
     pub fn take(&mut self, step: &Step) -> String {
-        if let Some(cell) = step.cell {
+        if let Some((cell, loss_db)) = step.cell.zip(step.loss_db) {
+            self.move_ues(step, cell, loss_db)
+        } else if let Some(cell) = step.cell {
             for (_, is_on) in self.switches.iter().filter(|(name, _)| *name == cell) {
                 is_on.store(step.action == Action::CellOn, Ordering::Relaxed);
             }
@@ -86,6 +88,16 @@ impl Switchboard {
         } else {
             String::new()
         }
+    }
+
+    fn move_ues(&self, step: &Step, cell: CellName, loss_db: f64) -> String {
+        let all = 1..=self.settings.ue_count;
+        for ue in all.filter(|ue| step.ue.is_none_or(|only| only == *ue)) {
+            (self.air.iter())
+                .for_each(|air| air.change_path_loss(cell as u8, ue, loss_db, step.duration));
+        }
+        let who = step.ue.map(|ue| format!("UE {ue} ")).unwrap_or_default();
+        format!("{who}to {loss_db} dB from {}", cell.name())
     }
 
     /// The PSAP presents the made-up number, so that a handset's call log holds no real one.

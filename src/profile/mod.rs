@@ -107,6 +107,11 @@ impl Plan {
             overrides: overrides.to_vec(),
         };
         plan.admit_handset()?;
+        let moves = (plan.scenario.steps.iter()).any(|step| step.action == Action::Move);
+        if moves && !plan.radios.is_empty() {
+            let problem = "a `move` step changes the path loss, which only the virtual air can";
+            return Err(ProfileError::new(format!("lab {}", plan.lab.name), problem));
+        }
         Ok(plan)
     }
 

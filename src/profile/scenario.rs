@@ -6,7 +6,7 @@ use mayday_codec::identity::PhoneNumber;
 
 use super::document::{Document, Entry};
 use super::settings::{Assignment, Change, Scope};
-use super::value::{flag, parsed, seconds, text};
+use super::value::{self, flag, parsed, seconds, text};
 use super::{CellName, Check, ProfileError, builtin, choice};
 
 const KEYS: &[&str] = &[
@@ -44,6 +44,8 @@ pub enum Action {
     CellOff,
     /// Lets it transmit again.
     CellOn,
+    /// Changes the path loss to a cell.
+    Move,
     /// Changes a setting.
     Set,
 }
@@ -64,6 +66,7 @@ impl Action {
         Self::Answer,
         Self::CellOff,
         Self::CellOn,
+        Self::Move,
         Self::Set,
     ];
 
@@ -83,6 +86,7 @@ impl Action {
             Self::Answer => "answer",
             Self::CellOff => "cell-off",
             Self::CellOn => "cell-on",
+            Self::Move => "move",
             Self::Set => "set",
         }
     }
@@ -95,8 +99,12 @@ pub struct Step {
     pub action: Action,
     /// What to dial, if not the first of the announced emergency numbers.
     pub number: Option<PhoneNumber>,
-    /// The cell to switch.
+    /// The cell to switch, or to move from.
     pub cell: Option<CellName>,
+    /// The path loss to move to.
+    pub loss_db: Option<f64>,
+    /// The one UE that moves, if not all.
+    pub ue: Option<u8>,
     /// What to set.
     pub change: Option<Change>,
     /// Whether the handset dials with no SIM or in limited service, and so by hand.
@@ -117,6 +125,8 @@ impl Step {
             number: None,
             is_limited_service: false,
             cell: None,
+            loss_db: None,
+            ue: None,
             change: None,
             duration: Duration::ZERO,
             timeout: Duration::ZERO,
@@ -129,6 +139,8 @@ impl Step {
             "do",
             "number",
             "cell",
+            "loss_db",
+            "ue",
             "setting",
             "limited_service",
             "seconds",
@@ -143,11 +155,23 @@ impl Step {
             _ => Err("only `dial` takes one".into()),
         })?;
         let cell = match action {
-            Action::CellOff | Action::CellOn => Some(entry.required("cell", CellName::named)?),
+            Action::CellOff | Action::CellOn | Action::Move => {
+                Some(entry.required("cell", CellName::named)?)
+            }
             _ => entry.optional("cell", |_| {
-                Err("only `cell-off` and `cell-on` take one".into())
+                Err("only `cell-off`, `cell-on` and `move` take one".into())
             })?,
         };
+        let loss_db = match action {
+            Action::Move => {
+                Some(entry.required("loss_db", |text| value::number(text, -30.0..=200.0))?)
+            }
+            _ => entry.optional("loss_db", |_| Err("only `move` takes one".into()))?,
+        };
+        let ue = entry.optional("ue", |text| match action {
+            Action::Move => value::integer(text, 1..=32),
+            _ => Err("only `move` takes one".into()),
+        })?;
         let change = match action {
             Action::Set => Some(entry.required("setting", Change::parse)?),
             _ => entry.optional("setting", |_| Err("only `set` takes one".into()))?,
@@ -162,6 +186,8 @@ impl Step {
             action,
             number,
             cell,
+            loss_db,
+            ue,
             change,
             is_limited_service: is_limited_service.unwrap_or(false),
             duration: entry.optional("seconds", seconds)?.unwrap_or_default(),
@@ -260,7 +286,7 @@ impl Scenario {
         let mut switched = scenario.steps.iter().filter_map(|step| step.cell);
         if let Some(cell) = switched.find(|cell| !scenario.cells.contains(cell)) {
             return Err(root.error(format!(
-                "a step switches `{}`, which is not in `cells`",
+                "a step names `{}`, which is not in `cells`",
                 cell.name()
             )));
         }

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use mayday_codec::algorithm::{self, Ciphering, Integrity};
 use mayday_codec::identity::{Imei, Imsi, PhoneNumber, Plmn};
+use mayday_hardware::radio::air::Profile;
 use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_phy::gsm::slot::Bsic;
 use mayday_phy::lte::slot::{Bandwidth, Pci};
@@ -23,6 +24,20 @@ pub struct Settings {
     pub cfo_hz: Option<f64>,
     /// The one-way delay. None draws one for each UE from the seed.
     pub delay_us: Option<f64>,
+    /// The delay profile of the LTE and NR paths, if they fade.
+    pub fading: Option<Profile>,
+    /// Their greatest Doppler shift.
+    pub doppler_hz: f64,
+    /// The error of the UEs' reference.
+    pub reference_ppm: f64,
+    /// The receivers' DC offset.
+    pub dc_offset_db: Option<f64>,
+    /// Their I/Q gain imbalance.
+    pub iq_gain_db: f64,
+    /// Their I/Q phase imbalance.
+    pub iq_phase_degrees: f64,
+    /// Their converters' resolution.
+    pub adc_bits: Option<u8>,
     /// How far ahead a radio needs its samples.
     pub transmit_lead: Duration,
     /// The share of subframes that a real radio may spoil in a conclusive run.
@@ -105,6 +120,13 @@ impl Default for Settings {
             snr_db: 20.0,
             cfo_hz: None,
             delay_us: None,
+            fading: None,
+            doppler_hz: 5.0,
+            reference_ppm: 0.0,
+            dc_offset_db: None,
+            iq_gain_db: 0.0,
+            iq_phase_degrees: 0.0,
+            adc_bits: None,
             transmit_lead: Duration::from_millis(2),
             loss_limit_percent: 0.5,
             watchdog: Duration::from_secs(2),
@@ -179,6 +201,13 @@ settings! {
     "air.snr_db", Any: snr_db = |text| number(text, -60.0..=100.0);
     "air.cfo_hz", Any: cfo_hz = |text| number_or_random(text, -50e3..=50e3);
     "air.delay_us", Any: delay_us = |text| number_or_random(text, 0.0..=500.0);
+    "air.fading", Any: fading = fading;
+    "air.doppler_hz", Any: doppler_hz = |text| number(text, 0.0..=1000.0);
+    "air.reference_ppm", Any: reference_ppm = |text| number(text, -20.0..=20.0);
+    "air.dc_offset_db", Any: dc_offset_db = |text| or_none(text, |text| number(text, -100.0..=20.0));
+    "air.iq_gain_db", Any: iq_gain_db = |text| number(text, -6.0..=6.0);
+    "air.iq_phase_degrees", Any: iq_phase_degrees = |text| number(text, -45.0..=45.0);
+    "air.adc_bits", Any: adc_bits = |text| or_none(text, |text| integer(text, 2..=16));
     "air.transmit_lead_ms", Lab: transmit_lead = milliseconds;
     "bench.loss_limit_percent", Lab: loss_limit_percent = |text| number(text, 0.0..=100.0);
     "bench.watchdog_seconds", Lab: watchdog = |text| {
@@ -238,6 +267,23 @@ fn flag_or_auto(text: &str) -> Result<Option<bool>, String> {
         "auto" => Ok(None),
         _ => flag(text).map(Some),
     }
+}
+
+fn or_none<T>(text: &str, parse: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
+    match text.eq_ignore_ascii_case("none") {
+        true => Ok(None),
+        false => parse(text).map(Some).map_err(|why| why + ", or `none`"),
+    }
+}
+
+fn fading(text: &str) -> Result<Option<Profile>, String> {
+    const CHOICES: &[(&str, Option<Profile>)] = &[
+        ("none", None),
+        ("epa", Some(Profile::Epa)),
+        ("eva", Some(Profile::Eva)),
+        ("etu", Some(Profile::Etu)),
+    ];
+    choice::pick("profile", text, CHOICES, |(name, _)| name).map(|(_, profile)| profile)
 }
 
 fn unless_empty<T: FromStr<Err: Display>>(text: &str) -> Result<Option<T>, String> {

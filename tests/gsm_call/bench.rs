@@ -117,6 +117,7 @@ impl Bench {
     pub fn new(setup: Setup) -> Self {
         let Setup { seed, snr_db, .. } = setup;
         let air = Air::new(AirConfig {
+            front_end: Default::default(),
             snr_db,
             transmit_lead: Duration::from_millis(2),
             seed,

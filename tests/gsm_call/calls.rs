@@ -88,6 +88,7 @@ fn so_does_one_at_10_db_with_2_khz_and_20_us() {
     let site = Site {
         delay: Duration::from_micros(20),
         cfo_hz: 2000.0,
+        ..Site::CELLS
     };
     let bench = block_on(converse(Setup {
         snr_db: 10.0,
@@ -107,6 +108,7 @@ fn six_mobiles_share_four_sdcchs_and_talk_at_once() {
     let site = |index: u8| Site {
         delay: Duration::from_micros(3 * u64::from(index)),
         cfo_hz: 500.0 * f64::from(index) - 1200.0,
+        ..Site::CELLS
     };
     let bench = block_on(converse(Setup {
         sites: (0..6).map(site).collect(),

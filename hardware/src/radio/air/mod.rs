@@ -1,23 +1,32 @@
-//! The virtual air: radios that hear each other by frequency, through delay and noise.
+//! The virtual air: radios that hear each other by frequency, through loss, delay, fading and noise.
 //!
 //! Cells stand together, with perfect oscillators. A handset stands at a distance from them, with
 //! an oscillator of its own. Nothing crosses but samples.
 
+mod fading;
+mod front_end;
+mod multipath;
 mod noise;
+mod path_loss;
 mod propagation;
 #[cfg(test)]
 mod tests;
 
 use std::cell::RefCell;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 use std::time::Duration;
 
 use num_complex::Complex32;
 
 use super::{Block, Radio, SampleRate, Tuning};
-use noise::Noise;
-use propagation::{Burst, Listener};
+use fading::Channel;
+pub use fading::{Fading, Profile};
+pub use front_end::FrontEnd;
+use multipath::Multipath;
+use noise::{Noise, split_mix};
+use path_loss::PathLoss;
+use propagation::{Burst, Listener, Path, samples_by};
 
 /// A burst is kept this long after its end, for the most distant listener.
 const BURST_AFTERLIFE: Duration = Duration::from_millis(1);
@@ -29,7 +38,9 @@ pub struct AirConfig {
     pub snr_db: f64,
     /// How far ahead of their time a radio needs its samples.
     pub transmit_lead: Duration,
-    /// Seeds the noise.
+    /// The faults of every receiver.
+    pub front_end: FrontEnd,
+    /// Seeds the noise and the fading.
     pub seed: u64,
 }
 
@@ -42,10 +53,29 @@ impl AirConfig {
 /// Where a radio stands, and how true its oscillator is.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Site {
-    /// The one-way delay to the cells, which is applied to the nearest sample. Under 1 ms.
+    /// Whose radio it is.
+    pub owner: Owner,
+    /// The one-way delay to the cells, under 0.9 ms. With no fading and no drift, it is applied to
+    /// the nearest sample.
     pub delay: Duration,
     /// The offset at which it hears a true carrier. Its transmitter is off by the same fraction.
     pub cfo_hz: f64,
+    /// How fast its reference is, which moves its carriers and its sample clock alike.
+    pub reference_ppm: f64,
+    /// How a handset's paths to the cells fade.
+    pub fading: Option<Fading>,
+}
+
+/// Loss and fading lie between a cell and a handset. Neither hears others of its own kind.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Owner {
+    /// An instrument, which hears everyone and is heard by everyone, plainly.
+    #[default]
+    Bench,
+    /// The cell of this number.
+    Cell(u8),
+    /// The handset of this number.
+    Handset(u8),
 }
 
 impl Site {
@@ -53,7 +83,14 @@ impl Site {
     pub const CELLS: Self = Self {
         delay: Duration::ZERO,
         cfo_hz: 0.0,
+        owner: Owner::Bench,
+        reference_ppm: 0.0,
+        fading: None,
     };
+
+    fn clock(&self) -> f64 {
+        1.0 + self.reference_ppm / 1e6
+    }
 }
 
 /// The medium, and the clock of all its radios.
@@ -66,6 +103,8 @@ struct Medium {
     now: Duration,
     /// What each radio has on the air or queued for it.
     bursts: Vec<VecDeque<Burst>>,
+    sites: Vec<Site>,
+    path_loss: PathLoss,
     spare_buffers: Vec<Vec<Complex32>>,
     late_bursts: u64,
 }
@@ -77,6 +116,8 @@ impl Air {
             config,
             now: Duration::ZERO,
             bursts: Vec::new(),
+            sites: Vec::new(),
+            path_loss: PathLoss::default(),
             spare_buffers: Vec::new(),
             late_bursts: 0,
         })))
@@ -87,6 +128,7 @@ impl Air {
         let mut medium = self.0.borrow_mut();
         let index = medium.bursts.len();
         medium.bursts.push(VecDeque::new());
+        medium.sites.push(site);
         let config = medium.config;
         AirRadio {
             medium: Rc::clone(&self.0),
@@ -99,6 +141,8 @@ impl Air {
                 index as u64,
                 config.noise_variance(),
             )),
+            channels: BTreeMap::new(),
+            multipath: Multipath::default(),
             next_sample: 0,
             received: Vec::new(),
         }
@@ -134,6 +178,13 @@ impl Air {
         self.0.borrow_mut().config.snr_db = snr_db;
     }
 
+    /// Moves the loss between a cell and a handset to `db`, steadily over `time`. It starts at 0,
+    /// where the SNR is the configured one.
+    pub fn change_path_loss(&self, cell: u8, handset: u8, db: f64, time: Duration) {
+        let medium = &mut *self.0.borrow_mut();
+        (medium.path_loss).change((cell, handset), db, medium.now, time);
+    }
+
     /// How many bursts were dropped because they missed the transmit lead.
     pub fn late_bursts(&self) -> u64 {
         self.0.borrow().late_bursts
@@ -149,13 +200,56 @@ pub struct AirRadio {
     site: Site,
     tuning: Option<Tuning>,
     noise: Option<Noise>,
+    /// The fading from each other radio, drawn when it is first heard.
+    channels: BTreeMap<usize, Channel>,
+    multipath: Multipath,
     next_sample: u64,
     received: Vec<Complex32>,
 }
 
 impl AirRadio {
     fn now(&self) -> u64 {
-        self.rate.samples_in(self.medium.borrow().now)
+        samples_by(self.rate, self.site.clock(), self.medium.borrow().now)
+    }
+
+    /// Adds what the others send to the noise in `received`.
+    fn listen(&mut self, tuning: Tuning, start: u64) {
+        let listener = Listener {
+            rate: self.rate,
+            carrier_hz: tuning.rx_hz,
+            delay: self.site.delay,
+            clock: self.site.clock(),
+            start,
+        };
+        let medium = self.medium.borrow();
+        for (index, (bursts, site)) in medium.bursts.iter().zip(&medium.sites).enumerate() {
+            let (loss_db, fading) = match (self.site.owner, site.owner) {
+                _ if index == self.index || bursts.is_empty() => continue,
+                (Owner::Cell(_), Owner::Cell(_)) | (Owner::Handset(_), Owner::Handset(_)) => {
+                    continue;
+                }
+                (Owner::Cell(cell), Owner::Handset(ue))
+                | (Owner::Handset(ue), Owner::Cell(cell)) => (
+                    medium.path_loss.db(cell, ue, medium.now),
+                    self.site.fading.or(site.fading),
+                ),
+                _ => (0.0, None),
+            };
+            // The two directions fade alike only where they share a carrier.
+            let ends = match tuning.rx_hz == tuning.tx_hz {
+                true => (index.min(self.index), index.max(self.index)),
+                false => (index, self.index),
+            };
+            let seed = split_mix(medium.config.seed) ^ split_mix((ends.0 << 16 | ends.1) as u64);
+            let channel = fading.map(|fading| {
+                &*(self.channels.entry(index)).or_insert_with(|| Channel::new(fading, seed))
+            });
+            let amplitude = 10f64.powf(-loss_db / 20.0);
+            for burst in bursts {
+                let path = Path { amplitude, channel };
+                listener.hear(burst, path, &mut self.multipath, &mut self.received);
+            }
+        }
     }
 }
 
@@ -166,7 +260,7 @@ impl Radio for AirRadio {
 
     fn tune(&mut self, tuning: Option<Tuning>) {
         self.tuning = tuning.map(|asked| {
-            let oscillator = 1.0 - self.site.cfo_hz / asked.rx_hz;
+            let oscillator = self.site.clock() - self.site.cfo_hz / asked.rx_hz;
             Tuning {
                 rx_hz: asked.rx_hz * oscillator,
                 tx_hz: asked.tx_hz * oscillator,
@@ -193,20 +287,10 @@ impl Radio for AirRadio {
             }
             None => self.received.fill(Complex32::ZERO),
         }
-        let listener = Listener {
-            rate: self.rate,
-            carrier_hz: tuning.rx_hz,
-            delay: self.site.delay,
-            start,
-        };
-        let medium = self.medium.borrow();
-        let others = medium
-            .bursts
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| index != self.index);
-        for burst in others.flat_map(|(_, queue)| queue) {
-            listener.hear(burst, &mut self.received);
+        self.listen(tuning, start);
+        if self.noise.is_some() {
+            let config = self.medium.borrow().config;
+            (config.front_end).apply(&mut self.received, config.noise_variance());
         }
         Block {
             start,
@@ -216,8 +300,8 @@ impl Radio for AirRadio {
 
     fn transmit_horizon(&self) -> u64 {
         let medium = self.medium.borrow();
-        self.rate
-            .samples_in(medium.now + medium.config.transmit_lead)
+        let time = medium.now + medium.config.transmit_lead;
+        samples_by(self.rate, self.site.clock(), time)
     }
 
     fn transmit(&mut self, start: u64, samples: &[Complex32]) {
@@ -235,6 +319,7 @@ impl Radio for AirRadio {
             rate: self.rate,
             carrier_hz: tuning.tx_hz,
             delay: self.site.delay,
+            clock: self.site.clock(),
             start,
             samples: buffer,
         });

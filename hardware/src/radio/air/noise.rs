@@ -50,7 +50,7 @@ impl Noise {
 }
 
 /// The output function of SplitMix64.
-fn split_mix(mut x: u64) -> u64 {
+pub fn split_mix(mut x: u64) -> u64 {
     x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     x ^ x >> 31

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use num_complex::{Complex32, Complex64};
 
+use super::fading::Channel;
+use super::multipath::{self, Multipath};
 use crate::radio::SampleRate;
 
 /// Carriers this close, as a fraction of their common rate, are mixed without a filter: what
@@ -23,14 +25,22 @@ pub struct Burst {
     pub rate: SampleRate,
     pub carrier_hz: f64,
     pub delay: Duration,
+    /// How fast its sender's samples come, against their nominal rate.
+    pub clock: f64,
     pub start: u64,
     pub samples: Vec<Complex32>,
 }
 
 impl Burst {
     pub fn ends_by(&self, time: Duration) -> bool {
-        self.start + self.samples.len() as u64 <= self.rate.samples_in(time)
+        self.start + self.samples.len() as u64 <= samples_by(self.rate, self.clock, time)
     }
+}
+
+/// How many samples a clock has made by this time.
+pub fn samples_by(rate: SampleRate, clock: f64, time: Duration) -> u64 {
+    let nominal = rate.samples_in(time);
+    nominal.saturating_add_signed((nominal as f64 * (clock - 1.0)).floor() as i64)
 }
 
 /// A receiver, for one block that begins at sample `start`.
@@ -38,42 +48,92 @@ pub struct Listener {
     pub rate: SampleRate,
     pub carrier_hz: f64,
     pub delay: Duration,
+    pub clock: f64,
     pub start: u64,
+}
+
+/// What lies between one sender and a receiver.
+#[derive(Clone, Copy)]
+pub struct Path<'a> {
+    pub amplitude: f64,
+    pub channel: Option<&'a Channel>,
 }
 
 impl Listener {
     /// Adds to `block` the part of `burst` that falls in its time and band.
-    pub fn hear(&self, burst: &Burst, block: &mut [Complex32]) {
+    pub fn hear(&self, burst: &Burst, path: Path, work: &mut Multipath, block: &mut [Complex32]) {
         let shift_hz = burst.carrier_hz - self.carrier_hz;
         let delay = (self.delay + burst.delay).as_secs_f64();
-        if burst.rate == self.rate && shift_hz.abs() <= self.rate.hz() * GUARD_FRACTION {
-            self.hear_on_channel(burst, shift_hz, delay, block);
-        } else {
-            self.hear_off_channel(burst, shift_hz, delay, block);
+        if burst.rate != self.rate || shift_hz.abs() > self.rate.hz() * GUARD_FRACTION {
+            return self.hear_off_channel(burst, path.amplitude, shift_hz, delay, block);
+        }
+        let mixer = Mixer {
+            amplitude: path.amplitude,
+            cycles_per_sample: shift_hz / (self.rate.hz() * self.clock),
+        };
+        match path.channel.is_none() && burst.clock == self.clock {
+            true => self.hear_directly(burst, mixer, delay, block),
+            false => self.hear_filtered(burst, (mixer, delay), path.channel, work, block),
         }
     }
 
-    fn hear_on_channel(&self, burst: &Burst, shift_hz: f64, delay: f64, block: &mut [Complex32]) {
+    fn hear_directly(&self, burst: &Burst, mixer: Mixer, delay: f64, block: &mut [Complex32]) {
         let arrival = burst.start + (delay * self.rate.hz()).round() as u64;
         let first = arrival.max(self.start);
-        let (Some(heard), Some(block)) = (
+        if let (Some(heard), Some(block)) = (
             burst.samples.get((first - arrival) as usize..),
             block.get_mut((first - self.start) as usize..),
-        ) else {
-            return;
-        };
-        let cycles_per_sample = shift_hz / self.rate.hz();
-        mix_into(
-            block,
-            heard,
-            cycles_per_sample * first as f64,
-            cycles_per_sample,
+        ) {
+            mixer.add(block, heard, first);
+        }
+    }
+
+    /// Spans lie on the receiver's own count, so that consecutive bursts meet the same filter.
+    fn hear_filtered(
+        &self,
+        burst: &Burst,
+        (mixer, delay): (Mixer, f64),
+        channel: Option<&Channel>,
+        work: &mut Multipath,
+        block: &mut [Complex32],
+    ) {
+        let (rate_hz, drift) = (self.rate.hz(), burst.clock / self.clock - 1.0);
+        // From an index of the receiver's to a position in the burst.
+        let offset = |index: u64| index as f64 * drift - delay * rate_hz - burst.start as f64;
+        let arrival = -offset(self.start) as i64;
+        let (before, after) = multipath::spread(channel, rate_hz);
+        let within =
+            |index: i64| (index.max(0) as u64).clamp(self.start, self.start + block.len() as u64);
+        let (mut next, end) = (
+            within(arrival - before),
+            within(arrival + burst.samples.len() as i64 + after),
         );
+        let span = multipath::span(channel, drift, rate_hz);
+        while next < end {
+            let middle = next / span * span + span / 2;
+            let length = ((next / span + 1) * span).min(end) - next;
+            let stretch = (next as f64 + offset(middle), length as usize);
+            let heard = work.filter(
+                &burst.samples,
+                stretch,
+                channel,
+                (middle as f64 / rate_hz, rate_hz),
+            );
+            mixer.add(&mut block[(next - self.start) as usize..], heard, next);
+            next += length;
+        }
     }
 
     /// Interpolates the band that both radios cover, with a Hann-windowed sinc. This is slow, but
-    /// only radios at different rates or on adjacent channels need it.
-    fn hear_off_channel(&self, burst: &Burst, shift_hz: f64, delay: f64, block: &mut [Complex32]) {
+    /// only radios at different rates or on adjacent channels need it. It does not fade.
+    fn hear_off_channel(
+        &self,
+        burst: &Burst,
+        amplitude: f64,
+        shift_hz: f64,
+        delay: f64,
+        block: &mut [Complex32],
+    ) {
         let (tx_rate, rx_rate) = (burst.rate.hz(), self.rate.hz());
         let low = (-tx_rate / 2.0).max(-shift_hz - rx_rate / 2.0);
         let high = (tx_rate / 2.0).min(-shift_hz + rx_rate / 2.0);
@@ -83,10 +143,10 @@ impl Listener {
         let (width, centre) = ((high - low) / tx_rate, (high + low) / 2.0 / tx_rate);
         let reach = FILTER_LOBES / width;
         // Energy per symbol, not power, is what the noise is set against at every rate.
-        let gain = width * (tx_rate / rx_rate).sqrt();
+        let gain = amplitude * width * (tx_rate / rx_rate).sqrt();
         for (index, output) in (self.start..).zip(block) {
-            let time = index as f64 / rx_rate;
-            let position = (time - delay) * tx_rate - burst.start as f64;
+            let time = index as f64 / (rx_rate * self.clock);
+            let position = (time - delay) * tx_rate * burst.clock - burst.start as f64;
             let first = (position - reach).ceil().max(0.0) as usize;
             let end = ((position + reach).ceil().max(0.0) as usize).min(burst.samples.len());
             let sum: Complex64 = (first..end)
@@ -119,26 +179,36 @@ fn narrow(value: Complex64) -> Complex32 {
     Complex32::new(value.re as f32, value.im as f32)
 }
 
-/// Adds `input` to `output`, turned by a phase that starts at `cycles` and grows steadily.
-fn mix_into(output: &mut [Complex32], input: &[Complex32], cycles: f64, cycles_per_sample: f64) {
-    let step = phasor(cycles_per_sample);
-    let mut span_step = Complex64::ONE;
-    let within_span: [Complex32; MIXER_SPAN] = std::array::from_fn(|_| {
-        let turn = narrow(span_step);
-        span_step *= step;
-        turn
-    });
-    let mut span_phase = phasor(cycles);
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for (output, input) in output.chunks_mut(MIXER_SPAN).zip(input.chunks(MIXER_SPAN)) {
-                let phase = narrow(span_phase);
-                for ((output, input), turn) in output.iter_mut().zip(input).zip(&within_span) {
-                    *output += input * (phase * turn);
+/// A gain, and a phase that grows steadily with the receiver's count.
+#[derive(Clone, Copy)]
+struct Mixer {
+    amplitude: f64,
+    cycles_per_sample: f64,
+}
+
+impl Mixer {
+    /// Adds `input` to `output`, which begins at sample `first`.
+    fn add(self, output: &mut [Complex32], input: &[Complex32], first: u64) {
+        let cycles_per_sample = self.cycles_per_sample;
+        let step = phasor(cycles_per_sample);
+        let mut span_step = Complex64::ONE;
+        let within_span: [Complex32; MIXER_SPAN] = std::array::from_fn(|_| {
+            let turn = narrow(span_step);
+            span_step *= step;
+            turn
+        });
+        let mut span_phase = self.amplitude * phasor(cycles_per_sample * first as f64);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (output, input) in output.chunks_mut(MIXER_SPAN).zip(input.chunks(MIXER_SPAN)) {
+                    let phase = narrow(span_phase);
+                    for ((output, input), turn) in output.iter_mut().zip(input).zip(&within_span) {
+                        *output += input * (phase * turn);
+                    }
+                    span_phase *= span_step;
                 }
-                span_phase *= span_step;
-            }
-        },
-    );
+            },
+        );
+    }
 }
