@@ -1,6 +1,6 @@
 //! Tells whose each message is, in a run with several UEs.
 //!
-//! Only NAS messages and a UE's remarks name their UE. Any other message belongs with those that
+//! Only NAS, SIP, RTP and a UE's remarks name their UE. Any other message belongs with those that
 //! share an identifier with it, or else with the latest that its sender received. A broadcast and
 //! a random access belong to nobody.
 
@@ -22,6 +22,8 @@ const IDENTIFIERS: &[(&str, &str)] = &[
     ("msisdn", "number"),
     ("enb_ue_s1ap_id", "s1"),
     ("session", "session"),
+    ("call_id", "call"),
+    ("ue_address", "address"),
     ("ipv4", "address"),
 ];
 /// The first frame of each SDCCH/4's downlink block. Its uplink is 15 later (TS 45.002 §7).
@@ -55,6 +57,7 @@ impl Owners {
         let thread = match (frame.layer(), ue) {
             (None, ue) => return Vec::from_iter(ue.map(|ue| (index, ue.number))),
             (Some(Layer::NasEps), Some(ue)) => return self.take_nas(index, frame, ue),
+            (Some(Layer::Sip | Layer::Rtp), Some(ue)) => Some(self.own_thread(ue)),
             (Some(_), _) if from == to => None,
             (Some(_), _) => self.thread_of(frame),
         };
@@ -102,6 +105,15 @@ impl Owners {
             .any(|node| node.role == Role::Ue);
         let cause = self.last_received.get(&frame.event.from);
         known.or(cause.filter(|_| !is_on_air)).copied()
+    }
+
+    /// The thread for all that a UE says to the IMS.
+    fn own_thread(&mut self, ue: Node) -> usize {
+        let thread = self.by_identifier.entry(("ue", ue.to_string()));
+        *thread.or_insert_with(|| {
+            self.threads.push(Thread::Of(ue.number));
+            self.threads.len() - 1
+        })
     }
 
     fn open(&mut self) -> usize {
@@ -168,6 +180,7 @@ fn sought(frame: &Frame) -> Vec<Identifier> {
         (Layer::Ip, _) => named("address", "source")
             .chain(named("address", "destination"))
             .filter(|(_, address)| *address != gateway::ADDRESS.to_string())
+            .filter(|(_, address)| address.parse().ok().and_then(Node::at).is_none())
             .collect(),
         (Layer::Isup, _) if frame.name() == "Initial Address" => {
             let key = if to.role == Role::Psap {

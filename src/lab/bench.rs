@@ -248,6 +248,7 @@ impl Bench {
             frames: log.frames,
             lab_time: self.now,
             psap_audio: audio(self.psap_heard.as_slice()),
+            psap_files: self.psap_heard.iter().flat_map(Recordings::files).collect(),
             ue_audio: audio(&self.ues_heard),
             recording_error: recorded.err(),
             workload,

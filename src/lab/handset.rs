@@ -133,15 +133,20 @@ impl Handset {
             imei: subscriber.imei.clone(),
             usim: ue::usim::Usim::new(subscriber.credentials.clone()),
         };
+        let ims = ue::ims::Config {
+            node,
+            imsi: config.imsi.clone(),
+            home: settings.plmn,
+            imei: config.imei.clone(),
+            usim: config.usim.clone(),
+            voice: speech::caller(),
+            heard: mobile.heard.clone(),
+            options: settings.ims_client,
+        };
+        let ims = ue::ims::spawn(ims, trace.clone(), rng(seeds.random(), "IMS"));
         Self {
             node,
-            handle: ue::spawn(
-                config,
-                eutra,
-                mobile.geran,
-                mayday_stack::sap::pair().0,
-                trace.clone(),
-            ),
+            handle: ue::spawn(config, eutra, mobile.geran, ims, trace.clone()),
             lte,
             gsm: mobile.link,
             heard: mobile.heard,

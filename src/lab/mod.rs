@@ -16,6 +16,7 @@ mod steps;
 mod switchboard;
 mod user;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
@@ -44,7 +45,9 @@ pub struct Run {
     pub lab_time: Duration,
     /// What the PSAP heard, one call after another.
     pub psap_audio: Vec<i16>,
-    /// What the UEs heard, likewise.
+    /// What it heard in AMR or AMR-WB: whole files, by their extensions.
+    pub psap_files: BTreeMap<&'static str, Vec<u8>>,
+    /// What the UEs heard, one call after another.
     pub ue_audio: Vec<i16>,
     /// The handset.
     pub handset: HandsetSummary,

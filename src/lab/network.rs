@@ -5,7 +5,7 @@ use mayday_codec::identity::{Gummei, Lai, Tai};
 use mayday_codec::nas::EmergencyNumber;
 use mayday_stack::backhaul::Backhaul;
 use mayday_stack::core::{gateway, hlr, hss, mme, msc};
-use mayday_stack::ims::psap;
+use mayday_stack::ims::{self, psap};
 use mayday_stack::link::gsm::CellLink;
 use mayday_stack::link::lte::mac::enb::Mac;
 use mayday_stack::policy::SharedPolicy;
@@ -41,6 +41,7 @@ impl Network {
         let policy = SharedPolicy::new(switchboard::policy(&plan.settings).into());
         let anchor = spawn_packet_core(plan, subscribers, &policy, &backhaul);
         let psap = spawn_circuit_core(plan, subscribers, &backhaul);
+        spawn_ims(plan, subscribers, &psap, &backhaul);
         warn_of_roaming(plan, trace);
         Self {
             lte: plan.has(CellName::Lte).then(|| spawn_enb(plan, &backhaul)),
@@ -162,12 +163,35 @@ fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backha
         seed: plan.secret_rng("MSC").random(),
     };
     msc::spawn(msc, backhaul);
-    let psap = psap::Config {
+    psap::spawn(psap_config(), backhaul)
+}
+
+fn psap_config() -> psap::Config {
+    psap::Config {
         node: Role::Psap.node(),
         prompt: speech::prompt(),
         hang_up_after: None,
+    }
+}
+
+fn spawn_ims(plan: &Plan, subscribers: &[Subscriber], psap: &psap::Psap, backhaul: &Backhaul) {
+    let handset = |ue: &Subscriber| ims::Handset {
+        node: ue.node,
+        imsi: ue.imsi.clone(),
+        imei: ue.imei.clone(),
+        msisdn: ue.msisdn.clone(),
     };
-    psap::spawn(psap, backhaul)
+    let config = ims::Config {
+        plmn: plan.settings.plmn,
+        hss: Role::Hss.node(),
+        gateway: Role::Pgw.node(),
+        psap: psap_config(),
+        emergency_numbers: plan.settings.emergency_numbers.clone(),
+        guests: guest_list(plan),
+        handsets: subscribers.iter().map(handset).collect(),
+        options: plan.settings.ims,
+    };
+    ims::spawn(config, psap.heard.clone(), backhaul, plan.secret_rng("IMS"));
 }
 
 fn spawn_enb(plan: &Plan, backhaul: &Backhaul) -> Mac {

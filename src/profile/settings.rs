@@ -6,10 +6,14 @@ use std::time::Duration;
 
 use mayday_codec::algorithm::{self, Ciphering, Integrity};
 use mayday_codec::identity::{Imei, Imsi, PhoneNumber, Plmn};
+use mayday_codec::sip::security as esp;
 use mayday_hardware::radio::air::Profile;
 use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_phy::gsm::slot::Bsic;
 use mayday_phy::lte::slot::{Bandwidth, Pci};
+use mayday_stack::ims::{self, host::Transport};
+use mayday_stack::speech::Codec;
+use mayday_stack::ue;
 
 use super::document::{Entry, Value};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
@@ -82,6 +86,10 @@ pub struct Settings {
     pub ciphering: Ciphering,
     /// For NAS and AS.
     pub integrity: Integrity,
+    /// What the IMS accepts and picks.
+    pub ims: ims::Options,
+    /// What the emulated UEs offer it.
+    pub ims_client: ue::ims::Options,
     /// How many UEs take each step together.
     pub ue_count: u8,
     /// Where to put a link to the first emulated UE's AT port.
@@ -149,6 +157,8 @@ impl Default for Settings {
             emergency_bearers: false,
             ciphering: Ciphering::Null,
             integrity: Integrity::Aes,
+            ims: ims::Options::default(),
+            ims_client: ue::ims::Options::default(),
             ue_count: 1,
             at_port: None,
             ue_imsi: None,
@@ -185,13 +195,13 @@ struct Setting {
 }
 
 macro_rules! settings {
-    ($($key:literal, $scope:ident: $field:ident = $parse:expr;)*) => {
+    ($($key:literal, $scope:ident: $($field:ident).+ = $parse:expr;)*) => {
         const SETTINGS: &[Setting] = &[$(Setting {
             key: $key,
             scope: Scope::$scope,
             set: |settings, text| {
                 let parse: fn(&str) -> Result<_, String> = $parse;
-                parse(text).map(|value| settings.$field = value)
+                parse(text).map(|value| settings.$($field).+ = value)
             },
         }),*];
     };
@@ -235,6 +245,20 @@ settings! {
     "network.store_sqn", Lab: store_sqn = flag_or_auto;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
+    "ims.emergency_registration", Any: ims.emergency_registration = switch;
+    "ims.unregistered_calls", Any: ims.unregistered_calls = switch;
+    "ims.integrity", Any: ims.integrity = |text| {
+        choice::pick("algorithm", text, &esp::Integrity::ALL, esp::Integrity::name)
+    };
+    "ims.encryption", Any: ims.encryption = |text| {
+        choice::pick("algorithm", text, &esp::Encryption::ALL, esp::Encryption::name)
+    };
+    "ims.ipsec", Any: ims_client.ipsec = switch;
+    "ims.transport", Any: ims_client.transport = |text| {
+        choice::pick("transport", text, &Transport::ALL, Transport::name)
+    };
+    "ims.codec", Any: ims_client.codec = |text| choice::pick("codec", text, &Codec::ALL, Codec::name);
+    "ims.preconditions", Any: ims_client.preconditions = switch;
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
     "ue.at_port", Lab: at_port = unless_empty;
     "ue.imsi", Lab: ue_imsi = unless_empty;

@@ -188,7 +188,7 @@ fn header(dissector: &str, event: &Event) -> Vec<u8> {
     }) = event.body
     {
         let port_type = match layer {
-            Layer::Gtp | Layer::Gtpv2 | Layer::Rtp | Layer::Ip => PORT_TYPE_UDP,
+            Layer::Gtp | Layer::Gtpv2 | Layer::Rtp | Layer::Ip | Layer::Sip => PORT_TYPE_UDP,
             _ => PORT_TYPE_SCTP,
         };
         put(tag::PORT_TYPE, &port_type.to_be_bytes());

@@ -16,6 +16,10 @@ const CARRIERS: &[&str] = &[
     "Downlink NAS Transport",
     "Uplink NAS Transport",
     "Direct Transfer",
+    "UDP Datagram",
+    "TCP Segment",
+    "ESP Packet",
+    "IP Fragment",
 ];
 /// Layers that repeat themselves. Each of their messages is shown again only after a pause.
 const STREAMS: &[Layer] = &[Layer::Rtp, Layer::Gtp, Layer::GsmSacch];

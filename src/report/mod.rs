@@ -110,6 +110,14 @@ pub fn save_recordings(folder: &Path, run: &Run) -> Result<(), WriteError> {
         capture::write(out, &run.frames)
     })?;
     write(&file("psap.wav"), |out| audio::write(out, &run.psap_audio))?;
+    for extension in mayday_codec::amr::EXTENSIONS {
+        let path = file("psap").with_extension(extension);
+        match run.psap_files.get(extension) {
+            Some(bytes) => write(&path, |out| out.write_all(bytes))?,
+            // An earlier run may have left one.
+            None => _ = std::fs::remove_file(path),
+        }
+    }
     write(&file("ue.wav"), |out| audio::write(out, &run.ue_audio))
 }
 

@@ -56,9 +56,13 @@ impl Screen {
         let stranger = frames[known..].iter().find(|it| self.names_stranger(it));
         if let (None, Some(frame)) = (self.stranger_since, stranger) {
             self.stranger_since = Some(frame.event.time);
+            // SIP may have come in several packets, and some of them long before.
+            let is_in_packets = frame.layer() == Some(Layer::Sip);
             let earlier = &mut frames[..known];
             let introductions = instants(earlier, |frame| {
-                OPENINGS.contains(&frame.name()) || INTRODUCTIONS.contains(&frame.name())
+                OPENINGS.contains(&frame.name())
+                    || INTRODUCTIONS.contains(&frame.name())
+                    || (is_in_packets && matches!(frame.layer(), Some(Layer::Gtp | Layer::Ip)))
             });
             withhold_where(earlier, |time| introductions.contains(&time));
         }
@@ -75,7 +79,8 @@ impl Screen {
     }
 
     fn names_stranger(&self, frame: &Frame) -> bool {
-        if !is_nas(frame) {
+        let is_sip = frame.event.from.role == Role::Ue && frame.layer() == Some(Layer::Sip);
+        if !is_nas(frame) && !is_sip {
             return false;
         }
         let numbers = |key| {
@@ -83,7 +88,8 @@ impl Screen {
             values.filter(|value| value.bytes().all(|c| c.is_ascii_digit()))
         };
         // A device is asked for its IMEI after its SIM is known. Unasked, it gives it for lack of one.
-        let has_sim = ["Identity Response", "Security Mode Complete"].contains(&frame.name());
+        let has_sim =
+            is_sip || ["Identity Response", "Security Mode Complete"].contains(&frame.name());
         let is_listed = |imei: String| match has_sim {
             true => self.guests.may_hold_sim(Some(&imei)),
             false => self.guests.has_equipment(&imei),

@@ -5,6 +5,7 @@
 pub mod audio;
 pub mod recordings;
 pub mod soapy;
+pub mod sox;
 pub mod tshark;
 
 use std::io::Write;

@@ -53,6 +53,8 @@ pub enum Layer {
     Bssap,
     /// The trunk to the PSAP, from the circuit code (ITU-T Q.763).
     Isup,
+    /// SIP with its SDP (TS 24.229).
+    Sip,
     /// Speech (RFC 3550).
     Rtp,
 }
@@ -84,6 +86,7 @@ impl Layer {
         Self::GsmDtap,
         Self::Bssap,
         Self::Isup,
+        Self::Sip,
         Self::Rtp,
     ];
 
@@ -114,6 +117,7 @@ impl Layer {
             Self::GsmDtap => "gsm_a_dtap",
             Self::Bssap => "bssap",
             Self::Isup => "isup",
+            Self::Sip => "sip",
             Self::Rtp => "rtp",
         }
     }
@@ -153,6 +157,7 @@ impl Layer {
             Self::GsmDtap => crate::gsm::catalogue::DTAP,
             Self::Bssap => crate::bssap::DISSECTOR,
             Self::Isup => crate::isup::DISSECTOR,
+            Self::Sip => crate::sip::DISSECTOR,
             Self::Rtp => crate::rtp::DISSECTOR,
         }
     }

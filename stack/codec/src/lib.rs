@@ -28,8 +28,10 @@ pub mod qos;
 pub mod s1ap;
 pub mod sgsap;
 
+pub mod amr;
 pub mod isup;
 pub mod rtp;
+pub mod sip;
 
 pub mod octets;
 pub mod xml;

@@ -18,7 +18,7 @@ use crate::speech::{Audio, Recordings, RtpReceiver, RtpSender, Talker};
 use crate::trace::Node;
 
 /// How long it rings.
-const ANSWER_DELAY: Duration = Duration::from_millis(200);
+pub(super) const ANSWER_DELAY: Duration = Duration::from_millis(200);
 /// The exchange seizes circuits from the lowest up, so it never takes one of these as well.
 const OWN_CIRCUITS: std::ops::RangeInclusive<u16> = 0x800..=0xfff;
 

@@ -1,9 +1,12 @@
-//! Speech at the two ends of a call: the full-rate codec (TS 46.010), what is said and what is heard.
+//! Speech at the two ends of a call: what is said and what is heard, on GSM in the full-rate
+//! codec (TS 46.010).
 
+mod session;
 mod stream;
 mod voices;
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -11,6 +14,7 @@ use mayday_phy::gsm::slot::SpeechFrame;
 use oxideav_gsm::{DecoderState, EncoderState, FRAME_SAMPLES, UnpackedFrame};
 use tokio::time::Interval;
 
+pub use session::{Codec, Ear, Mouth, choose_format};
 pub use stream::{RtpReceiver, RtpSender};
 pub use voices::{caller, prompt};
 
@@ -53,29 +57,43 @@ impl Talker {
 
     /// Waits for the time of the next frame. Cancel safe.
     pub async fn next_frame(&mut self) -> SpeechFrame {
+        let samples = self.next_samples().await;
+        self.encoder.encode_frame(&samples).to_gsm_byte_frame()
+    }
+
+    async fn next_samples(&mut self) -> [i16; FRAME_SAMPLES] {
         self.clock.tick().await;
         let samples = std::array::from_fn(|offset| {
             let index = (self.position + offset).checked_rem(self.audio.len());
             index.map_or(0, |index| self.audio[index])
         });
         self.position += FRAME_SAMPLES;
-        self.encoder.encode_frame(&samples).to_gsm_byte_frame()
+        samples
     }
 }
 
 /// What one party heard in each of its calls. Clones share them.
 #[derive(Debug, Clone, Default)]
-pub struct Recordings(Rc<RefCell<Vec<Vec<i16>>>>);
+pub struct Recordings {
+    calls: Rc<RefCell<Vec<Vec<i16>>>>,
+    files: Rc<RefCell<BTreeMap<&'static str, Vec<u8>>>>,
+}
 
 impl Recordings {
     /// Each call so far, in the order in which they were answered.
     pub fn calls(&self) -> Vec<Vec<i16>> {
-        self.0.borrow().clone()
+        self.calls.borrow().clone()
+    }
+
+    /// What came in AMR or AMR-WB, which is stored and not decoded: a file of each, by its
+    /// extension, with one call after another.
+    pub fn files(&self) -> BTreeMap<&'static str, Vec<u8>> {
+        self.files.borrow().clone()
     }
 
     /// Starts to record one more.
     pub fn listen(&self) -> Listener {
-        let mut calls = self.0.borrow_mut();
+        let mut calls = self.calls.borrow_mut();
         calls.push(Vec::new());
         Listener {
             recordings: self.clone(),
@@ -103,6 +121,10 @@ impl Listener {
                 .last
                 .map(|sample| (i32::from(sample) * FADING / 256) as i16),
         };
-        self.recordings.0.borrow_mut()[self.call].extend(self.last);
+        self.record(self.last);
+    }
+
+    fn record(&self, samples: impl IntoIterator<Item = i16>) {
+        self.recordings.calls.borrow_mut()[self.call].extend(samples);
     }
 }

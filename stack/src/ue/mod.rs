@@ -2,6 +2,7 @@
 
 pub mod access;
 pub mod gsm;
+pub mod ims;
 pub mod rrc;
 pub mod usim;
 

@@ -6,5 +6,6 @@ mod emergency_bearers;
 mod fallback;
 mod handsets;
 mod idle;
+mod ims;
 mod recorded;
 mod stand_ins;

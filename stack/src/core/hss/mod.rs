@@ -1,5 +1,6 @@
 //! The home subscriber server: authentication vectors and subscriptions (TS 29.272 §5.2).
 
+mod cx;
 mod subscribers;
 
 use mayday_codec::Layer;
@@ -70,6 +71,14 @@ impl Hss {
                     subscription,
                 }
             }
+            Body::MultimediaAuthRequest {
+                registrant,
+                resynchronization,
+            } => self.multimedia_auth(&registrant, resynchronization),
+            Body::ServerAssignmentRequest {
+                registrant,
+                assignment,
+            } => self.server_assignment(registrant, assignment),
             _ => return None,
         };
         let realm = diameter::realm(self.config.plmn);
