@@ -92,6 +92,7 @@ fn appearance(layer: Layer) -> (&'static str, Domain) {
         "mac-lte" => ("MAC", Domain::LTE),
         "lte-rrc" => ("RRC", Domain::LTE),
         "nas-eps" => ("NAS", Domain::LTE),
+        "nas-5gs" => ("NAS", Domain::PACKET),
         "s1ap" => ("S1AP", Domain::PACKET),
         "ngap" => ("NGAP", Domain::PACKET),
         "diameter" => ("DIAM", Domain::PACKET),

@@ -21,6 +21,7 @@ const IDENTIFIERS: &[(&str, &str)] = &[
     ("m_tmsi", "tmsi"),
     ("msisdn", "number"),
     ("enb_ue_s1ap_id", "s1"),
+    ("ran_ue_ngap_id", "n2"),
     ("session", "session"),
     ("call_id", "call"),
     ("ue_address", "address"),
@@ -56,7 +57,9 @@ impl Owners {
         let ue = [from, to].into_iter().find(|node| node.role == Role::Ue);
         let thread = match (frame.layer(), ue) {
             (None, ue) => return Vec::from_iter(ue.map(|ue| (index, ue.number))),
-            (Some(Layer::NasEps), Some(ue)) => return self.take_nas(index, frame, ue),
+            (Some(Layer::NasEps | Layer::Nas5gs), Some(ue)) => {
+                return self.take_nas(index, frame, ue);
+            }
             (Some(Layer::Sip | Layer::Rtp), Some(ue)) => Some(self.own_thread(ue)),
             (Some(_), _) if from == to => None,
             (Some(_), _) => self.thread_of(frame),

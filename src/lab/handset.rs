@@ -146,7 +146,7 @@ impl Handset {
         let ims = ue::ims::spawn(ims, trace.clone(), rng(seeds.random(), "IMS"));
         Self {
             node,
-            handle: ue::spawn(config, eutra, mobile.geran, ims, trace.clone()),
+            handle: ue::spawn(config, None, eutra, mobile.geran, ims, trace.clone()),
             lte,
             gsm: mobile.link,
             heard: mobile.heard,

@@ -1,10 +1,10 @@
 //! Starts the network's nodes on one backhaul.
 
 use mayday_codec::diameter::Subscription;
-use mayday_codec::identity::{Gummei, Lai, Tai};
+use mayday_codec::identity::{Guami, Gummei, Lai, Tai};
 use mayday_codec::nas::EmergencyNumber;
 use mayday_stack::backhaul::Backhaul;
-use mayday_stack::core::{gateway, hlr, hss, mme, msc};
+use mayday_stack::core::{amf, gateway, hlr, hss, mme, msc};
 use mayday_stack::ims::{self, psap};
 use mayday_stack::link::gsm::CellLink;
 use mayday_stack::link::lte::mac::enb::Mac;
@@ -78,6 +78,16 @@ fn lease_sequence_numbers(plan: &Plan, trace: &Trace) -> Lease {
     })
 }
 
+/// It maps to no identity of the MME's, whose group has its top bit set (TS 23.003 §2.10.2.1).
+fn guami(settings: &Settings) -> Guami {
+    Guami {
+        plmn: settings.plmn,
+        amf_region: 2,
+        amf_set: 1,
+        amf_pointer: 0,
+    }
+}
+
 fn location_area(settings: &Settings) -> Lai {
     Lai {
         plmn: settings.plmn,
@@ -107,6 +117,7 @@ fn spawn_packet_core(
         plmn: settings.plmn,
         subscribers: hss::Subscribers::new(records, ledger, plan.secret_rng("HSS")),
     };
+    let store = hss.subscribers.clone();
     hss::spawn(hss, backhaul);
     gateway::spawn_sgw(Role::Sgw.node(), backhaul);
     let anchor = gateway::spawn_pgw(Role::Pgw.node(), backhaul);
@@ -129,9 +140,13 @@ fn spawn_packet_core(
         hss: Role::Hss.node(),
         sgw: Role::Sgw.node(),
         pgw: Role::Pgw.node(),
-        vlr: Some(mme::Vlr {
+        vlr: settings.sgs.then_some(mme::Vlr {
             node: Role::Msc.node(),
             lai: location_area(settings),
+        }),
+        amf: settings.n26.then_some(mme::Amf {
+            node: Role::Amf.node(),
+            guami: guami(settings),
         }),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
@@ -142,6 +157,21 @@ fn spawn_packet_core(
             .collect(),
         policy: policy.clone(),
     };
+    let amf = amf::Config {
+        node: Role::Amf.node(),
+        guami: guami(settings),
+        guests: mme.guests.clone(),
+        subscribers: store,
+        anchor: anchor.clone(),
+        ciphering: settings.ciphering,
+        integrity: settings.integrity,
+        emergency_numbers: mme.emergency_numbers.clone(),
+        ims_voice: settings.ims_voice.unwrap_or(true),
+        emergency_fallback: settings.emergency_fallback,
+        n26: settings.n26,
+        handsets: mme.handsets.clone(),
+    };
+    amf::spawn(amf, backhaul, plan.secret_rng("AMF"));
     mme::spawn(mme, backhaul, plan.secret_rng("MME"));
     anchor
 }

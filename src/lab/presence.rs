@@ -10,16 +10,24 @@ use mayday_stack::trace::Role;
 use crate::profile::Action;
 use crate::verdict::Frame;
 
-const ACCEPTS: &[&str] = &["Attach Accept", "Tracking Area Update Accept"];
+const ACCEPTS: &[&str] = &[
+    "Attach Accept",
+    "Tracking Area Update Accept",
+    "Registration Accept",
+];
 const ARRIVALS: &[&str] = &[
     "Attach Complete",
     "Tracking Area Update Accept",
     "Service Request",
+    "Registration Complete",
 ];
 const DEPARTURES: &[&str] = &[
     "Attach Request",
     "Detach Request",
     "Extended Service Request",
+    "Deregistration Request",
+    "Registration Request",
+    "Registration Reject",
     "Attach Reject",
     "Authentication Reject",
     "Service Reject",
@@ -34,11 +42,13 @@ pub fn doubt(
     heard_since: Duration,
 ) -> Option<&'static str> {
     let is_nas = |frame: &Frame, names: &[&str]| {
-        frame.layer() == Some(Layer::NasEps) && names.contains(&frame.name())
+        matches!(frame.layer(), Some(Layer::NasEps | Layer::Nas5gs))
+            && names.contains(&frame.name())
     };
     let is_departure = |frame: &Frame| {
         let mut steps = PARTING_STEPS.iter().map(|action| Some(action.name()));
-        is_nas(frame, DEPARTURES) || steps.any(|step| step == frame.step())
+        let falls_back = frame.field("service_type") == ["emergency-services-fallback"];
+        is_nas(frame, DEPARTURES) || falls_back || steps.any(|step| step == frame.step())
     };
     let arrival = frames.iter().rposition(|frame| is_nas(frame, ARRIVALS));
     if arrival <= frames.iter().rposition(is_departure) {
@@ -57,7 +67,10 @@ pub fn doubt(
         .rev()
         .take_while(|it| it.event.time >= heard_since);
     let is_heard = |frame: &Frame| {
-        frame.event.from.role == Role::Ue && frame.layer() == Some(Layer::LteRrcUlDcch)
+        frame.event.from.role == Role::Ue
+            && frame
+                .layer()
+                .is_some_and(|it| it.name().ends_with("rrc.ul.dcch"))
     };
     (!recent.any(is_heard))
         .then_some("the handset has been silent for longer than handset.heard_within_seconds")

@@ -12,6 +12,7 @@ use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_phy::gsm::slot::Bsic;
 use mayday_phy::lte::slot::{Bandwidth, Pci};
 use mayday_stack::ims::{self, host::Transport};
+use mayday_stack::security::suci;
 use mayday_stack::speech::Codec;
 use mayday_stack::ue;
 
@@ -78,10 +79,16 @@ pub struct Settings {
     pub emergency_numbers: Vec<PhoneNumber>,
     /// Whether the MME grants a CS fallback.
     pub cs_fallback: bool,
-    /// Whether the MME announces IMS voice. None follows the emergency bearers.
+    /// Whether IMS voice is announced. With None the AMF does, and the MME with emergency bearers.
     pub ims_voice: Option<bool>,
     /// Whether the MME announces and grants emergency bearer services.
     pub emergency_bearers: bool,
+    /// Whether the AMF offers emergency services fallback.
+    pub emergency_fallback: bool,
+    /// Whether the MME can fetch a UE's context from the AMF.
+    pub n26: bool,
+    /// Whether the MME has an MSC, and so can register a UE in the CS domain.
+    pub sgs: bool,
     /// For NAS and AS.
     pub ciphering: Ciphering,
     /// For NAS and AS.
@@ -92,6 +99,8 @@ pub struct Settings {
     pub ims_client: ue::ims::Options,
     /// How many UEs take each step together.
     pub ue_count: u8,
+    /// How they conceal their IMSIs on NR.
+    pub suci: suci::Scheme,
     /// Where to put a link to the first emulated UE's AT port.
     pub at_port: Option<String>,
     /// What that UE gives in place of its listed IMSI.
@@ -155,11 +164,15 @@ impl Default for Settings {
             cs_fallback: true,
             ims_voice: None,
             emergency_bearers: false,
+            emergency_fallback: true,
+            n26: true,
+            sgs: true,
             ciphering: Ciphering::Null,
             integrity: Integrity::Aes,
             ims: ims::Options::default(),
             ims_client: ue::ims::Options::default(),
             ue_count: 1,
+            suci: suci::Scheme::Null,
             at_port: None,
             ue_imsi: None,
             ue_imei: None,
@@ -242,6 +255,9 @@ settings! {
     "network.cs_fallback", Any: cs_fallback = switch;
     "network.ims_voice", Any: ims_voice = flag_or_auto;
     "network.emergency_bearers", Any: emergency_bearers = switch;
+    "network.emergency_fallback", Any: emergency_fallback = switch;
+    "network.n26", Any: n26 = switch;
+    "network.sgs", Any: sgs = switch;
     "network.store_sqn", Lab: store_sqn = flag_or_auto;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
@@ -260,6 +276,7 @@ settings! {
     "ims.codec", Any: ims_client.codec = |text| choice::pick("codec", text, &Codec::ALL, Codec::name);
     "ims.preconditions", Any: ims_client.preconditions = switch;
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
+    "ue.suci", Any: suci = |text| choice::pick("scheme", text, &suci::Scheme::ALL, suci::Scheme::name);
     "ue.at_port", Lab: at_port = unless_empty;
     "ue.imsi", Lab: ue_imsi = unless_empty;
     "ue.imei", Lab: ue_imei = unless_empty;

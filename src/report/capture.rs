@@ -91,17 +91,12 @@ fn packet(frame: &Frame, copies: &ClearCopies) -> EnhancedPacketBlock<'static> {
         }
         Body::Message(message) => {
             let mut comment = format!("{from} -> {to}: {}{}", frame.name(), whereabouts(frame));
-            if let Medium::Nas {
-                ciphered: Some(bytes),
-            } = &message.medium
-            {
-                comment += &format!(" [clear copy of {}]", hex::encode(bytes));
-            }
             let copy = copies.of(*time, message);
-            if copy.is_some() {
-                comment += &format!(" [clear copy of {}]", hex::encode(&message.bytes));
+            if let Some((_, original)) = &copy {
+                comment += &format!(" [clear copy of {}]", hex::encode(original));
             }
-            let (dissector, payload) = framed(message, copy.as_ref().unwrap_or(&message.bytes));
+            let bytes = copy.as_ref().map_or(&message.bytes, |(copy, _)| copy);
+            let (dissector, payload) = framed(message, bytes);
             (dissector, payload, comment)
         }
     };

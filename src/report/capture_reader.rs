@@ -10,6 +10,7 @@ use pcap_file::pcapng::blocks::opt_common::CommonOption;
 use pcap_file::pcapng::{Block, PcapNgReader};
 
 use super::capture::tag;
+use super::clear_copy;
 use crate::verdict::Frame;
 
 /// What comes before a random access response, and before a Channel Request.
@@ -91,10 +92,13 @@ fn event(packet: &EnhancedPacketBlock) -> Option<Event> {
         }
         _ => {
             let (layer, bytes) = unframed(dissector, pdu.payload, [from.role, to.role])?;
-            let medium = medium(layer, &pdu, comment.unwrap_or_default());
+            let (bytes, medium) = match medium(layer, &pdu, comment.unwrap_or_default()) {
+                Medium::Nas { ciphered: sent } => clear_copy::restore(bytes, sent),
+                medium => (bytes.to_vec(), medium),
+            };
             Body::Message(Message {
                 layer,
-                bytes: bytes.to_vec(),
+                bytes,
                 medium,
             })
         }
@@ -159,7 +163,7 @@ fn medium(layer: Layer, pdu: &Pdu, comment: &str) -> Medium {
             frame_number,
         };
     }
-    if layer == Layer::NasEps {
+    if matches!(layer, Layer::NasEps | Layer::Nas5gs) {
         return Medium::Nas {
             ciphered: said("clear copy of").and_then(|text| hex::decode(text).ok()),
         };

@@ -1,40 +1,42 @@
-//! Puts NAS messages in clear into the RRC and S1AP messages that carried them ciphered.
+//! Puts NAS messages in clear into the messages that carried them ciphered.
 //!
-//! Wireshark would take the ciphered octets for a message, and now and then for a malformed one.
+//! Wireshark would take ciphered EPS octets for a message, and now and then for a malformed one. In
+//! 5GS it goes by the header, and without a preference shows nothing that may be ciphered.
 
 use std::time::Duration;
 
 use mayday_codec::Layer;
+use mayday_codec::nas_5gs::{self, Pdu, SecurityHeader};
 use mayday_stack::trace::{Body, Medium, Message};
 
 use crate::verdict::Frame;
 
 /// A NAS message is traced within this long of its carriers.
 const NEARBY: Duration = Duration::from_secs(10);
+const CARRIERS: &[&str] = &["lte-rrc", "nr-rrc", "s1ap", "ngap"];
 
-/// The ciphered NAS messages of a trace: when, as sent, and in clear.
-pub struct ClearCopies<'a>(Vec<(Duration, &'a [u8], &'a [u8])>);
+/// The NAS messages of a trace that Wireshark cannot read: when, as sent, and as it can.
+pub struct ClearCopies<'a>(Vec<(Duration, &'a [u8], Vec<u8>)>);
 
 impl<'a> ClearCopies<'a> {
     pub fn new(frames: &'a [Frame]) -> Self {
-        let pairs = frames.iter().filter_map(|frame| match &frame.event.body {
-            Body::Message(Message {
-                bytes,
-                medium:
-                    Medium::Nas {
-                        ciphered: Some(ciphered),
-                    },
-                ..
-            }) => Some((frame.event.time, &ciphered[..], &bytes[..])),
-            _ => None,
+        let pairs = frames.iter().filter_map(|frame| {
+            let Body::Message(message) = &frame.event.body else {
+                return None;
+            };
+            let (sent, clear) = (as_sent(message)?, relabelled(message));
+            (sent != clear).then_some((frame.event.time, sent, clear))
         });
         Self(pairs.collect())
     }
 
-    /// The message with its NAS in clear, if it carried any that was ciphered.
-    pub fn of(&self, time: Duration, message: &Message) -> Option<Vec<u8>> {
-        use Layer::{LteRrcDlDcch, LteRrcUlDcch, S1ap};
-        if !matches!(message.layer, LteRrcDlDcch | LteRrcUlDcch | S1ap) {
+    /// What to write in place of a message, and what that stands for.
+    pub fn of<'m>(&self, time: Duration, message: &'m Message) -> Option<(Vec<u8>, &'m [u8])> {
+        if let Some(sent) = as_sent(message) {
+            let copy = unwrapped(message).unwrap_or(&message.bytes);
+            return (copy != sent).then(|| (copy.to_vec(), sent));
+        }
+        if !CARRIERS.contains(&message.layer.protocol()) {
             return None;
         }
         let first = self
@@ -47,8 +49,57 @@ impl<'a> ClearCopies<'a> {
         for (_, ciphered, clear) in nearby {
             replace(&mut copy, ciphered, clear);
         }
-        (copy != message.bytes).then_some(copy)
+        (copy != message.bytes).then_some((copy, &message.bytes))
     }
+}
+
+/// The inverse of [`ClearCopies::of`] for a NAS message: its clear bytes, and how it travelled.
+pub fn restore(copy: &[u8], sent: Option<Vec<u8>>) -> (Vec<u8>, Medium) {
+    let header = sent
+        .as_ref()
+        .map(|it| &it[..it.len().saturating_sub(copy.len())]);
+    let bytes = [header.unwrap_or_default(), copy].concat();
+    let ciphered = sent.filter(|sent| *sent != bytes);
+    (bytes, Medium::Nas { ciphered })
+}
+
+/// A NAS message as it travelled.
+fn as_sent(message: &Message) -> Option<&[u8]> {
+    match &message.medium {
+        Medium::Nas { ciphered } => Some(ciphered.as_ref().unwrap_or(&message.bytes)),
+        _ => None,
+    }
+}
+
+/// In clear and of the same length. In 5GS, the header says that it is only integrity protected.
+fn relabelled(message: &Message) -> Vec<u8> {
+    let mut pdu = Pdu::decode(&message.bytes);
+    if let (Layer::Nas5gs, Ok(Pdu::Protected { header, .. })) = (message.layer, &mut pdu) {
+        *header = match *header {
+            SecurityHeader::Ciphered => SecurityHeader::Integrity,
+            SecurityHeader::CipheredNewContext => SecurityHeader::IntegrityNewContext,
+            clear => clear,
+        };
+    }
+    let copy = pdu.ok().filter(|_| is_readable_5gs(message));
+    copy.map_or_else(|| message.bytes.clone(), |pdu| pdu.encode())
+}
+
+/// A 5GS message without its header, which would hide it or the container in it.
+fn unwrapped(message: &Message) -> Option<&[u8]> {
+    let pdu = Pdu::decode(&message.bytes)
+        .ok()
+        .filter(|_| is_readable_5gs(message))?;
+    let mut inner = nas_5gs::Message::decode(pdu.payload()).ok();
+    let container = inner.as_mut().and_then(|it| it.container_mut()?.take());
+    let is_deciphered = container.is_some_and(|it| nas_5gs::Message::decode(&it).is_ok());
+    (pdu.readable().is_none() || is_deciphered).then_some(pdu.payload())
+}
+
+/// What failed its integrity check was never deciphered, and stays as it is.
+fn is_readable_5gs(message: &Message) -> bool {
+    let payload = Pdu::decode(&message.bytes).map(|pdu| pdu.payload());
+    message.layer == Layer::Nas5gs && payload.is_ok_and(|it| Layer::Nas5gs.describe(it).is_ok())
 }
 
 /// Replaces `old` at any bit offset, as unaligned PER has it. Its MAC makes a false match unlikely.

@@ -8,7 +8,10 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use mayday_codec::Layer;
+use mayday_codec::identity::Imsi;
+use mayday_codec::nas_5gs::Suci;
 use mayday_stack::core::guest_list::GuestList;
+use mayday_stack::security::suci;
 use mayday_stack::trace::{Body, Note, Role};
 
 use super::Frame;
@@ -25,6 +28,7 @@ const INTRODUCTIONS: &[&str] = &[
 ];
 /// What holds no identity, and shows how a device was turned away.
 const REFUSALS: &[&str] = &[
+    "Registration Reject",
     "Attach Reject",
     "Tracking Area Update Reject",
     "Service Reject",
@@ -94,7 +98,11 @@ impl Screen {
             true => self.guests.may_hold_sim(Some(&imei)),
             false => self.guests.has_equipment(&imei),
         };
-        !numbers("imsi").all(|imsi| self.guests.has_sim(&imsi))
+        // A SUCI that the home network cannot read is no guest's.
+        let mut concealed = frame.field("suci").into_iter().flat_map(hex::decode);
+        let is_guest = |imsi: Imsi| self.guests.has_sim(imsi.digits());
+        !concealed.all(|octets| suci::reveal(&Suci(octets)).is_some_and(is_guest))
+            || !numbers("imsi").all(|imsi| self.guests.has_sim(&imsi))
             || !numbers("imei").chain(numbers("imeisv")).all(is_listed)
     }
 }
@@ -102,7 +110,10 @@ impl Screen {
 /// Whether a device says this to the core.
 fn is_nas(frame: &Frame) -> bool {
     frame.event.from.role == Role::Ue
-        && matches!(frame.layer(), Some(Layer::NasEps | Layer::GsmDtap))
+        && matches!(
+            frame.layer(),
+            Some(Layer::NasEps | Layer::Nas5gs | Layer::GsmDtap)
+        )
 }
 
 fn instants(frames: &[Frame], pick: impl Fn(&Frame) -> bool) -> BTreeSet<Duration> {

@@ -25,6 +25,8 @@ pub enum Layer {
     LteRrcCapabilityInfo,
     /// EMM and ESM, with any security header (TS 24.301).
     NasEps,
+    /// 5GMM and 5GSM, with any security header (TS 24.501).
+    Nas5gs,
     /// S1-MME (TS 36.413).
     S1ap,
     /// N2 (TS 38.413).
@@ -72,6 +74,7 @@ impl Layer {
         Self::LteRrcUlDcch,
         Self::LteRrcCapabilityInfo,
         Self::NasEps,
+        Self::Nas5gs,
         Self::S1ap,
         Self::Ngap,
         Self::Diameter,
@@ -103,6 +106,7 @@ impl Layer {
             Self::LteRrcUlDcch => "lte-rrc.ul.dcch",
             Self::LteRrcCapabilityInfo => "lte-rrc.ue_radio_access_cap_info",
             Self::NasEps => "nas-eps",
+            Self::Nas5gs => "nas-5gs",
             Self::S1ap => "s1ap",
             Self::Ngap => "ngap",
             Self::Diameter => "diameter",
@@ -142,6 +146,7 @@ impl Layer {
             Self::LteRrcCapabilityInfo => crate::lte_rrc::CAPABILITY_INFO,
 
             Self::NasEps => crate::nas::DISSECTOR,
+            Self::Nas5gs => crate::nas_5gs::DISSECTOR,
             Self::S1ap => crate::s1ap::DISSECTOR,
             Self::Ngap => crate::ngap::DISSECTOR,
             Self::Diameter => crate::diameter::DISSECTOR,

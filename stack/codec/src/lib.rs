@@ -22,6 +22,7 @@ pub mod ip;
 pub mod key;
 pub mod map;
 pub mod nas;
+pub mod nas_5gs;
 pub mod ngap;
 pub mod pco;
 pub mod qos;

@@ -1,5 +1,6 @@
 //! The core networks: the EPC, and the circuit-switched domain beside it.
 
+pub mod amf;
 pub mod gateway;
 pub mod guest_list;
 pub mod hlr;

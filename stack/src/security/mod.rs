@@ -7,6 +7,9 @@ mod algorithms;
 mod keys;
 mod keys_5gs;
 mod nas;
+mod nas_5gs;
+mod nas_protection;
+pub mod suci;
 mod xor;
 
 pub use aka::{AgreedKeys, Challenge, Credentials, Purpose, Response, Sqn, Vector};
@@ -16,3 +19,4 @@ pub use keys_5gs::{Kamf, Kgnb, Kseaf};
 pub use mayday_codec::algorithm::{Ciphering, Integrity};
 pub use mayday_codec::key::Key;
 pub use nas::{NasSecurity, request_hash};
+pub use nas_5gs::NasSecurity5gs;

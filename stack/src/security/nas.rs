@@ -1,8 +1,10 @@
 //! The EPS NAS security context, the same at both ends (TS 24.301 §4.4, TS 33.401 §8).
 
+use mayday_codec::gtpv2::SecurityContext;
 use mayday_codec::nas::{Ksi, Pdu, SecurityHeader};
 
-use super::{Cipher, Ciphering, Direction, Integrity, Kasme, Kenb, Signer};
+use super::nas_protection::Protection;
+use super::{Ciphering, Direction, Integrity, Kasme, Kenb};
 
 /// The algorithms' BEARER input (TS 33.401 §8.1.1).
 const BEARER: u8 = 0;
@@ -12,11 +14,7 @@ const BEARER: u8 = 0;
 pub struct NasSecurity {
     ksi: Ksi,
     kasme: Kasme,
-    cipher: Cipher,
-    signer: Signer,
-    sends: Direction,
-    next_sent: u32,
-    next_received: u32,
+    protection: Protection,
 }
 
 impl NasSecurity {
@@ -28,24 +26,29 @@ impl NasSecurity {
         integrity: Integrity,
         sends: Direction,
     ) -> Self {
+        let (cipher, signer) = (kasme.nas_cipher(ciphering), kasme.nas_signer(integrity));
         Self {
             ksi,
-            cipher: kasme.nas_cipher(ciphering),
-            signer: kasme.nas_signer(integrity),
             kasme,
-            sends,
-            next_sent: 0,
-            next_received: 0,
+            protection: Protection::new(cipher, signer, BEARER, sends),
         }
+    }
+
+    /// A context that goes on from where another node, or another system, left it.
+    pub fn resume(context: &SecurityContext, sends: Direction) -> Self {
+        let (ksi, kasme) = (context.ksi, Kasme(context.kasme.clone()));
+        let mut resumed = Self::new(ksi, kasme, context.ciphering, context.integrity, sends);
+        resumed.protection.next_uplink = context.uplink_count + 1;
+        resumed.protection.next_downlink = context.downlink_count;
+        resumed
     }
 
     /// The same key and counts under other algorithms.
     pub fn with_algorithms(&self, ciphering: Ciphering, integrity: Integrity) -> Self {
-        Self {
-            cipher: self.kasme.nas_cipher(ciphering),
-            signer: self.kasme.nas_signer(integrity),
-            ..self.clone()
-        }
+        let mut changed = self.clone();
+        changed.protection.cipher = self.kasme.nas_cipher(ciphering);
+        changed.protection.signer = self.kasme.nas_signer(integrity);
+        changed
     }
 
     /// The name of its key.
@@ -55,91 +58,43 @@ impl NasSecurity {
 
     /// K_eNB, from the COUNT of the latest uplink message (TS 33.401 §7.2.6.2).
     pub fn kenb(&self) -> Kenb {
-        let next = match self.sends {
-            Direction::Uplink => self.next_sent,
-            Direction::Downlink => self.next_received,
-        };
-        self.kasme.kenb(next.saturating_sub(1))
+        self.kasme.kenb(self.protection.latest_uplink())
     }
 
     /// Wraps a plain message.
     pub fn protect(&mut self, header: SecurityHeader, message: &[u8]) -> Vec<u8> {
-        let count = self.take_count();
-        let mut payload = message.to_vec();
-        if header.is_ciphered() {
-            self.cipher.apply(count, BEARER, self.sends, &mut payload);
-        }
-        let sequence = count as u8;
-        let mac = self.mac(count, self.sends, &[sequence], &payload);
-        Pdu::Protected {
-            header,
-            mac,
-            sequence,
-            payload: &payload,
-        }
-        .encode()
+        self.protection.seal_for_eps(header, message)
     }
 
     /// A Service Request, which is all header (TS 24.301 §8.2.25).
     pub fn service_request(&mut self) -> Vec<u8> {
-        let count = self.take_count();
-        self.service_request_at(count, self.sends).encode()
+        let count = self.protection.take_count();
+        self.service_request_at(count).encode()
     }
 
     /// The plain message inside, if the PDU is genuine and no replay. Empty for a Service Request.
     pub fn recover(&mut self, pdu: Pdu) -> Option<Vec<u8>> {
-        let direction = self.sends.reverse();
-        let (count, message) = match pdu {
-            Pdu::Plain(_) => return None,
-            Pdu::ServiceRequest { sequence, .. } => {
-                let count = self.estimate_count(sequence, 5);
-                (pdu == self.service_request_at(count, direction)).then_some((count, Vec::new()))?
-            }
-            Pdu::Protected {
-                header,
-                mac,
-                sequence,
-                payload,
-            } => {
-                let count = self.estimate_count(sequence, 8);
-                if mac != self.mac(count, direction, &[sequence], payload) {
-                    return None;
-                }
-                let mut message = payload.to_vec();
-                if header.is_ciphered() {
-                    self.cipher.apply(count, BEARER, direction, &mut message);
-                }
-                (count, message)
-            }
+        let Pdu::ServiceRequest { sequence, .. } = pdu else {
+            return self.protection.unseal_from_eps(pdu);
         };
-        self.next_received = count + 1;
-        Some(message)
+        let count = self.protection.estimate_count(sequence, 5);
+        let is_for_us = self.protection.sends == Direction::Downlink;
+        (is_for_us && pdu == self.service_request_at(count)).then(|| {
+            self.protection.next_uplink = count + 1;
+            Vec::new()
+        })
     }
 
-    fn take_count(&mut self) -> u32 {
-        self.next_sent += 1;
-        self.next_sent - 1
-    }
-
-    /// The lowest unused COUNT that ends in these bits, so that a replay fails its MAC (§4.4.3).
-    fn estimate_count(&self, sequence: u8, bits: u32) -> u32 {
-        self.next_received + u32::from(sequence).wrapping_sub(self.next_received) % (1 << bits)
-    }
-
-    /// The short MAC covers the first two octets (§9.9.3.28).
-    fn service_request_at(&self, count: u32, direction: Direction) -> Pdu<'static> {
+    /// The short MAC covers the first two octets (§9.9.3.28), which have no room for the key's type.
+    fn service_request_at(&self, count: u32) -> Pdu<'static> {
         let pdu = |short_mac| Pdu::ServiceRequest {
-            ksi: self.ksi,
+            ksi: Ksi(self.ksi.0 & 7),
             sequence: count as u8 & 0x1f,
             short_mac,
         };
-        let [_, _, short_mac @ ..] = self.mac(count, direction, &pdu([0; 2]).encode()[..2], &[]);
+        let (signer, head) = (&self.protection.signer, pdu([0; 2]).encode());
+        let [_, _, short_mac @ ..] = signer.mac(count, BEARER, Direction::Uplink, &head[..2]);
         pdu(short_mac)
-    }
-
-    fn mac(&self, count: u32, direction: Direction, head: &[u8], payload: &[u8]) -> [u8; 4] {
-        self.signer
-            .mac(count, BEARER, direction, &[head, payload].concat())
     }
 }
 

@@ -5,21 +5,27 @@ use std::convert::Infallible;
 use tokio::time::{Instant, timeout_at};
 
 use super::access::geran::Geran;
-use super::call;
 use super::emm::{
     Emm, Failure, Link, attach, detach, pdn_connectivity, retry_time, service_request,
     tracking_area_update,
 };
+use super::fgmm::{self, Fgmm};
 use super::host::Purpose;
+use super::{call, n1_mode};
 
 /// The user has switched the UE off.
 pub struct SwitchedOff;
 
-pub async fn run(mut emm: Emm, mut geran: Geran) {
+pub async fn run(mut fgmm: Option<Fgmm>, mut emm: Emm, mut geran: Geran) {
     loop {
         emm.user.await_power().await;
-        emm.select_cell(Vec::new());
-        let Err(SwitchedOff) = stay_on(&mut emm, &mut geran).await;
+        if let Some(fgmm) = &mut fgmm {
+            let Err(SwitchedOff) = n1_mode::stay_on(fgmm, &mut emm, &mut geran).await;
+            fgmm::registration::switch_off(fgmm).await;
+        } else {
+            emm.select_cell(Vec::new());
+            let Err(SwitchedOff) = stay_on(&mut emm, &mut geran).await;
+        }
         detach::switch_off(&mut emm).await;
     }
 }
@@ -93,7 +99,7 @@ fn takes_up_ims(emm: &mut Emm) -> bool {
 }
 
 /// Waits until something has happened.
-async fn wait(emm: &mut Emm, deadline: Option<Instant>) -> Result<(), SwitchedOff> {
+pub async fn wait(emm: &mut Emm, deadline: Option<Instant>) -> Result<(), SwitchedOff> {
     match deadline.filter(|deadline| *deadline > Instant::now()) {
         Some(deadline) => timeout_at(deadline, emm.next())
             .await

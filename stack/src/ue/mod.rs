@@ -9,8 +9,11 @@ pub mod usim;
 mod call;
 mod emm;
 mod esm;
+mod fgmm;
+mod fgsm;
 mod handset;
 mod host;
+mod n1_mode;
 mod user;
 
 use std::net::Ipv4Addr;
@@ -20,6 +23,7 @@ use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
 use self::access::eutra::Eutra;
 use self::access::geran::Geran;
 use self::access::ims::Ims;
+pub use self::fgmm::N1Mode;
 use self::usim::Usim;
 use crate::sap::{self, SapSender};
 use crate::trace::{Node, Trace};
@@ -37,10 +41,17 @@ pub struct Config {
     pub usim: Usim,
 }
 
+impl Config {
+    /// The IMEI, with a software version in place of its check digit (TS 23.003 §6.2.2).
+    fn imeisv(&self) -> String {
+        format!("{:.14}01", self.imei.digits())
+    }
+}
+
 /// What a user does with a UE.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Command {
-    /// Finds an LTE cell and attaches.
+    /// Finds a cell and registers: on NR if the UE has it, or else on LTE.
     PowerOn,
     /// Detaches and falls silent.
     PowerOff,
@@ -58,10 +69,20 @@ pub enum Command {
 pub type Handle = SapSender<Command>;
 
 /// Starts a UE, switched off.
-pub fn spawn(config: Config, eutra: Eutra, geran: Geran, ims: Ims, trace: Trace) -> Handle {
+pub fn spawn(
+    config: Config,
+    n1_mode: Option<N1Mode>,
+    eutra: Eutra,
+    geran: Geran,
+    ims: Ims,
+    trace: Trace,
+) -> Handle {
     let (handle, commands) = sap::pair();
     let host = host::Host::new(config.node, ims, trace.clone());
-    let emm = emm::Emm::new(config, eutra, user::User::new(commands, host), trace);
-    tokio::task::spawn_local(handset::run(emm, geran));
+    let user = user::User::new(commands, host);
+    let fgmm =
+        n1_mode.map(|mode| fgmm::Fgmm::new(config.clone(), mode, user.clone(), trace.clone()));
+    let emm = emm::Emm::new(config, eutra, user, trace);
+    tokio::task::spawn_local(handset::run(fgmm, emm, geran));
     handle.sender()
 }

@@ -96,7 +96,7 @@ fn a_ue_that_was_off_is_identified_and_attached_again() {
             "Attach Request",
             "Identity Response",
             "Attach Complete",
-            "Echo Reply; destination=10.45.0.2",
+            "Echo Reply; destination=10.45.0.3",
         ]);
     });
 }

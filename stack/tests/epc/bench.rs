@@ -85,6 +85,7 @@ impl Bench {
                 node: Role::Msc.node(),
                 lai: LAI,
             }),
+            amf: None,
             ciphering,
             integrity,
             emergency_numbers: vec![EmergencyNumber {
@@ -106,7 +107,7 @@ impl Bench {
     }
 
     /// New nodes, which know nothing of what went before, take over the old ones' ports.
-    pub fn restart_core(&self, seed: u64) {
+    pub fn restart_core(&self, seed: u64) -> (hss::Subscribers, gateway::Anchor) {
         let subscriber = |number| hss::Subscriber {
             credentials: credentials(number),
             sqn: Default::default(),
@@ -120,10 +121,12 @@ impl Bench {
             plmn: Plmn::TEST,
             subscribers: hss::Subscribers::new(subscribers, None, rng(seed, "hss")),
         };
+        let store = config.subscribers.clone();
         hss::spawn(config, &self.backhaul);
         gateway::spawn_sgw(self.config.sgw, &self.backhaul);
-        gateway::spawn_pgw(self.config.pgw, &self.backhaul);
+        let anchor = gateway::spawn_pgw(self.config.pgw, &self.backhaul);
         mme::spawn(self.config.clone(), &self.backhaul, rng(seed, "mme"));
+        (store, anchor)
     }
 
     pub fn ue(&self, number: u8) -> ue::Handle {
@@ -131,6 +134,15 @@ impl Bench {
     }
 
     pub fn ue_with(&self, number: u8, credentials: Credentials) -> ue::Handle {
+        self.ue_of_modes(number, credentials, None)
+    }
+
+    pub fn ue_of_modes(
+        &self,
+        number: u8,
+        credentials: Credentials,
+        n1_mode: Option<ue::N1Mode>,
+    ) -> ue::Handle {
         let config = ue::Config {
             node: handset(number),
             imsi: imsi(number),
@@ -141,7 +153,14 @@ impl Bench {
         let geran = stand_ins::spawn_gsm_side(self.knobs.clone());
         let (ims, client) = mayday_stack::sap::pair();
         self.knobs.ims.borrow_mut().get_or_insert(client);
-        ue::spawn(config, eutra, geran, ims, self.backhaul.trace().clone())
+        ue::spawn(
+            config,
+            n1_mode,
+            eutra,
+            geran,
+            ims,
+            self.backhaul.trace().clone(),
+        )
     }
 
     /// The first UE, attached and idle.

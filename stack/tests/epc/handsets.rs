@@ -164,6 +164,7 @@ impl Recorded {
 
 fn update(old_guti: Guti) -> UpdateRequest {
     UpdateRequest {
+        registered_in_5gs: false,
         update_type: UpdateType::Combined,
         active: true,
         ksi: Ksi(1),

@@ -1,9 +1,10 @@
-//! The UE's NAS against the EPC, with stand-ins for the radio network and the CS domain.
+//! The UE's NAS against the EPC and the 5GC, with stand-ins for the radio network and the CS domain.
 
 mod attach;
 mod bench;
 mod emergency_bearers;
 mod fallback;
+mod five_g;
 mod handsets;
 mod idle;
 mod ims;

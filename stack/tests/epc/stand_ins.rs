@@ -9,7 +9,7 @@ use std::time::Duration;
 use mayday_codec::Layer;
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::gtpu::{Endpoint, GPdu, Teid};
-use mayday_codec::identity::{Ecgi, Tmsi};
+use mayday_codec::identity::{Ecgi, NrTai, Tmsi};
 use mayday_codec::s1ap::{self, BearerSetUp, Cause, EnbUeId, Message, UeIds};
 use mayday_codec::sgsap::{self, Body};
 use mayday_phy::carrier::Arfcn;
@@ -39,6 +39,9 @@ pub type Fault = Box<dyn FnMut(&mut Vec<u8>) -> bool>;
 pub struct Knobs {
     pub fault: RefCell<Option<Fault>>,
     pub has_no_target: Cell<bool>,
+    pub nr_is_off: Cell<bool>,
+    /// Where the gNB says that the UE is, if not in its usual area.
+    pub nr_area: Cell<Option<NrTai>>,
     pub vlr_rejects_with: Cell<Option<u8>>,
     pub vlr_is_down: Cell<bool>,
     /// The bearer of each packet.
@@ -47,6 +50,17 @@ pub struct Knobs {
     /// The other end of the first UE's IMS client.
     pub ims: RefCell<Option<Sap<ims::Indication, ims::Request>>>,
     pub calls: RefCell<Vec<geran::Call>>,
+}
+
+impl Knobs {
+    /// A NAS message as it leaves the air.
+    pub fn carry(&self, mut nas: Vec<u8>) -> Option<Vec<u8>> {
+        let mut fault = self.fault.borrow_mut();
+        fault
+            .as_mut()
+            .is_none_or(|fault| fault(&mut nas))
+            .then_some(nas)
+    }
 }
 
 pub fn gsm_carrier() -> Arfcn {
@@ -123,16 +137,8 @@ impl Enb {
         self.s1.send(mme, message.encode());
     }
 
-    fn carry(&self, mut nas: Vec<u8>) -> Option<Vec<u8>> {
-        let mut fault = self.knobs.fault.borrow_mut();
-        fault
-            .as_mut()
-            .is_none_or(|fault| fault(&mut nas))
-            .then_some(nas)
-    }
-
     fn deliver(&self, nas: Option<Vec<u8>>) {
-        if let Some(nas) = nas.and_then(|nas| self.carry(nas)) {
+        if let Some(nas) = nas.and_then(|nas| self.knobs.carry(nas)) {
             self.ue.send(Indication::Nas(nas));
         }
     }
@@ -161,7 +167,7 @@ impl Enb {
                     EstablishmentCause::MoSignalling => s1ap::EstablishmentCause::MoSignalling,
                     EstablishmentCause::MoData => s1ap::EstablishmentCause::MoData,
                 };
-                if let Some(nas) = self.carry(nas) {
+                if let Some(nas) = self.knobs.carry(nas) {
                     self.tell(Message::InitialUeMessage {
                         enb_ue_id: EnbUeId(self.connections),
                         nas,
@@ -174,7 +180,7 @@ impl Enb {
                 }
             }
             Request::SendNas(nas) => {
-                if let Some((ids, nas)) = self.ids.zip(self.carry(nas)) {
+                if let Some((ids, nas)) = self.ids.zip(self.knobs.carry(nas)) {
                     self.tell(Message::UplinkNasTransport {
                         ids,
                         nas,
@@ -200,6 +206,10 @@ impl Enb {
     }
 
     fn take_s1(&mut self, message: Message) {
+        if let Some(ids) = message.ue_ids().filter(|ids| ids.enb.0 != self.connections) {
+            // Of a connection that the UE has left.
+            return self.tell(Message::UeContextReleaseComplete { ids });
+        }
         self.ids = message.ue_ids().or(self.ids);
         let (has_no_target, cause) = (
             self.knobs.has_no_target.get(),

@@ -5,17 +5,18 @@ use std::net::Ipv4Addr;
 use serde::Serialize;
 
 use super::list::{List, Tag, element};
-use super::{Bearer, Kind};
+use super::{Bearer, Kind, MmContext, PdnConnection};
 use crate::gtpu::{Endpoint, Teid};
-use crate::identity::{Ecgi, Imsi, Tai, from_tbcd, to_tbcd};
+use crate::identity::{Ecgi, Guti, Imsi, Tai, from_tbcd, to_tbcd};
+use crate::nas::EpsIdentity;
 use crate::octets::Reader;
 use crate::s1ap::BitRates;
 use crate::{DecodeError, labels};
 
 const IMSI: Tag = (1, 0);
 pub(super) const CAUSE: Tag = (2, 0);
-const APN: Tag = (71, 0);
-const AMBR: Tag = (72, 0);
+pub(super) const APN: Tag = (71, 0);
+pub(super) const AMBR: Tag = (72, 0);
 pub(super) const BEARER_ID: Tag = (73, 0);
 const DEDICATED_BEARER_ID: Tag = (73, 1);
 const INDICATION: Tag = (77, 0);
@@ -26,8 +27,13 @@ const SERVING_NETWORK: Tag = (83, 0);
 const LOCATION: Tag = (86, 0);
 const SENDER: Tag = (87, 0);
 const PGW: Tag = (87, 1);
-const BEARER_CONTEXT: Tag = (93, 0);
+const OLD_SGW: Tag = (87, 1);
+pub(super) const BEARER_CONTEXT: Tag = (93, 0);
 const PDN_TYPE: Tag = (99, 0);
+const MM_CONTEXT: Tag = (107, 0);
+const PDN_CONNECTION: Tag = (109, 0);
+const COMPLETE_REQUEST: Tag = (116, 0);
+const GUTI: Tag = (117, 0);
 const SELECTION_MODE: Tag = (128, 0);
 
 const IPV4: u8 = 1;
@@ -35,8 +41,13 @@ const RAT_EUTRAN: u8 = 6;
 const SUBSCRIPTION_VERIFIED: u8 = 0;
 const TAI_AND_ECGI: u8 = 0x18;
 const HAS_IPV4: u8 = 0x80;
-/// The Operation Indication among the flags (§8.12).
-const OPERATION_INDICATION: [u8; 2] = [0x08, 0];
+const COMPLETE_TAU_REQUEST: u8 = 1;
+/// A GUTI is coded as in NAS, without this first octet (§8.47).
+const GUTI_IDENTITY: u8 = 0xf6;
+/// Two flags of the first octet of an indication, and one of the second (§8.12).
+const OPERATION_INDICATION: u8 = 0x08;
+const SGW_CHANGE: u8 = 0x01;
+const MS_VALIDATED: u8 = 0x01;
 
 /// The elements that the nodes use.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
@@ -67,6 +78,19 @@ pub struct Elements {
     pub bearers: Vec<Bearer>,
     /// Has the S-GW tell the P-GW: that a connection has ended, or has moved to this S-GW.
     pub operation_indication: bool,
+    /// Whose context is wanted.
+    pub guti: Option<Guti>,
+    /// The TAU Request as it came, for the holder of the context to verify.
+    #[serde(serialize_with = "in_hex")]
+    pub update_request: Option<Vec<u8>>,
+    /// Set if the asker has authenticated the UE itself.
+    pub ue_validated: bool,
+    /// The UE's keys and capabilities.
+    pub mm_context: Option<MmContext>,
+    /// Its connections.
+    pub connections: Vec<PdnConnection>,
+    /// Set if the new node has chosen another S-GW.
+    pub sgw_changed: bool,
 }
 
 /// A fully qualified tunnel endpoint identifier (§8.22).
@@ -90,6 +114,8 @@ coded! {
         S5cPgw = 7 "s5-c-pgw",
         S11Mme = 10 "s11-mme",
         S11Sgw = 11 "s11-sgw",
+        S10Mme = 12 "s10-n26-mme",
+        N26Amf = 40 "n26-amf",
     }
 }
 
@@ -114,6 +140,7 @@ coded! {
         AddressesOccupied = 84 "all-dynamic-addresses-are-occupied",
         UeNotResponding = 87 "ue-not-responding",
         UeRefuses = 88 "ue-refuses",
+        UserAuthenticationFailed = 92 "user-authentication-failed",
     }
 }
 
@@ -132,11 +159,19 @@ impl Elements {
         let location = |(tai, ecgi): (Tai, Ecgi)| {
             [&[TAI_AND_ECGI][..], &tai.to_octets(), &ecgi.to_octets()].concat()
         };
-        let rates = |rates: BitRates| {
-            [rates.uplink, rates.downlink]
-                .map(|rate| ((rate / 1000) as u32).to_be_bytes())
-                .concat()
-        };
+        let flags = [
+            flag(self.operation_indication, OPERATION_INDICATION)
+                | flag(self.sgw_changed, SGW_CHANGE),
+            flag(self.ue_validated, MS_VALIDATED),
+        ];
+        let guti = |guti| EpsIdentity::Guti(guti).encode().split_off(1);
+        let update = |request: &Vec<u8>| [&[COMPLETE_TAU_REQUEST], &request[..]].concat();
+        // An AMF has no S-GW, and says so with a reserved tunnel (table 7.3.6-1).
+        let no_sgw = Interface::S11Sgw.at(Ipv4Addr::UNSPECIFIED, Teid(0));
+        let is_from_amf = self
+            .sender
+            .is_some_and(|it| it.interface == Interface::N26Amf);
+        let connections = self.connections.iter().map(|it| it.encode(kind));
         let dedicated = self.dedicated_bearer_ids.iter();
         let contexts = self.bearers.iter().map(|bearer| bearer.encode(kind));
         [
@@ -147,9 +182,19 @@ impl Elements {
                 SERVING_NETWORK,
                 self.location.map(|(tai, _)| tai.plmn.to_octets()),
             ),
-            element(RAT_TYPE, creating.then_some([RAT_EUTRAN])),
+            element(GUTI, self.guti.map(guti)),
+            element(COMPLETE_REQUEST, self.update_request.as_ref().map(update)),
+            element(MM_CONTEXT, self.mm_context.as_ref().map(MmContext::encode)),
+            connections
+                .flat_map(|it| element(PDN_CONNECTION, Some(it)))
+                .collect(),
+            element(
+                RAT_TYPE,
+                (creating || kind == Kind::ContextRequest).then_some([RAT_EUTRAN]),
+            ),
             element(SENDER, self.sender.map(FTeid::encode)),
             element(PGW, self.pgw.map(FTeid::encode)),
+            element(OLD_SGW, is_from_amf.then(|| no_sgw.encode())),
             element(APN, self.apn.as_deref().map(labels::encode)),
             element(SELECTION_MODE, creating.then_some([SUBSCRIPTION_VERIFIED])),
             element(PDN_TYPE, creating.then_some([IPV4])),
@@ -158,13 +203,10 @@ impl Elements {
                 self.address
                     .map(|address| [&[IPV4][..], &address.octets()].concat()),
             ),
-            element(AMBR, self.maximum_bit_rate.map(rates)),
+            element(AMBR, self.maximum_bit_rate.map(encode_rates)),
             element(OPTIONS, self.options.as_ref()),
             element(BEARER_ID, self.bearer_id.map(|id| [id])),
-            element(
-                INDICATION,
-                self.operation_indication.then_some(OPERATION_INDICATION),
-            ),
+            element(INDICATION, (flags != [0, 0]).then_some(flags)),
             dedicated
                 .flat_map(|id| element(DEDICATED_BEARER_ID, Some([*id])))
                 .collect(),
@@ -177,6 +219,9 @@ impl Elements {
 
     pub(super) fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
         let list = List::parse(bytes)?;
+        let flags = list
+            .read(INDICATION, |value| value.array::<2>("indication"))?
+            .unwrap_or_default();
         Ok(Self {
             cause: list.read(CAUSE, cause)?,
             imsi: list.read(IMSI, |value| {
@@ -186,7 +231,9 @@ impl Elements {
             })?,
             location: list.read(LOCATION, location)?.flatten(),
             sender: list.read(SENDER, FTeid::decode)?,
-            pgw: list.read(PGW, FTeid::decode)?,
+            pgw: list
+                .read(PGW, FTeid::decode)?
+                .filter(|end| end.interface != Interface::S11Sgw),
             apn: list.read(APN, |value| labels::decode(value.rest()))?,
             address: list.read(ADDRESS, |value| match *value.rest() {
                 [IPV4, a, b, c, d] => Ok(Ipv4Addr::new(a, b, c, d)),
@@ -194,20 +241,27 @@ impl Elements {
                     "a PDN type other than IPv4".to_owned(),
                 )),
             })?,
-            maximum_bit_rate: list.read(AMBR, |value| {
-                let mut rate = || value.u32("AMBR").map(|rate| 1000 * u64::from(rate));
-                Ok(BitRates {
-                    uplink: rate()?,
-                    downlink: rate()?,
-                })
-            })?,
+            maximum_bit_rate: list.read(AMBR, decode_rates)?,
             options: list.read(OPTIONS, |value| Ok(value.rest().to_vec()))?,
             bearer_id: list.read(BEARER_ID, bearer_id)?,
             dedicated_bearer_ids: list.read_all(|tag| tag == DEDICATED_BEARER_ID, bearer_id)?,
             bearers: list.read_all(|tag| tag == BEARER_CONTEXT, Bearer::decode)?,
-            operation_indication: list
-                .read(INDICATION, |value| value.u8("indication"))?
-                .is_some_and(|flags| flags & OPERATION_INDICATION[0] != 0),
+            operation_indication: flags[0] & OPERATION_INDICATION != 0,
+            sgw_changed: flags[0] & SGW_CHANGE != 0,
+            ue_validated: flags[1] & MS_VALIDATED != 0,
+            guti: list
+                .read(GUTI, |value| {
+                    EpsIdentity::decode(&[&[GUTI_IDENTITY], value.rest()].concat())
+                })?
+                .and_then(|identity| identity.guti()),
+            update_request: list
+                .read(COMPLETE_REQUEST, |value| {
+                    let is_update = value.u8("complete request")? == COMPLETE_TAU_REQUEST;
+                    Ok(is_update.then(|| value.rest().to_vec()))
+                })?
+                .flatten(),
+            mm_context: list.read(MM_CONTEXT, MmContext::decode)?,
+            connections: list.read_all(|tag| tag == PDN_CONNECTION, PdnConnection::decode)?,
         })
     }
 }
@@ -230,6 +284,28 @@ impl FTeid {
         }
         Ok(Interface::from_code(flags & 0x3f).at(value.u32("F-TEID")?.into(), teid))
     }
+}
+
+fn flag(is_set: bool, bit: u8) -> u8 {
+    if is_set { bit } else { 0 }
+}
+
+fn in_hex<S: serde::Serializer>(octets: &Option<Vec<u8>>, out: S) -> Result<S::Ok, S::Error> {
+    octets.as_ref().map(hex::encode).serialize(out)
+}
+
+pub(super) fn encode_rates(rates: BitRates) -> Vec<u8> {
+    [rates.uplink, rates.downlink]
+        .map(|rate| ((rate / 1000) as u32).to_be_bytes())
+        .concat()
+}
+
+pub(super) fn decode_rates(value: &mut Reader) -> Result<BitRates, DecodeError> {
+    let mut rate = || value.u32("AMBR").map(|rate| 1000 * u64::from(rate));
+    Ok(BitRates {
+        uplink: rate()?,
+        downlink: rate()?,
+    })
 }
 
 pub(super) fn cause(value: &mut Reader) -> Result<Cause, DecodeError> {

@@ -1,17 +1,21 @@
-//! GTPv2-C on S11 and S5 (TS 29.274).
+//! GTPv2-C on S11, S5 and N26 (TS 29.274).
 //!
 //! Nearly every element of the protocol is conditional, and an S-GW passes most of them on. So a
 //! message is its [`Kind`] and one set of optional [`Elements`].
 
 mod bearer;
+mod connection;
 mod elements;
 mod list;
+mod mm_context;
 
 use serde::Serialize;
 use serde_json::Value;
 
 pub use self::bearer::Bearer;
+pub use self::connection::PdnConnection;
 pub use self::elements::{Cause, Elements, FTeid, Interface};
+pub use self::mm_context::{MmContext, SecurityContext};
 use crate::gtpu::Teid;
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
@@ -19,6 +23,11 @@ use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values}
 /// Version 2, with a TEID.
 const FLAGS: u8 = 0x48;
 const CAUSE: &[FieldKind] = &[FieldKind("cause", Values::OneOf(Cause::NAMES))];
+const CONTEXT: &[FieldKind] = &[
+    CAUSE[0],
+    FieldKind("mm_context", Values::Presence),
+    FieldKind("apn", Values::Text),
+];
 const QCI: FieldKind = FieldKind("qci", Values::Number);
 const PRIORITY: FieldKind = FieldKind("priority", Values::Number);
 
@@ -59,6 +68,9 @@ kinds! {
     CreateBearerResponse = 96, "Create Bearer Response", "7.2.4", CAUSE;
     DeleteBearerRequest = 99, "Delete Bearer Request", "7.2.9.2", &[];
     DeleteBearerResponse = 100, "Delete Bearer Response", "7.2.10.2", CAUSE;
+    ContextRequest = 130, "Context Request", "7.3.5", &[FieldKind("update_request", Values::Presence), FieldKind("ue_validated", Values::Flag)];
+    ContextResponse = 131, "Context Response", "7.3.6", CONTEXT;
+    ContextAcknowledge = 132, "Context Acknowledge", "7.3.7", CAUSE;
     SuspendNotification = 162, "Suspend Notification", "7.4.1", &[];
     SuspendAcknowledge = 163, "Suspend Acknowledge", "7.4.2", CAUSE;
     ResumeNotification = 164, "Resume Notification", "7.4.3", &[];

@@ -205,6 +205,9 @@ fn update_request(reader: &mut Reader) -> Result<UpdateRequest> {
         capabilities: ue_network.map(|octets| capabilities(octets, &optional)),
         new_radio_capability: optional.flag(iei::RADIO_CAPABILITY_UPDATE),
         active_bearers: optional.array(iei::BEARER_STATUS).map(u16::from_le_bytes),
+        registered_in_5gs: optional
+            .octet(iei::UE_STATUS)
+            .is_some_and(|status| status & N1_MODE_REGISTERED != 0),
         circuit: circuit_info(&optional),
     })
 }

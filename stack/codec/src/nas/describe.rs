@@ -1,11 +1,10 @@
 //! Any NAS message as a named tree. The fields that checks test are spelled by our own types.
 
 use oxirush_nas::nas_eps::NasEpsMessage;
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
 use super::*;
 use crate::Values::{Flag, Number, OneOf, Presence, Text};
-use crate::naming::snake_case;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, algorithm};
 
 const CAUSE: FieldKind = FieldKind("cause", OneOf(EmmCause::NAMES));
@@ -54,6 +53,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             &[
                 FieldKind("update_type", OneOf(UpdateType::NAMES)),
                 FieldKind("active", Flag),
+                FieldKind("registered_in_5gs", Flag),
             ],
         ),
         MessageKind::new(
@@ -61,6 +61,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             "TS 24.301 §8.2.26",
             &[
                 FieldKind("update_result", OneOf(UpdateResult::NAMES)),
+                FieldKind("header", OneOf(SecurityHeader::NAMES)),
                 NUMBERS,
                 BEARERS,
                 IMS_VOICE,
@@ -183,17 +184,15 @@ fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
             sequence,
             payload,
         } => {
-            // The header does not tell the null algorithm from a real one.
-            let mut description = match describe_plain(payload) {
-                Err(_) if header.is_ciphered() && !looks_plain(payload) => Description::new(
-                    "Security Protected NAS Message",
-                    &json!({ "ciphered": hex::encode(payload) }),
-                ),
-                outcome => outcome?,
-            };
-            description.fields["security"] =
-                json!({ "header": header, "mac": hex::encode(mac), "sequence_number": sequence });
-            Ok(description)
+            let description = describe_plain(payload);
+            tree::protected(
+                description,
+                looks_plain(payload),
+                header,
+                mac,
+                sequence,
+                payload,
+            )
         }
     }
 }
@@ -205,70 +204,8 @@ fn looks_plain(payload: &[u8]) -> bool {
 fn describe_plain(bytes: &[u8]) -> Result<Description, DecodeError> {
     let (message, _skipped) = NasEpsMessage::decode_lenient(bytes)
         .map_err(|error| DecodeError::Malformed(error.to_string()))?;
-    let tree = message.to_tree().to_string().parse().unwrap_or_default();
-    let Value::Object(mut fields) = respell(tree) else {
-        return Err(DecodeError::Invalid("NAS message"));
-    };
-    let Some(Value::String(name)) = fields.shift_remove("message_type") else {
-        return Err(DecodeError::Invalid("message type"));
-    };
-    let name = title(&name);
-    let fields = with_checked_fields(&name, bytes, fields).into();
+    let (name, elements) = tree::named(&message.to_tree().to_string())?;
+    let typed = json!(Message::decode(bytes).ok());
+    let fields = tree::with_checked_fields(&DISSECTOR, &name, &typed, RESTATED, elements).into();
     Ok(Description { name, fields })
-}
-
-/// Puts the catalogue's fields first.
-fn with_checked_fields(
-    name: &str,
-    bytes: &[u8],
-    elements: Map<String, Value>,
-) -> Map<String, Value> {
-    let (Some(kind), Ok(message)) = (
-        DISSECTOR.messages.iter().find(|kind| kind.name == name),
-        Message::decode(bytes),
-    ) else {
-        return elements;
-    };
-    let typed = json!(message);
-    let mut fields = Map::new();
-    for &FieldKind(key, _) in kind.fields {
-        let value = typed.get(key).unwrap_or(&typed["accept"][key]);
-        if !value.is_null() {
-            fields.insert(key.to_owned(), value.clone());
-        }
-    }
-    for (element, value) in elements {
-        let ours = RESTATED.iter().find(|(theirs, _)| *theirs == element);
-        if !fields.contains_key(ours.map_or(element.as_str(), |(_, ours)| ours)) {
-            fields.insert(element, value);
-        }
-    }
-    fields
-}
-
-fn respell(value: Value) -> Value {
-    match value {
-        Value::Object(members) => {
-            let member = |(key, value): (String, Value)| match (key.as_str(), value) {
-                ("plmn", Value::String(plmn)) => (key, plmn.replace('-', "/").into()),
-                (_, value) => (snake_case(&key), respell(value)),
-            };
-            members.into_iter().map(member).collect()
-        }
-        Value::Array(items) => items.into_iter().map(respell).collect(),
-        other => other,
-    }
-}
-
-/// `esm-information-request` as `ESM Information Request`.
-fn title(name: &str) -> String {
-    let name = name.trim_end_matches("-from-ue").trim_end_matches("-to-ue");
-    let word = |word: &str| match word {
-        "cs" | "emm" | "eps" | "esm" | "guti" | "nas" | "pdn" | "ue" => word.to_uppercase(),
-        _ => {
-            let (first, rest) = word.split_at_checked(1).unwrap_or_default();
-            first.to_uppercase() + rest
-        }
-    };
-    name.split('-').map(word).collect::<Vec<_>>().join(" ")
 }

@@ -43,7 +43,7 @@ const TYPE_GUTI: u8 = 6;
 const TYPE_IMEI: u8 = 3;
 
 impl EpsIdentity {
-    pub(super) fn encode(&self) -> Vec<u8> {
+    pub(crate) fn encode(&self) -> Vec<u8> {
         match self {
             Self::Imsi(imsi) => MobileIdentity::Imsi(imsi.clone()).encode(),
             Self::Imei(imei) => {
@@ -62,7 +62,7 @@ impl EpsIdentity {
         }
     }
 
-    pub(super) fn decode(value: &[u8]) -> Result<Self, DecodeError> {
+    pub(crate) fn decode(value: &[u8]) -> Result<Self, DecodeError> {
         const WHAT: &str = "EPS mobile identity";
         let mut reader = Reader::new(value);
         let first = reader.u8(WHAT)?;
@@ -157,7 +157,7 @@ impl EmergencyNumber {
     }
 
     /// Skips an entry that is not all digits.
-    pub(super) fn decode_list(value: &[u8]) -> Vec<Self> {
+    pub(crate) fn decode_list(value: &[u8]) -> Vec<Self> {
         let mut reader = Reader::new(value);
         let entries = std::iter::from_fn(|| reader.length_value("emergency number").ok());
         let decode = |entry: &[u8]| {
@@ -172,9 +172,9 @@ impl EmergencyNumber {
 }
 
 /// Types of partial tracking area identity list (§9.9.3.33).
-const CODES_OF_ONE_PLMN: u8 = 0;
-const CONSECUTIVE_CODES: u8 = 1;
-const WHOLE_IDENTITIES: u8 = 2;
+pub(crate) const CODES_OF_ONE_PLMN: u8 = 0;
+pub(crate) const CONSECUTIVE_CODES: u8 = 1;
+pub(crate) const WHOLE_IDENTITIES: u8 = 2;
 
 pub(super) fn encode_tai_list(areas: &[Tai]) -> Vec<u8> {
     let mut value = Vec::new();

@@ -163,7 +163,12 @@ fn update_request<'a>(out: &'a mut Writer, request: &UpdateRequest) -> &'a mut W
         iei::MS_NETWORK_CAPABILITY,
         capabilities.and_then(|given| given.ms_network.as_ref()),
     );
-    circuit_info(out, &request.circuit).half(iei::OLD_GUTI_TYPE, Some(NATIVE_GUTI))
+    circuit_info(out, &request.circuit)
+        .half(iei::OLD_GUTI_TYPE, Some(NATIVE_GUTI))
+        .tlv(
+            iei::UE_STATUS,
+            request.registered_in_5gs.then_some([N1_MODE_REGISTERED]),
+        )
 }
 
 fn circuit_info<'a>(out: &'a mut Writer, info: &CircuitInfo) -> &'a mut Writer {

@@ -289,7 +289,7 @@ impl Esm {
 }
 
 /// An IPv4 address stands alone, or after an IPv6 interface identifier (§9.9.4.9).
-fn ipv4_address(value: &[u8]) -> Result<Ipv4Addr, DecodeError> {
+pub(crate) fn ipv4_address(value: &[u8]) -> Result<Ipv4Addr, DecodeError> {
     match (
         value.first().map(|octet| PdnType::from_code(octet & 7)),
         value,

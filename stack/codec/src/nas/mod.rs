@@ -5,11 +5,12 @@
 
 mod decode;
 mod describe;
-mod elements;
+pub(crate) mod elements;
 mod encode;
-mod esm;
-mod optional;
+pub(crate) mod esm;
+pub(crate) mod optional;
 mod pdu;
+pub(crate) mod tree;
 mod values;
 
 use serde::Serialize;
@@ -26,6 +27,8 @@ use crate::identity::{Guti, Lai, Tai};
 /// Protocol discriminators (TS 24.007 §11.2.3.1.1).
 const EMM: u8 = 7;
 const ESM: u8 = 2;
+/// In a UE status (TS 24.501 §9.11.3.56).
+const N1_MODE_REGISTERED: u8 = 0x02;
 
 /// EMM message types (table 9.8.1).
 mod kind {
@@ -185,6 +188,8 @@ pub struct UpdateRequest {
     pub new_radio_capability: bool,
     /// Bit n stands for EPS bearer n.
     pub active_bearers: Option<u16>,
+    /// Whether it comes from N1 mode, and is registered there (§9.9.3.54).
+    pub registered_in_5gs: bool,
     /// For the CS domain.
     pub circuit: CircuitInfo,
 }

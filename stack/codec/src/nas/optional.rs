@@ -21,6 +21,7 @@ pub const ESM_CAUSE: u8 = 0x58;
 pub const T3412: u8 = 0x5a;
 pub const VOICE_DOMAIN: u8 = 0x5d;
 pub const FEATURE_SUPPORT: u8 = 0x64;
+pub const UE_STATUS: u8 = 0x6d;
 pub const ESM_CONTAINER: u8 = 0x78;
 pub const REPLAYED_MESSAGE: u8 = 0x79;
 pub const TMSI_STATUS: u8 = 0x90;

@@ -21,6 +21,14 @@ pub enum SecurityHeader {
 }
 
 impl SecurityHeader {
+    /// The words that describe them.
+    pub const NAMES: &[&str] = &[
+        "integrity",
+        "ciphered",
+        "integrity-new-context",
+        "ciphered-new-context",
+    ];
+
     /// Whether the payload has been through the ciphering algorithm, which may be the null one.
     pub fn is_ciphered(self) -> bool {
         matches!(self, Self::Ciphered | Self::CipheredNewContext)

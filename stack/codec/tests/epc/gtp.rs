@@ -1,6 +1,12 @@
+use mayday_codec::algorithm::{Ciphering, Integrity};
 use mayday_codec::gtpu::{GPdu, Teid};
-use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind, Message};
+use mayday_codec::gtpv2::{
+    Bearer, Cause, Elements, Interface, Kind, Message, MmContext, PdnConnection, SecurityContext,
+};
+use mayday_codec::identity::{Gummei, Guti};
 use mayday_codec::ip::{Echo, Flow, Packet, Udp, protocol};
+use mayday_codec::key::Key;
+use mayday_codec::nas::Ksi;
 use mayday_codec::qos::Qos;
 use mayday_codec::s1ap::BitRates;
 
@@ -20,6 +26,89 @@ fn case(kind: Kind, elements: Elements, wireshark: &'static [&'static str]) -> C
         name: kind.name(),
         wireshark,
     }
+}
+
+fn context_transfer() -> [Case; 3] {
+    let end = |interface: Interface| interface.at([10, 0, 7, 1].into(), Teid(9));
+    let gummei = Gummei {
+        plmn: Plmn::TEST,
+        mme_group: 0x0200,
+        mme_code: 0x40,
+    };
+    let request = Elements {
+        guti: Some(Guti { gummei, m_tmsi: 77 }),
+        update_request: hex::decode("17010203040507488b0bf600f1100200400000004d").ok(),
+        sender: Some(end(Interface::S10Mme)),
+        ue_validated: true,
+        ..Elements::default()
+    };
+    let security = SecurityContext {
+        ksi: Ksi(8 | 3),
+        kasme: Key([0xab; 32]),
+        ciphering: Ciphering::Zuc,
+        integrity: Integrity::Snow3g,
+        uplink_count: 70_000,
+        downlink_count: 6,
+    };
+    let response = Elements {
+        mm_context: Some(MmContext {
+            security,
+            ue_network_capability: vec![0xf0, 0xf0],
+            equipment: Some("3569380356438001".to_owned()),
+        }),
+        connections: vec![PdnConnection {
+            apn: "ims".to_owned(),
+            address: [10, 45, 0, 3].into(),
+            default_bearer: 6,
+            pgw: end(Interface::S5cPgw),
+            bearers: vec![Bearer {
+                qos: Some(Qos::ordinary(5, 8)),
+                ..Bearer::new(6, [end(Interface::S5uPgw)])
+            }],
+            maximum_bit_rate: BitRates {
+                uplink: 5000,
+                downlink: 7000,
+            },
+        }],
+        sender: Some(end(Interface::N26Amf)),
+        ..Cause::Accepted.into()
+    };
+    let acknowledgement = Elements {
+        sgw_changed: true,
+        ..Cause::Accepted.into()
+    };
+    [
+        case(
+            Kind::ContextRequest,
+            request,
+            &[
+                "MME Group ID: 512",
+                "Tracking area update request",
+                "MSV (MS Validated): True",
+            ],
+        ),
+        case(
+            Kind::ContextResponse,
+            response,
+            &[
+                "KSI_asme: 3",
+                "128-EEA3",
+                "128-EIA1",
+                "NAS Uplink Count: 70000",
+                "NAS Downlink Count: 6",
+                "Kasme: abab",
+                "3569380356438001",
+                "ENSCT",
+                "10.45.0.3",
+                "N26 AMF GTP-C",
+            ],
+        ),
+        case(
+            Kind::ContextAcknowledge,
+            acknowledgement,
+            &["SGWCI (SGW Change Indication): True"],
+        ),
+    ]
 }
 
 #[test]
@@ -116,6 +205,7 @@ fn wireshark_reads_every_control_message() {
             &["(EBI): 5", "OI (Operation Indication): True"],
         ),
     ];
+    cases.extend(context_transfer());
     let accepted = |kind: &Kind| case(*kind, Cause::Accepted.into(), &["Request accepted"]);
     cases.extend(Kind::ALL.iter().map(accepted));
     judge(Layer::Gtpv2, "gtpv2", &cases, |bytes| {

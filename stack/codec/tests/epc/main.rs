@@ -4,6 +4,7 @@ mod diameter;
 mod gtp;
 mod map;
 mod nas;
+mod nas_5gs;
 mod ngap;
 mod s1ap;
 mod sgsap;

@@ -114,6 +114,7 @@ fn wireshark_reads_every_message() {
         })
     };
     let update = UpdateRequest {
+        registered_in_5gs: true,
         update_type: UpdateType::CombinedWithImsiAttach,
         active: true,
         ksi,
@@ -507,6 +508,17 @@ fn wireshark_reads_every_message() {
             .encode(),
             name: "Service Request",
             wireshark: &["(short): 19", "0xabcd"],
+        },
+        Case {
+            bytes: Pdu::Protected {
+                header: SecurityHeader::Ciphered,
+                mac: [1; 4],
+                sequence: 3,
+                payload: &[0x07, 0x49, 0],
+            }
+            .encode(),
+            name: "Tracking Area Update Accept",
+            wireshark: &["Integrity protected and ciphered"],
         },
     ];
     judge(Layer::NasEps, "nas-eps", &cases, |bytes| drop(open(bytes)));

@@ -35,7 +35,7 @@ pub async fn run(
     }
     ue.mme.directory.borrow_mut().claim(ue.id, &imsi);
     let wish = pdn_connectivity::learn_wish(ue, &request.esm).await?;
-    let subscription = update_location(ue, &imsi).await?;
+    let subscription = update_location(ue, &imsi, reject).await?;
     let mut sessions = Sessions::default();
     let bearer = pdn_connectivity::create(ue, &mut sessions, (&imsi, &subscription), &wish).await;
     let bearer = bearer.map_err(|cause| wish.refuse_attach(ue, cause))?;
@@ -83,7 +83,12 @@ async fn identify(ue: &mut Ue) -> Result<Imsi, Abort> {
     }
 }
 
-async fn update_location(ue: &mut Ue, imsi: &Imsi) -> Result<Subscription, Abort> {
+/// Fetches the subscription. `reject` refuses the UE's request.
+pub async fn update_location(
+    ue: &mut Ue,
+    imsi: &Imsi,
+    reject: fn(EmmCause) -> Message,
+) -> Result<Subscription, Abort> {
     let request = Body::UpdateLocationRequest {
         imsi: imsi.clone(),
         visited_plmn: ue.s1.tai.plmn,
@@ -97,7 +102,7 @@ async fn update_location(ue: &mut Ue, imsi: &Imsi) -> Result<Subscription, Abort
     }
 }
 
-fn register(
+pub fn register(
     ue: &Ue,
     imsi: Imsi,
     subscription: Subscription,

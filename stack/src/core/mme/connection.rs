@@ -103,6 +103,8 @@ pub struct Ue {
     pub radio_capability: Option<Vec<u8>>,
     /// The P-GW's requests, which wait for the user plane and for the procedure in hand.
     pub gateway_requests: VecDeque<Box<gtpv2::Message>>,
+    /// What opened the connection, as it came.
+    pub initial_message: Vec<u8>,
     backlog: VecDeque<Uplink>,
 }
 
@@ -128,6 +130,7 @@ impl Ue {
             is_paged_for_call: false,
             radio_capability: None,
             gateway_requests: VecDeque::new(),
+            initial_message: Vec::new(),
             backlog: VecDeque::new(),
         }
     }
@@ -135,6 +138,7 @@ impl Ue {
     /// Starts on a new connection. Tells whether its initial message can be acted on.
     pub fn begin(&mut self, s1: S1, nas: &[u8]) -> bool {
         (self.s1, self.is_secure) = (s1, false);
+        self.initial_message = nas.to_vec();
         self.backlog = self.open(nas).into_iter().collect();
         !self.backlog.is_empty()
     }

@@ -29,6 +29,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
             s1: s1.sender(),
             s6a: Peer::new(s6a.sender()),
             s11: Peer::new(s11.sender()),
+            n26: Peer::new(s11.sender()),
             sgs: Peer::new(sgs.sender()),
             last_request: Cell::new(0),
         },
@@ -75,6 +76,9 @@ fn take_s11(mme: &Mme, message: gtpv2::Message) {
         }
         gtpv2::Kind::CreateBearerRequest | gtpv2::Kind::DeleteBearerRequest => {
             return directory.deliver(message.teid, Input::Gateway(Box::new(message)));
+        }
+        gtpv2::Kind::ContextResponse => {
+            return mme.peers.n26.deliver(&{ message.sequence }, message);
         }
         _ => return mme.peers.s11.deliver(&message.sequence, message.elements),
     }

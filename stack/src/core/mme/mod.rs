@@ -2,6 +2,7 @@
 //!
 //! The dispatcher owns the sockets and gives each UE a task, which runs one procedure at a time.
 
+mod arrival_from_5gs;
 mod attach;
 mod authentication;
 mod bearer_activation;
@@ -27,7 +28,7 @@ mod ue;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use mayday_codec::identity::{Gummei, Imsi, Lai};
+use mayday_codec::identity::{Guami, Gummei, Imsi, Lai};
 use mayday_codec::nas::EmergencyNumber;
 
 use self::directory::Directory;
@@ -55,6 +56,8 @@ pub struct Config {
     pub pgw: Node,
     /// Its peer on SGs. Without one, a combined request is accepted for EPS only.
     pub vlr: Option<Vlr>,
+    /// Its peer on N26. Without one, a UE from 5GS has to attach.
+    pub amf: Option<Amf>,
     /// The NAS algorithm for a UE that has it.
     pub ciphering: Ciphering,
     /// The NAS algorithm for a UE that has it.
@@ -74,6 +77,15 @@ pub struct Vlr {
     pub node: Node,
     /// The location area that every tracking area maps to.
     pub lai: Lai,
+}
+
+/// An AMF as an MME sees it.
+#[derive(Debug, Clone, Copy)]
+pub struct Amf {
+    /// Which node it is.
+    pub node: Node,
+    /// Its identity, which the GUTIs of its UEs map to.
+    pub guami: Guami,
 }
 
 /// What the dispatcher and the UEs' tasks share.

@@ -1,4 +1,4 @@
-//! The MME's requests on S6a, S11 and SGs, each matched with its answer.
+//! The MME's requests on S6a, S11, N26 and SGs, each matched with its answer.
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -23,6 +23,7 @@ pub struct Peers {
     pub s1: Sender,
     pub s6a: Peer<u32, diameter::Body>,
     pub s11: Peer<u32, gtpv2::Elements>,
+    pub n26: Peer<u32, gtpv2::Message>,
     pub sgs: Peer<Imsi, sgsap::Body>,
     pub last_request: Cell<u32>,
 }
@@ -109,6 +110,24 @@ impl Mme {
         let answer = self.peers.s11.answer(sequence, ANSWER_TIME).await;
         self.note_silence(self.config.sgw, answer)
             .filter(|response| response.cause == Some(gtpv2::Cause::Accepted))
+    }
+
+    pub fn tell_amf(&self, amf: Node, message: &gtpv2::Message) {
+        self.peers.n26.send(amf, port::GTP_C, message.encode());
+    }
+
+    /// The Context Response, whatever its cause.
+    pub async fn ask_amf(&self, amf: Node, elements: gtpv2::Elements) -> Option<gtpv2::Message> {
+        let sequence = self.next_request();
+        let request = gtpv2::Message {
+            kind: gtpv2::Kind::ContextRequest,
+            teid: Teid(0),
+            sequence,
+            elements,
+        };
+        self.tell_amf(amf, &request);
+        let answer = self.peers.n26.answer(sequence, ANSWER_TIME).await;
+        self.note_silence(amf, answer)
     }
 
     pub fn tell_vlr(&self, imsi: &Imsi, body: sgsap::Body) {

@@ -1,8 +1,9 @@
 //! Tracking area update within one MME, and the return from a fallback
 //! (TS 23.401 §5.3.3.2; TS 23.272 §5.4.1, §6.5; TS 24.301 §5.5.3).
 
+use mayday_codec::identity::Imsi;
 use mayday_codec::nas::{
-    Accept, DetachType, EmmCause, Message, UpdateRequest, UpdateResult, UpdateType,
+    Accept, Capabilities, DetachType, EmmCause, Message, UpdateRequest, UpdateResult, UpdateType,
 };
 use mayday_codec::sgsap;
 
@@ -10,7 +11,6 @@ use super::connection::{Abort, Ue};
 use super::registration::Registration;
 use super::session::Pdn;
 use super::{authentication, security_mode, service_request, sgs};
-use crate::security::Kenb;
 
 pub async fn run(
     ue: &mut Ue,
@@ -18,7 +18,20 @@ pub async fn run(
     mut request: UpdateRequest,
     unverified: Option<Vec<u8>>,
 ) -> Result<(), Abort> {
-    let kenb = secure(ue, registration, &mut request, unverified).await?;
+    if unverified.is_some() {
+        let (imsi, known) = (&registration.imsi, &registration.capabilities);
+        authenticate(ue, imsi, known, &mut request, unverified).await?;
+    }
+    accept(ue, registration, request).await
+}
+
+/// The part that follows once the request is known to be the UE's.
+pub async fn accept(
+    ue: &mut Ue,
+    registration: &mut Registration,
+    mut request: UpdateRequest,
+) -> Result<(), Abort> {
+    let kenb = security_mode::kenb(ue)?;
     registration.tracking_area = ue.s1.tai;
     if request.new_radio_capability {
         ue.radio_capability = None;
@@ -36,7 +49,10 @@ pub async fn run(
             .resume(&ue.mme, &registration.imsi)
             .await;
     }
-    let accept = update_cs_domain(ue, registration, &request).await;
+    let accept = Accept {
+        guti: Some(registration.guti).filter(|guti| *guti != request.old_guti),
+        ..update_cs_domain(ue, registration, &request).await
+    };
     confirm(ue, registration, accept).await?;
     if request.active {
         service_request::restore_user_plane(ue, registration, kenb).await?;
@@ -65,27 +81,22 @@ pub async fn refuse_without_bearer(ue: &mut Ue, registration: &mut Option<Regist
     })
 }
 
-/// Authenticates the UE if its request could not be verified (TS 24.301 §4.4.4.3).
-async fn secure(
+/// Starts security afresh, for a request that could not be verified (TS 24.301 §4.4.4.3).
+pub async fn authenticate(
     ue: &mut Ue,
-    registration: &Registration,
+    imsi: &Imsi,
+    known: &Capabilities,
     request: &mut UpdateRequest,
     unverified: Option<Vec<u8>>,
-) -> Result<Kenb, Abort> {
-    if unverified.is_none() {
-        return security_mode::kenb(ue);
-    }
+) -> Result<(), Abort> {
     let reject = |cause| Message::TrackingAreaUpdateReject { cause };
-    let key = authentication::run(ue, &registration.imsi, request.ksi, reject).await?;
-    let capabilities = request
-        .capabilities
-        .as_ref()
-        .unwrap_or(&registration.capabilities);
-    let (kenb, replayed) = security_mode::run(ue, key, capabilities, unverified).await?;
+    let key = authentication::run(ue, imsi, request.ksi, reject).await?;
+    let capabilities = request.capabilities.as_ref().unwrap_or(known);
+    let (_, replayed) = security_mode::run(ue, key, capabilities, unverified).await?;
     if let Some(Message::TrackingAreaUpdateRequest(genuine)) = replayed {
         *request = genuine;
     }
-    Ok(kenb)
+    Ok(())
 }
 
 /// Every combined update goes to the VLR: it ends the association when it hears the UE on the A
@@ -109,9 +120,9 @@ async fn update_cs_domain(
     accept
 }
 
-/// The GUTI stays, so only a new TMSI calls for a Tracking Area Update Complete.
+/// Only a new GUTI or TMSI calls for a Tracking Area Update Complete.
 async fn confirm(ue: &mut Ue, registration: &Registration, accept: Accept) -> Result<(), Abort> {
-    let gives_tmsi = sgs::gives_tmsi(&accept);
+    let (gives_guti, gives_tmsi) = (accept.guti.is_some(), sgs::gives_tmsi(&accept));
     let message = Message::TrackingAreaUpdateAccept {
         update_result: accept
             .lai
@@ -120,10 +131,12 @@ async fn confirm(ue: &mut Ue, registration: &Registration, accept: Accept) -> Re
         active_bearers: Some(registration.sessions.status()),
     };
     ue.send(&message);
-    if gives_tmsi {
+    if gives_guti || gives_tmsi {
         let complete =
             |message: &Message| (*message == Message::TrackingAreaUpdateComplete).then_some(());
         ue.await_answer(&message, complete).await?;
+    }
+    if gives_tmsi {
         sgs::confirm_tmsi(ue, registration);
     }
     Ok(())

@@ -11,8 +11,8 @@ use super::connection::{Abort, Request, Ue, Uplink};
 use super::registration::Registration;
 use super::session::Sessions;
 use super::{
-    attach, bearer_activation, bearer_deactivation, cs_fallback, detach, paging, pdn_connectivity,
-    release, service_request, tracking_area_update,
+    arrival_from_5gs, attach, bearer_activation, bearer_deactivation, cs_fallback, detach, paging,
+    pdn_connectivity, release, service_request, tracking_area_update,
 };
 
 /// Serves a UE from its first message until it is neither connected nor registered.
@@ -97,8 +97,13 @@ async fn serve_request(
         (Some(Message::TrackingAreaUpdateRequest(request)), Some(registered)) => {
             tracking_area_update::run(ue, registered, request, unverified).await
         }
-        (Some(Message::TrackingAreaUpdateRequest(_)), None) => {
-            Err(ue.refuse(&Message::TrackingAreaUpdateReject { cause }))
+        (Some(Message::TrackingAreaUpdateRequest(request)), None) => {
+            match arrival_from_5gs::source(ue, &request) {
+                Some(amf) => {
+                    arrival_from_5gs::run(ue, registration, amf, request, unverified).await
+                }
+                None => Err(ue.refuse(&Message::TrackingAreaUpdateReject { cause })),
+            }
         }
         (None, Some(registered)) if ue.is_secure => service_request::run(ue, registered).await,
         (

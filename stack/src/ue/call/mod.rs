@@ -4,18 +4,18 @@
 mod circuit;
 mod packet;
 
-use mayday_codec::identity::PhoneNumber;
+use mayday_codec::nas::EmergencyNumber;
 
 use super::access::geran::{Destination, Geran};
 use super::emm::Emm;
 use super::handset::SwitchedOff;
+use super::user::User;
 
 /// Emergency numbers on any network (TS 22.101 §10.1.1).
 const ALWAYS_EMERGENCY: [&str; 2] = ["112", "911"];
 
 pub async fn run(emm: &mut Emm, geran: &mut Geran) -> Result<(), SwitchedOff> {
-    let dialled = emm.user.dialled();
-    let destination = dialled.map_or(Destination::Caller, |number| classify(emm, number));
+    let destination = destination(&emm.user, &emm.emergency_numbers);
     if let Destination::Emergency { category } = destination
         && tries_ims_first(emm)
         && packet::run(emm, category).await? == packet::Outcome::Over
@@ -33,12 +33,12 @@ fn tries_ims_first(emm: &Emm) -> bool {
     })
 }
 
-fn classify(emm: &Emm, number: PhoneNumber) -> Destination {
-    match emm
-        .emergency_numbers
-        .iter()
-        .find(|entry| entry.number == number)
-    {
+/// Whom the call is with, given the numbers that the network has `announced`.
+pub fn destination(user: &User, announced: &[EmergencyNumber]) -> Destination {
+    let Some(number) = user.dialled() else {
+        return Destination::Caller;
+    };
+    match announced.iter().find(|entry| entry.number == number) {
         Some(entry) => Destination::Emergency {
             category: (entry.category != 0).then_some(entry.category),
         },

@@ -11,7 +11,10 @@ const T3410: Timer = Timer("T3410", 15);
 
 pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
     let request = request(emm);
-    emm.request(EstablishmentCause::MoSignalling, &request);
+    emm.request(
+        emm.cause_or_emergency(EstablishmentCause::MoSignalling),
+        &request,
+    );
     let answer = emm.await_outcome(T3410, |event| match event {
         Event::Nas(message) => match &**message {
             Message::AttachAccept { accept, esm, .. } => Some((accept.clone(), esm.clone())),

@@ -38,7 +38,7 @@ impl Emm {
     /// Sends the request that starts a procedure, on a new connection if there is none.
     pub(super) fn request(&mut self, cause: EstablishmentCause, message: &Message) {
         let plain = message.encode();
-        let nas = self.security.protect(&plain);
+        let nas = self.security.protect_request(&plain);
         self.security.request = plain;
         self.open(cause, nas);
     }

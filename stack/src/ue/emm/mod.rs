@@ -2,6 +2,7 @@
 
 pub mod attach;
 pub mod detach;
+pub mod from_5gs;
 pub mod pdn_connectivity;
 pub mod service_request;
 pub mod tracking_area_update;
@@ -20,7 +21,7 @@ use mayday_codec::nas::{
 use mayday_phy::carrier::Earfcn;
 use tokio::time::Instant;
 
-pub use self::connection::Link;
+pub use self::connection::{Link, Timer};
 use self::security::Security;
 use super::Config;
 use super::access::eutra::{Eutra, Request};
@@ -119,7 +120,7 @@ pub fn retry_time(failures: u32) -> Instant {
         }
 }
 
-fn capabilities() -> Capabilities {
+pub fn capabilities() -> Capabilities {
     let SecurityCapabilities {
         ciphering,
         integrity,
@@ -294,6 +295,7 @@ impl Emm {
     /// Stores what an accept says of EPS.
     fn take_accept(&mut self, accept: &Accept) {
         self.guti = accept.guti.or(self.guti);
+        self.security.from_5gs = None;
         self.identify();
         self.emergency_numbers.clone_from(&accept.emergency_numbers);
         if let Some(registration) = &mut self.registration {

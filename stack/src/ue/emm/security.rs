@@ -7,15 +7,16 @@ use mayday_codec::nas::{
 };
 
 use super::{Emm, capabilities};
-use crate::security::{Challenge, Direction, Integrity, Kasme, NasSecurity, Purpose, request_hash};
+use crate::security::{
+    Challenge, Direction, Integrity, Kasme, NasSecurity, NasSecurity5gs, Purpose, request_hash,
+};
 use crate::ue::access::eutra::Request;
 use crate::ue::usim::{Refusal, Usim};
 
-/// The last two digits of the IMEISV.
-const SOFTWARE_VERSION: &str = "01";
-
 pub struct Security {
     pub current: Option<NasSecurity>,
+    /// What the UE has brought from N1 mode, until its update is accepted.
+    pub from_5gs: Option<NasSecurity5gs>,
     /// Whether secure exchange is established on this connection.
     pub is_secure: bool,
     /// The plain request of the procedure in hand, whose hash the network may return.
@@ -36,6 +37,7 @@ impl Security {
     pub fn new(usim: Usim) -> Self {
         Self {
             current: None,
+            from_5gs: None,
             is_secure: false,
             request: Vec::new(),
             agreed: None,
@@ -45,10 +47,26 @@ impl Security {
 
     pub fn forget(&mut self) {
         (self.current, self.agreed, self.is_secure) = (None, None, false);
+        self.from_5gs = None;
     }
 
     pub fn ksi(&self) -> Ksi {
-        self.current.as_ref().map_or(Ksi::NONE, NasSecurity::ksi)
+        let mapped = self.from_5gs.as_ref().map(NasSecurity5gs::mapped_ksi);
+        let current = self.current.as_ref().map(NasSecurity::ksi);
+        mapped.or(current).unwrap_or(Ksi::NONE)
+    }
+
+    /// The request of a UE from N1 mode is for the AMF to verify, and the keys for the answer are
+    /// bound to it (§4.4.2.3).
+    pub fn protect_request(&mut self, plain: &[u8]) -> Vec<u8> {
+        let Some(native) = &mut self.from_5gs else {
+            return self.protect(plain);
+        };
+        let request = native.protect_for_eps(plain);
+        self.current = native
+            .map_to_eps()
+            .map(|mapped| NasSecurity::resume(&mapped, Direction::Uplink));
+        request
     }
 
     /// Nothing is ciphered until the network has shown that it can read it (§4.4.5).
@@ -147,9 +165,7 @@ impl Emm {
         let imei = &self.config.imei;
         match wanted {
             IdentityType::Imei => MobileIdentity::Imei(imei.clone()),
-            IdentityType::Imeisv => {
-                MobileIdentity::Imeisv(format!("{:.14}{SOFTWARE_VERSION}", imei.digits()))
-            }
+            IdentityType::Imeisv => MobileIdentity::Imeisv(self.config.imeisv()),
             IdentityType::Tmsi => self
                 .cs_registration
                 .and_then(|cs| cs.tmsi)

@@ -11,6 +11,7 @@ const T3430: Timer = Timer("T3430", 15);
 
 pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> {
     let is_combined = update_type != UpdateType::Periodic;
+    let from_5gs = emm.security.from_5gs.is_some();
     let active = emm.is_in_emergency || emm.user.host.has_packets();
     let request = UpdateRequest {
         update_type,
@@ -18,7 +19,8 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
         ksi: emm.security.ksi(),
         old_guti: emm.guti.ok_or(Failure::NotRegistered)?,
         capabilities: is_combined.then(capabilities),
-        new_radio_capability: false,
+        new_radio_capability: from_5gs,
+        registered_in_5gs: from_5gs,
         active_bearers: Some(emm.sessions.status()),
         circuit: if is_combined {
             emm.circuit_info()

@@ -1,0 +1,66 @@
+//! The UE's service requests: for a connection, or for an emergency services fallback
+//! (TS 24.501 §5.6.1, TS 23.502 §4.13.4.2).
+
+use mayday_codec::nas_5gs::{Message, ServiceRequest, ServiceType};
+use mayday_phy::carrier::Earfcn;
+
+use super::connection::Event;
+use super::{Failure, Fgmm};
+use crate::ue::access::nr::{CoreType, EstablishmentCause, Release};
+use crate::ue::emm::Timer;
+
+const T3517: Timer = Timer("T3517", 15);
+
+/// Gets a connection, and the user plane of the sessions, from idle mode.
+pub async fn run(fgmm: &mut Fgmm) -> Result<(), Failure> {
+    let uplink_data = fgmm.uplink_data();
+    let (service_type, cause) = match (fgmm.is_paged, uplink_data) {
+        (true, _) => (ServiceType::MobileTerminated, EstablishmentCause::MtAccess),
+        (false, Some(_)) => (ServiceType::Data, EstablishmentCause::MoData),
+        (false, None) => (ServiceType::Signalling, EstablishmentCause::MoSignalling),
+    };
+    let request = ServiceRequest {
+        uplink_data,
+        session_status: Some(fgmm.sessions.status()),
+        ..request(fgmm, service_type)?
+    };
+    fgmm.request(cause, &Message::ServiceRequest(request));
+    let status = fgmm.await_outcome(T3517, |event| match event {
+        Event::Mobility(message) => match **message {
+            Message::ServiceAccept { session_status, .. } => Some(session_status),
+            _ => None,
+        },
+        _ => None,
+    });
+    let status = status.await?;
+    fgmm.keep_sessions(status.unwrap_or(u16::MAX));
+    Ok(())
+}
+
+/// Asks to be sent where emergency services are, and gives the LTE carrier of the redirect.
+pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Earfcn, Failure> {
+    let request = request(fgmm, ServiceType::EmergencyFallback)?;
+    fgmm.request(
+        EstablishmentCause::Emergency,
+        &Message::ServiceRequest(request),
+    );
+    let redirect = fgmm.await_outcome(T3517, |event| match event {
+        Event::Released(Release::RedirectToEutra {
+            carrier,
+            core: None | Some(CoreType::Epc),
+        }) => Some(*carrier),
+        _ => None,
+    });
+    redirect.await
+}
+
+fn request(fgmm: &Fgmm, service_type: ServiceType) -> Result<ServiceRequest, Failure> {
+    Ok(ServiceRequest {
+        service_type,
+        ksi: fgmm.security.ksi(),
+        s_tmsi: fgmm.guti.ok_or(Failure::NotRegistered)?.s_tmsi(),
+        uplink_data: None,
+        session_status: None,
+        container: None,
+    })
+}

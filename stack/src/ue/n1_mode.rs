@@ -1,0 +1,176 @@
+//! The top level of a UE that has NR: it stays in N1 mode, and leaves it for S1 mode to make a call
+//! (TS 24.501 §4.8, §4.9.2; TS 23.167 annex H.5).
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use mayday_phy::carrier::Earfcn;
+use tokio::time::{Instant, timeout_at};
+
+use super::access::geran::{Destination, Geran};
+use super::call;
+use super::emm::{Emm, Link, retry_time};
+use super::fgmm::{Failure, Fgmm, pdu_session, registration, service_request};
+use super::handset::{self, SwitchedOff};
+
+/// How long the UE looks for a cell of one technology before it turns to the next.
+const SEARCH_TIME: Duration = Duration::from_secs(5);
+/// How often it tries to register on LTE while a caller waits.
+const ATTEMPTS: usize = 3;
+
+pub async fn stay_on(
+    fgmm: &mut Fgmm,
+    emm: &mut Emm,
+    geran: &mut Geran,
+) -> Result<Infallible, SwitchedOff> {
+    loop {
+        fgmm.select_cell();
+        stay_on_nr(fgmm, emm).await?;
+        let carrier = ask_for_fallback(fgmm).await?;
+        if let Some(arrival) = fgmm.leave() {
+            emm.arrive_from_5gs(arrival);
+        }
+        emm.select_cell(Vec::from_iter(carrier));
+        stay_on_lte(emm, geran, fgmm.is_barred).await?;
+        emm.deactivate();
+        fgmm.remark("N1 mode is enabled again");
+    }
+}
+
+/// Lasts until there is a call to make, or NR has no service.
+async fn stay_on_nr(fgmm: &mut Fgmm, emm: &mut Emm) -> Result<(), SwitchedOff> {
+    let (mut failures, mut not_before) = (0, Instant::now());
+    while !fgmm.user.wants_call() && !fgmm.is_barred {
+        if fgmm.cell.is_none() {
+            let deadline = fgmm.searching_since + SEARCH_TIME;
+            if Instant::now() >= deadline {
+                fgmm.remark("no NR cell: N1 mode is disabled");
+                break;
+            }
+            wait(fgmm, Some(deadline)).await?;
+        } else if emm.guti.is_some() {
+            emm.leave_for_5gs();
+        } else if Instant::now() < not_before {
+            wait(fgmm, Some(not_before)).await?;
+        } else {
+            match do_what_is_due(fgmm).await {
+                None => wait(fgmm, fgmm.next_update()).await?,
+                Some(Ok(())) => failures = 0,
+                Some(Err(Failure::SwitchedOff)) => return Err(SwitchedOff),
+                Some(Err(failure)) if fgmm.recover(failure).await? => {}
+                Some(Err(_)) => {
+                    failures += 1;
+                    not_before = retry_time(failures);
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Runs one procedure, if any is due.
+async fn do_what_is_due(fgmm: &mut Fgmm) -> Option<Result<(), Failure>> {
+    Some(if let Some(registration_type) = fgmm.due_registration() {
+        registration::run(fgmm, registration_type).await
+    } else if fgmm.link == Link::Idle && (fgmm.is_paged || fgmm.uplink_data().is_some()) {
+        service_request::run(fgmm).await
+    } else if let Some(&purpose) = fgmm.registration.as_ref()?.wanted.first() {
+        pdu_session::establish(fgmm, purpose).await
+    } else {
+        fgmm.send_packets();
+        return None;
+    })
+}
+
+/// Waits until something has happened.
+async fn wait(fgmm: &mut Fgmm, deadline: Option<Instant>) -> Result<(), SwitchedOff> {
+    match deadline {
+        Some(deadline) => timeout_at(deadline, fgmm.next())
+            .await
+            .unwrap_or(Ok(None))?,
+        None => fgmm.next().await?,
+    };
+    Ok(())
+}
+
+/// Row C of table H.1, since this UE makes no call on NR itself: it asks for a fallback where that
+/// is offered, and otherwise turns to LTE unaided. Gives the carrier that the network named.
+async fn ask_for_fallback(fgmm: &mut Fgmm) -> Result<Option<Earfcn>, SwitchedOff> {
+    let Some(offer) = fgmm.cell.and(fgmm.registration.as_ref()) else {
+        return Ok(None);
+    };
+    if !is_emergency(call::destination(&fgmm.user, &offer.emergency_numbers)) {
+        return Ok(None);
+    }
+    if !offer.features.emergency_fallback.on_nr() {
+        fgmm.remark("NR offers no emergency call and no fallback: looking for LTE unaided");
+        return Ok(None);
+    }
+    match service_request::fall_back(fgmm).await {
+        Ok(carrier) => Ok(Some(carrier)),
+        Err(Failure::SwitchedOff) => Err(SwitchedOff),
+        Err(failure) => {
+            fgmm.remark(format!("no redirect ({failure}): looking for LTE unaided"));
+            fgmm.take_refusal(failure);
+            Ok(None)
+        }
+    }
+}
+
+fn is_emergency(destination: Destination) -> bool {
+    matches!(destination, Destination::Emergency { .. })
+}
+
+/// Lasts until a call is over and the UE is idle again, or for ever if NR has refused it.
+async fn stay_on_lte(emm: &mut Emm, geran: &mut Geran, is_final: bool) -> Result<(), SwitchedOff> {
+    (emm.failures, emm.not_before) = (0, Instant::now());
+    let mut is_due_back = false;
+    if emm.user.wants_call() {
+        register_for_call(emm).await?;
+        is_due_back = !is_final;
+    }
+    loop {
+        if emm.user.wants_call() {
+            emm.not_before = Instant::now();
+            call::run(emm, geran).await?;
+            is_due_back = !is_final;
+        } else if is_due_back && (!await_cell(emm).await? || is_at_rest(emm)) {
+            return Ok(());
+        } else if !emm.user.wants_call() {
+            handset::attend(emm).await?;
+        }
+    }
+}
+
+/// Has the UE known in EPS, if it can be, since the accept says in which domain to call.
+async fn register_for_call(emm: &mut Emm) -> Result<(), SwitchedOff> {
+    emm.is_in_emergency = is_emergency(call::destination(&emm.user, &emm.emergency_numbers));
+    for _ in 0..ATTEMPTS {
+        if !await_cell(emm).await? || emm.is_barred || !needs_registration(emm) {
+            break;
+        }
+        emm.not_before = Instant::now();
+        handset::attend(emm).await?;
+    }
+    emm.is_in_emergency = false;
+    Ok(())
+}
+
+/// Tells whether the UE has found an LTE cell in time.
+async fn await_cell(emm: &mut Emm) -> Result<bool, SwitchedOff> {
+    let deadline = Instant::now() + SEARCH_TIME;
+    while emm.cell.is_none() && Instant::now() < deadline {
+        handset::wait(emm, Some(deadline)).await?;
+    }
+    Ok(emm.cell.is_some())
+}
+
+fn needs_registration(emm: &Emm) -> bool {
+    emm.registration.is_none() || emm.due_update().is_some()
+}
+
+/// Whether it is idle, with nothing to say on LTE or no way to say it.
+fn is_at_rest(emm: &Emm) -> bool {
+    let is_stuck = emm.is_barred || emm.failures > 0;
+    emm.link == Link::Idle && !emm.user.wants_call() && (is_stuck || !needs_registration(emm))
+}
