@@ -47,7 +47,8 @@ impl Flow {
                 };
                 let words = highlights(frame, layer);
                 let colon = if words.is_empty() { "" } else { ": " };
-                format!("{route:<13} {:<11} {name}{colon}{words}", layer.protocol())
+                let start = format!("{route:<13} {}", layer.protocol());
+                format!("{start:<25} {name}{colon}{words}")
             }
             (None, Body::Note(Note::Step { action, detail })) => {
                 format!("== {action} {detail}")

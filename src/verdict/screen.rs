@@ -136,3 +136,55 @@ fn withhold_where(frames: &mut [Frame], is_due: impl Fn(Duration) -> bool) {
         }
     }
 }
+
+#[test]
+fn a_stranger_in_sip_is_withheld_with_the_packets_that_carried_it() {
+    use mayday_codec::sip::Message;
+    use mayday_stack::trace::{Medium, Trace};
+
+    let is_withheld = |imsi: &str, imei: &str| {
+        let user = format!("<sip:{imsi}@ims.mnc001.mcc001.3gppnetwork.org>");
+        let register = (["Via", "From", "To", "Call-ID"].iter())
+            .fold(Message::request("REGISTER", "sip:ims"), |it, name| {
+                it.with(name, &user)
+            })
+            .with("CSeq", "1 REGISTER")
+            .with(
+                "Contact",
+                format!("<sip:ue>;+sip.instance=\"<urn:gsma:imei:{imei}>\""),
+            );
+        let guests = GuestList {
+            imsis: vec!["001010000000001".parse().unwrap()],
+            imeis: vec!["001000000000017".parse().unwrap()],
+        };
+        let (trace, events) = Trace::new();
+        let mut log = super::Log::new(events, guests);
+        for (from, layer) in [(Role::Pgw, Layer::Ip), (Role::Ue, Layer::Sip)] {
+            let medium = Medium::Backhaul {
+                from_port: 0,
+                to_port: 0,
+            };
+            trace.message(
+                from.node(),
+                Role::Pcscf.node(),
+                layer,
+                &register.encode(),
+                medium,
+            );
+            log.read();
+        }
+        Vec::from_iter(log.frames.iter().map(|frame| frame.message.is_none()))
+    };
+    assert_eq!(
+        is_withheld("001010000000001", "00100000-000001-0"),
+        [false; 2]
+    );
+    assert_eq!(
+        is_withheld("999887654321098", "00100000-000001-0"),
+        [true; 2]
+    );
+    assert_eq!(
+        is_withheld("001010000000001", "00440198-765432-0"),
+        [true; 2]
+    );
+}

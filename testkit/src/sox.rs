@@ -27,7 +27,7 @@ pub fn decode(file: &[u8], format: &[&str]) -> Option<Vec<i16>> {
 
 fn convert(input: Vec<u8>, from: &[&str], to: &[&str]) -> Option<Vec<u8>> {
     let mut child = Command::new(crate::program("sox")?)
-        .args([&["--no-dither"], from, &["-"], to, &["-"]].concat())
+        .args([&["--no-dither", "-V1"], from, &["-"], to, &["-"]].concat())
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()

@@ -102,9 +102,14 @@ fn fits(seen: &str, expected: &str) -> bool {
 }
 
 fn assert_call_flow(run: &Run, cipher: &str) {
-    let flow = CALL_FLOW.trim().replace("CIPHER", cipher);
+    assert_flow(run, &CALL_FLOW.replace("CIPHER", cipher));
+}
+
+/// Wireshark shows these frames in order, a frame to a line, and complains of none.
+pub fn assert_flow(run: &Run, flow: &str) {
+    let flow = flow.trim();
     let terms = |line| str::split_whitespace(line).map(|term| term.split_once('=').unwrap());
-    let mut fields: Vec<_> = terms(&flow).map(|(field, _)| field).collect();
+    let mut fields: Vec<_> = terms(flow).map(|(field, _)| field).collect();
     fields.sort();
     fields.dedup();
     let Some(frames) = table(run, &fields) else {
@@ -119,10 +124,12 @@ fn assert_call_flow(run: &Run, cipher: &str) {
         let is_found = frames.any(|frame| terms(line).all(|term| holds(frame, term)));
         assert!(is_found, "missing or out of order: {line}");
     }
-    // Wireshark warns of any timing advance but zero.
+    // Wireshark warns of any timing advance but zero, and of a user's packet that it has seen on
+    // an earlier hop.
     let complaints = [
         "-Y",
-        "_ws.malformed || (_ws.expert.severity >= warning && !mac-lte.rar.ta)",
+        "_ws.malformed || (_ws.expert.severity >= warning && !mac-lte.rar.ta \
+         && !esp.sequence-analysis.wrong-sequence-number && !tcp.analysis.out_of_order)",
     ];
     assert_eq!(tshark(&run.path("trace.pcapng"), &complaints).unwrap(), "");
 }

@@ -4,6 +4,7 @@ mod binary;
 mod capture;
 mod decode;
 mod handsets;
+mod ims;
 mod labs;
 mod live;
 mod manual;

@@ -5,8 +5,8 @@ use mayday_testkit::audio::correlation;
 
 use crate::binary::{Desk, MAIN_JOB, Run};
 
-fn audio(file: &str) -> Vec<i16> {
-    let mut reader = hound::WavReader::open(MAIN_JOB.path(file)).unwrap();
+pub fn audio(run: &Run, file: &str) -> Vec<i16> {
+    let mut reader = hound::WavReader::open(run.path(file)).unwrap();
     assert_eq!(
         (reader.spec().sample_rate, reader.spec().channels),
         (8000, 1)
@@ -17,7 +17,7 @@ fn audio(file: &str) -> Vec<i16> {
 #[test]
 fn each_end_hears_three_seconds_of_the_other() {
     for (file, spoken) in [("psap.wav", speech::caller()), ("ue.wav", speech::prompt())] {
-        let heard = audio(file);
+        let heard = audio(&MAIN_JOB, file);
         assert!(
             heard.len() >= 3 * 8000,
             "{file} has {} samples",
@@ -28,7 +28,7 @@ fn each_end_hears_three_seconds_of_the_other() {
     }
     let crossed = correlation(
         &speech::through_codec(&speech::prompt()),
-        &audio("psap.wav"),
+        &audio(&MAIN_JOB, "psap.wav"),
     );
     assert!(
         crossed < 0.5,

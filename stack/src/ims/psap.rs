@@ -1,5 +1,6 @@
 //! A public safety answering point on an ISUP trunk (ITU-T Q.764 clause 2). It answers every
-//! call, plays a prompt and records the caller. It can also call back.
+//! call, plays a prompt and records the caller. It can also call back. Its side on SIP is in
+//! `answering`.
 
 use std::collections::BTreeMap;
 use std::net::SocketAddrV4;

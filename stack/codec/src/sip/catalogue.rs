@@ -133,6 +133,9 @@ fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
     fields["call_id"] = message.call_id().into();
     fields["sdp"] = json!(message.session());
     fields["header"] = header(&message);
+    if fields["sdp"].is_null() && !message.body.is_empty() {
+        fields["body"] = message.text().into();
+    }
     Ok(Description::new(&name, &fields))
 }
 

@@ -8,6 +8,7 @@ mod nas_5gs;
 mod ngap;
 mod s1ap;
 mod sgsap;
+mod sip;
 
 use mayday_codec::identity::{Ecgi, Imsi, Lai, Plmn, Tai};
 use mayday_codec::qos::{Qos, Tft};
