@@ -75,3 +75,50 @@ pub fn doubt(
     (!recent.any(is_heard))
         .then_some("the handset has been silent for longer than handset.heard_within_seconds")
 }
+
+#[test]
+fn a_handset_on_nr_may_dial_until_it_falls_back_or_leaves() {
+    use mayday_codec::Description;
+    use mayday_stack::trace::{Body, Event, Note};
+    use serde_json::json;
+
+    let frame = |layer: &str, name: &str, fields| Frame {
+        number: 1,
+        event: Event {
+            time: Duration::ZERO,
+            from: Role::Ue.node(),
+            to: Role::Amf.node(),
+            body: Body::Note(Note::Late { bursts: 0 }),
+        },
+        message: (Layer::ALL.iter().find(|it| it.name() == layer))
+            .map(|layer| (*layer, Description::new(name, &fields))),
+    };
+    let nas = |name, fields| frame("nas-5gs", name, fields);
+    let registered = [
+        nas("Registration Request", json!({})),
+        nas(
+            "Registration Accept",
+            json!({ "emergency_numbers": ["5550100"] }),
+        ),
+        nas("Registration Complete", json!({})),
+        frame("nr-rrc.ul.dcch", "UL Information Transfer", json!({})),
+    ];
+    let may_dial = |frames: &[Frame], number: &str| {
+        doubt(frames, &number.parse().unwrap(), Duration::ZERO).is_none()
+    };
+    assert!(may_dial(&registered, "5550100") && !may_dial(&registered, "5550101"));
+    assert!(!may_dial(&registered[..3], "5550100"));
+    for (name, service_type, stays) in [
+        ("Service Request", "data", true),
+        ("Service Request", "emergency-services-fallback", false),
+        ("Deregistration Request", "", false),
+        ("Registration Reject", "", false),
+    ] {
+        let last = nas(name, json!({ "service_type": service_type }));
+        assert_eq!(
+            may_dial(&[&registered[..], &[last]].concat(), "5550100"),
+            stays,
+            "{name}"
+        );
+    }
+}

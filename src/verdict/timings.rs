@@ -18,23 +18,33 @@ pub struct Timing {
 
 /// The phases that were completed, in order.
 pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
-    let next = |after: Option<&Frame>, is_it: fn(&Frame) -> bool| {
+    let next = |after: Option<&Frame>, is_it: &dyn Fn(&Frame) -> bool| {
         frames[after?.number..].iter().find(|frame| is_it(frame))
     };
     let dial = frames
         .iter()
         .find(|frame| frame.step() == Some(Action::Dial.name()));
-    let release = next(dial, |frame| {
+    let release = next(dial, &|frame| {
         !frame.field("redirected_carrier_info").is_empty()
     });
-    let access = next(release, |frame| {
-        (frame.event.from.role, frame.event.to.role) == (Role::Ue, Role::Bss)
+    let target = match release.map(|frame| frame.event.from.role) {
+        Some(Role::Gnb) => Role::Enb,
+        _ => Role::Bss,
+    };
+    let access = next(release, &|frame| {
+        (frame.event.from.role, frame.event.to.role) == (Role::Ue, target)
     });
-    let answer = next(access, |frame| frame.name() == "Connect");
-    let clearing = next(answer, |frame| frame.name() == "Disconnect");
-    let update = next(clearing, |frame| {
+    let answer = next(access, &|frame| {
+        let is_answer = frame.name() == "200 OK" && frame.field("method") == ["INVITE"];
+        frame.event.to.role == Role::Ue && (is_answer || frame.name() == "Connect")
+    });
+    let clearing = next(answer, &|frame| {
+        ["Disconnect", "BYE"].contains(&frame.name())
+    });
+    let update = next(clearing, &|frame| {
         frame.name() == "Tracking Area Update Accept"
     });
+    let registration = next(clearing, &|frame| frame.name() == "Registration Accept");
     let phases = [
         ("dial_to_release", "dial to release", dial, release),
         (
@@ -49,6 +59,12 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
             "clearing to TAU Accept",
             clearing,
             update,
+        ),
+        (
+            "clearing_to_registration_accept",
+            "clearing to Registration Accept",
+            clearing,
+            registration,
         ),
     ];
     let measured = phases.into_iter().filter_map(|(key, label, from, to)| {
