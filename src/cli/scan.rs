@@ -14,7 +14,7 @@ use crate::scan::{self, Cell, Rat};
 pub struct Arguments {
     /// I/Q samples: bare, or SigMF
     file: PathBuf,
-    /// The radio technology: lte or gsm
+    /// The radio technology: lte, nr or gsm
     #[arg(long, value_parser = rat)]
     rat: Rat,
     /// Samples per second, such as 1920000, 1.92e6 or 1.92M
@@ -95,6 +95,7 @@ fn print(cell: &Cell) {
         cell.frame.map(|frame| format!("frame {frame}")),
         cell.prb.map(|prb| format!("{prb} PRB")),
         cell.ports.map(|ports| format!("{ports}-port")),
+        cell.spacing_khz.map(|khz| format!("{khz} kHz")),
         network.map(|(mcc, mnc)| format!("PLMN {mcc}/{mnc}")),
         cell.tac.map(|tac| format!("TAC {tac}")),
         cell.lac.map(|lac| format!("LAC {lac}")),

@@ -89,6 +89,8 @@ pub fn protocol(layer: Layer) -> &'static str {
 
 fn appearance(layer: Layer) -> (&'static str, Domain) {
     match layer.protocol() {
+        "mac-nr" => ("MAC", Domain::NR),
+        "nr-rrc" => ("RRC", Domain::NR),
         "mac-lte" => ("MAC", Domain::LTE),
         "lte-rrc" => ("RRC", Domain::LTE),
         "nas-eps" => ("NAS", Domain::LTE),

@@ -69,7 +69,7 @@ impl Owners {
         };
         self.bind(frame, thread);
         match frame.name() {
-            "RRC Connection Setup Complete" => self.to_s1.push_back(thread),
+            "RRC Connection Setup Complete" | "RRC Setup Complete" => self.to_s1.push_back(thread),
             "Initial UE Message" => self.to_mme.push_back(thread),
             _ => {}
         }
@@ -98,7 +98,7 @@ impl Owners {
     fn thread_of(&mut self, frame: &Frame) -> Option<usize> {
         let sought = sought(frame);
         match frame.name() {
-            "RRC Connection Request" => return Some(self.open()),
+            "RRC Connection Request" | "RRC Setup Request" => return Some(self.open()),
             "Initial UE Message" => return self.to_s1.pop_front(),
             _ => {}
         }
@@ -153,6 +153,11 @@ fn sought(frame: &Frame) -> Vec<Identifier> {
     };
     let fields = IDENTIFIERS.iter().flat_map(|(key, kind)| named(kind, key));
     match (message.layer, &message.medium) {
+        (
+            Layer::NrRrcDlCcch | Layer::NrRrcUlCcch | Layer::NrRrcDlDcch | Layer::NrRrcUlDcch,
+            Medium::Nr { rnti, .. },
+        ) => Vec::from_iter(rnti.map(|rnti| ("nr-rnti", rnti.to_string()))),
+        (_, Medium::Nr { .. }) => Vec::new(),
         (_, Medium::Lte { rnti, .. }) => {
             let own = rnti.filter(|rnti| !rnti.is_common());
             Vec::from_iter(own.map(|rnti| ("rnti", rnti.0.to_string())))

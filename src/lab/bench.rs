@@ -9,6 +9,7 @@ use mayday_hardware::radio::{Radio, SampleRate};
 use mayday_phy::gsm::CellTiming;
 use mayday_phy::gsm::slot::FrameNumber;
 use mayday_phy::lte::slot::Tti;
+use mayday_phy::nr::slot::Slot;
 use mayday_stack::runtime::rng;
 use mayday_stack::speech::Recordings;
 use mayday_stack::trace::{Note, Role, Trace};
@@ -19,7 +20,7 @@ use super::handset::{self, Handset};
 use super::medium::Medium;
 use super::network::Network;
 use super::recorder::Recorder;
-use super::station::{Station, TURN, bts, enb, lte_ue, ms};
+use super::station::{Station, TURN, bts, enb, gnb, lte_ue, ms, nr_ue};
 use super::switchboard::Switchboard;
 use super::user::User;
 use super::{Controls, Run};
@@ -130,6 +131,20 @@ impl Bench {
             let station = bts::Bts::new(radio, link, timing).with_panel(self.panel(CellName::Gsm));
             self.stations.push(Box::new(station));
         }
+        if let Some(mac) = network.nr {
+            let carrier = mac.config().cell.carrier;
+            let rate = gnb::sample_rate(&carrier);
+            let timing = gnb::FrameTiming {
+                slot: Slot::new(carrier.spacing, rng.random::<u16>().into()),
+                start: rng.random_range(0..rate.samples_in(TICK)),
+            };
+            let (radio, panel) = (
+                self.cell_radio(CellName::Nr, rate),
+                self.panel(CellName::Nr),
+            );
+            self.stations
+                .push(Box::new(gnb::Gnb::new(radio, mac, timing, panel)));
+        }
     }
 
     fn add_handset(&mut self, plan: &Plan, handset: Handset) {
@@ -164,6 +179,12 @@ impl Bench {
                 .radio(Side::Ue, CellName::Gsm, bts::SAMPLE_RATE, site);
             self.stations
                 .push(Box::new(ms::Ms::new(radio, handset.gsm)));
+        }
+        if plan.has(CellName::Nr) {
+            let rate = gnb::sample_rate(&settings.nr.cell().carrier);
+            let radio = self.medium.radio(Side::Ue, CellName::Nr, rate, site);
+            self.stations
+                .push(Box::new(nr_ue::NrUe::new(radio, handset.nr)));
         }
         self.ues_heard.push(handset.heard);
     }

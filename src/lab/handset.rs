@@ -4,6 +4,7 @@ use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
 use mayday_stack::core::guest_list::GuestList;
 use mayday_stack::link::gsm::MobileLink;
 use mayday_stack::link::lte::mac::ue::Mac;
+use mayday_stack::link::nr;
 use mayday_stack::runtime::rng;
 use mayday_stack::security::{Credentials, Key};
 use mayday_stack::speech::{self, Recordings};
@@ -11,7 +12,7 @@ use mayday_stack::trace::{Node, Role, Trace};
 use mayday_stack::ue;
 use rand::RngExt;
 
-use crate::profile::{Plan, Side, Sim};
+use crate::profile::{CellName, Plan, Side, Sim};
 
 /// A UE with its SIM and its number.
 #[derive(Clone)]
@@ -106,6 +107,7 @@ pub struct Handset {
     pub node: Node,
     pub handle: ue::Handle,
     pub lte: Mac,
+    pub nr: nr::mac::ue::Mac,
     pub gsm: MobileLink,
     pub heard: Recordings,
 }
@@ -127,6 +129,18 @@ impl Handset {
             seed: seeds.random(),
         };
         let mobile = ue::gsm::spawn(gsm, trace);
+        let rrc = ue::nr_rrc::Config {
+            node,
+            home: settings.plmn,
+            carriers: vec![settings.nr.arfcn],
+        };
+        let mut nr_seeds = plan.secret_rng(&format!("NR seeds of {node}"));
+        let (access, nr) = ue::nr_rrc::spawn(rrc, trace.clone(), rng(nr_seeds.random(), "NR"));
+        let n1_mode = plan.has(CellName::Nr).then(|| ue::N1Mode {
+            nr: access,
+            scheme: settings.suci,
+            rng: rng(nr_seeds.random(), "SUCI"),
+        });
         let config = ue::Config {
             node,
             imsi: subscriber.imsi.clone(),
@@ -146,8 +160,9 @@ impl Handset {
         let ims = ue::ims::spawn(ims, trace.clone(), rng(seeds.random(), "IMS"));
         Self {
             node,
-            handle: ue::spawn(config, None, eutra, mobile.geran, ims, trace.clone()),
+            handle: ue::spawn(config, n1_mode, eutra, mobile.geran, ims, trace.clone()),
             lte,
+            nr,
             gsm: mobile.link,
             heard: mobile.heard,
         }

@@ -56,11 +56,19 @@ impl Medium {
         }
     }
 
-    /// A receiver that records one of a cell's two carriers.
-    pub fn probe(&mut self, cell: CellName, rate: SampleRate, carrier_hz: f64) -> Box<dyn Radio> {
+    /// A receiver that records what one side sends on a cell's carrier.
+    pub fn probe(
+        &mut self,
+        cell: CellName,
+        sender: Side,
+        rate: SampleRate,
+        carrier_hz: f64,
+    ) -> Box<dyn Radio> {
         match self {
-            Self::Air(air) => Box::new(air.probe(rate, carrier_hz)),
-            Self::Radios(radios) => radios.probe(cell, rate, carrier_hz),
+            Self::Air(air) => {
+                Box::new(air.probe(rate, carrier_hz).hearing(sender == Side::Network))
+            }
+            Self::Radios(radios) => radios.probe(cell, sender, rate, carrier_hz),
         }
     }
 

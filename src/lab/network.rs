@@ -1,15 +1,16 @@
 //! Starts the network's nodes on one backhaul.
 
 use mayday_codec::diameter::Subscription;
-use mayday_codec::identity::{Guami, Gummei, Lai, Tai};
+use mayday_codec::identity::{Guami, Gummei, Lai, NrTai, Tai};
 use mayday_codec::nas::EmergencyNumber;
 use mayday_stack::backhaul::Backhaul;
 use mayday_stack::core::{amf, gateway, hlr, hss, mme, msc};
 use mayday_stack::ims::{self, psap};
 use mayday_stack::link::gsm::CellLink;
 use mayday_stack::link::lte::mac::enb::Mac;
+use mayday_stack::link::nr;
 use mayday_stack::policy::SharedPolicy;
-use mayday_stack::ran::{bss, enb};
+use mayday_stack::ran::{bss, enb, gnb};
 use mayday_stack::sap::SapSender;
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Note, Role, Trace};
@@ -28,6 +29,7 @@ const EMERGENCY_CATEGORY: u8 = 0b111;
 /// A running network: the link layers of its cells, for the stations to drive.
 pub struct Network {
     pub lte: Option<Mac>,
+    pub nr: Option<nr::mac::gnb::Mac>,
     pub gsm: Option<CellLink>,
     pub psap_heard: Recordings,
     pub psap_desk: SapSender<psap::CallBack>,
@@ -45,6 +47,7 @@ impl Network {
         warn_of_roaming(plan, trace);
         Self {
             lte: plan.has(CellName::Lte).then(|| spawn_enb(plan, &backhaul)),
+            nr: plan.has(CellName::Nr).then(|| spawn_gnb(plan, &backhaul)),
             gsm: plan
                 .has(CellName::Gsm)
                 .then(|| spawn_bss(plan, &policy, &backhaul)),
@@ -242,6 +245,26 @@ fn spawn_enb(plan: &Plan, backhaul: &Backhaul) -> Mac {
         inactivity: settings.inactivity,
     };
     enb::spawn(config, backhaul)
+}
+
+fn spawn_gnb(plan: &Plan, backhaul: &Backhaul) -> nr::mac::gnb::Mac {
+    let settings = &plan.settings;
+    let config = gnb::Config {
+        node: Role::Gnb.node(),
+        amf: Role::Amf.node(),
+        tai: NrTai {
+            plmn: settings.plmn,
+            tac: settings.nr.tac,
+        },
+        band: settings.nr.arfcn.band(),
+        cell: settings.nr.cell(),
+        eutra: settings.earfcn,
+        redirect_before_security: settings.nr.redirect_before_security,
+        ciphering: settings.ciphering,
+        integrity: settings.integrity,
+        inactivity: settings.nr.inactivity,
+    };
+    gnb::spawn(config, backhaul)
 }
 
 fn spawn_bss(plan: &Plan, policy: &SharedPolicy, backhaul: &Backhaul) -> CellLink {

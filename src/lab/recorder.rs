@@ -8,8 +8,8 @@ use mayday_hardware::radio::{Radio, SampleRate};
 use mayday_hardware::recording::{RecordingError, SigmfWriter};
 
 use super::medium::Medium;
-use super::station::{bts, enb};
-use crate::profile::{CellName, Plan};
+use super::station::{bts, enb, gnb};
+use crate::profile::{CellName, Plan, Side};
 
 /// The most bytes that the recordings of a run can take.
 pub fn recording_size(plan: &Plan) -> u64 {
@@ -29,6 +29,7 @@ fn span(plan: &Plan) -> Range<Duration> {
 
 struct Carrier {
     cell: CellName,
+    sender: Side,
     name: String,
     rate: SampleRate,
     hz: f64,
@@ -46,9 +47,18 @@ fn carriers(plan: &Plan) -> impl Iterator<Item = Carrier> {
                 earfcn.downlink_hz(),
                 earfcn.uplink_hz(),
             ),
+            CellName::Nr => {
+                let carrier = settings.nr.cell().carrier;
+                (
+                    gnb::sample_rate(&carrier),
+                    carrier.downlink_hz,
+                    carrier.uplink_hz,
+                )
+            }
             CellName::Gsm => (bts::SAMPLE_RATE, arfcn.downlink_hz(), arfcn.uplink_hz()),
         };
-        [("dl", down), ("ul", up)].map(|(direction, hz)| Carrier {
+        [("dl", Side::Network, down), ("ul", Side::Ue, up)].map(|(direction, sender, hz)| Carrier {
+            sender,
             cell: *cell,
             name: format!("{}-{direction}", cell.name()),
             rate,
@@ -71,6 +81,7 @@ impl Recorder {
         let tracks = carriers(plan).map(|carrier| {
             let Carrier {
                 cell,
+                sender,
                 name,
                 rate,
                 hz,
@@ -78,7 +89,7 @@ impl Recorder {
             let (scenario, seconds) = (&plan.scenario.name, span.start.as_secs_f64());
             let description = format!("{name} of {scenario}, from lab time {seconds} s");
             let writer = SigmfWriter::create(folder, &name, rate.hz(), hz, description)?;
-            Ok((medium.probe(cell, rate, hz), writer))
+            Ok((medium.probe(cell, sender, rate, hz), writer))
         });
         let (tracks, error) = match tracks.collect() {
             Ok(tracks) => (tracks, None),

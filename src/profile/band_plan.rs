@@ -12,8 +12,8 @@ const RATES_HZ: [f64; 5] = [3.84e6, 7.68e6, 15.36e6, 23.04e6, 30.72e6];
 const FLAT_SHARE: f64 = 0.8;
 /// A GSM carrier stays this far from the centre, where the oscillator leaks.
 const GSM_CLEARANCE_HZ: f64 = 400e3;
-/// A fully loaded LTE carrier, whose peaks are some 11 dB higher.
-const LTE_DBFS: f64 = -15.0;
+/// The fully loaded LTE and NR carriers together, whose peaks are some 11 dB higher.
+const OFDM_DBFS: f64 = -15.0;
 /// A GSM carrier: 0.3 of full scale, at which the makers' output powers were measured.
 const GSM_ALONE_DBFS: f64 = -10.5;
 /// Beside LTE it leaves room for the peaks, and still has 7 dB more in each hertz of 5 MHz.
@@ -35,23 +35,35 @@ pub struct CarrierPlan {
 }
 
 impl CarrierPlan {
-    fn new(cell: CellName, side: Side, is_alone: bool, settings: &Settings) -> Self {
+    fn new(cell: CellName, side: Side, cells: &[CellName], settings: &Settings) -> Self {
         let (earfcn, arfcn) = (settings.earfcn, settings.arfcn);
-        let lte_rate_hz = 15e3 * settings.bandwidth.fft_size() as f64;
-        let lte_width_hz = 180e3 * f64::from(settings.bandwidth.prb());
         let (down, up, width_hz, least_rate_hz) = match cell {
             CellName::Lte => (
                 earfcn.downlink_hz(),
                 earfcn.uplink_hz(),
-                lte_width_hz,
-                lte_rate_hz,
+                180e3 * f64::from(settings.bandwidth.prb()),
+                15e3 * settings.bandwidth.fft_size() as f64,
             ),
+            CellName::Nr => {
+                let carrier = settings.nr.cell().carrier;
+                let hz = |subcarriers: usize| carrier.spacing.hz() * subcarriers as f64;
+                (
+                    carrier.downlink_hz,
+                    carrier.uplink_hz,
+                    hz(carrier.subcarriers()),
+                    hz(carrier.fft_size()),
+                )
+            }
             CellName::Gsm => (arfcn.downlink_hz(), arfcn.uplink_hz(), 300e3, 0.0),
         };
+        let wide = cells.iter().filter(|&&cell| cell != CellName::Gsm).count();
         let (dbfs, full_power) = match cell {
-            CellName::Lte => (LTE_DBFS, lte_width_hz / lte_rate_hz),
-            CellName::Gsm if is_alone => (GSM_ALONE_DBFS, 1.0),
+            CellName::Gsm if wide == 0 => (GSM_ALONE_DBFS, 1.0),
             CellName::Gsm => (GSM_BESIDE_LTE_DBFS, 1.0),
+            _ => (
+                OFDM_DBFS - 10.0 * (wide as f64).log10(),
+                width_hz / least_rate_hz,
+            ),
         };
         let (rx_hz, tx_hz, senders) = match side {
             Side::Network => (up, down, 1.0),
@@ -114,7 +126,7 @@ impl RadioPlan {
         cells: &[CellName],
         settings: &Settings,
     ) -> Result<Self, String> {
-        let carrier = |&cell| CarrierPlan::new(cell, radio.side, cells.len() == 1, settings);
+        let carrier = |&cell| CarrierPlan::new(cell, radio.side, cells, settings);
         let carriers: Vec<_> = cells.iter().map(carrier).collect();
         let rates = radio.rate_hz.map_or(RATES_HZ.to_vec(), |hz| vec![hz]);
         let place = |&rate_hz: &f64| {
@@ -179,7 +191,7 @@ fn centre(carriers: &[CarrierPlan], direction: fn(Tuning) -> f64, rate_hz: f64) 
     let suits = |centre: &f64| {
         carriers.iter().all(|carrier| {
             let offset = direction(carrier.tuning) - centre;
-            let is_clear = carrier.cell == CellName::Lte || offset.abs() >= GSM_CLEARANCE_HZ;
+            let is_clear = carrier.cell != CellName::Gsm || offset.abs() >= GSM_CLEARANCE_HZ;
             is_clear && carrier.fits(offset, rate_hz)
         })
     };
@@ -193,13 +205,27 @@ fn why_no_fit(carriers: &[CarrierPlan], rate_hz: f64) -> String {
         (high - low) / 1e6
     };
     let span = span(|tuning| tuning.rx_hz).max(span(|tuning| tuning.tx_hz));
-    let (msps, least_msps) = (rate_hz / 1e6, carriers[0].least_rate_hz / 1e6);
-    if msps < least_msps {
-        return format!("this LTE carrier needs {least_msps} Msps, and sample_rate_msps is {msps}");
+    let msps = rate_hz / 1e6;
+    if let Some(carrier) = carriers.iter().find(|it| it.least_rate_hz > rate_hz) {
+        let (name, least_msps) = (
+            carrier.cell.name().to_uppercase(),
+            carrier.least_rate_hz / 1e6,
+        );
+        return format!(
+            "this {name} carrier needs {least_msps} Msps, and sample_rate_msps is {msps}"
+        );
     }
+    let others = carriers[1..]
+        .iter()
+        .map(|it| format!("{}.arfcn", it.cell.name()));
+    let others = others.collect::<Vec<_>>().join(" and ");
+    let first = match carriers[0].cell {
+        CellName::Nr => "nr.arfcn",
+        _ => "lte.earfcn",
+    };
     format!(
         "this radio's carriers span {span:.1} MHz, and at {msps} Msps it covers {:.1}: \
-         choose a gsm.arfcn beside lte.earfcn, in the same band, or use a radio for each cell",
+         choose a {others} beside {first}, in the same band, or use a radio for each cell",
         FLAT_SHARE * msps
     )
 }

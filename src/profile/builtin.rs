@@ -15,12 +15,10 @@ macro_rules! embed {
 }
 
 /// The scenarios, in the order that `list` and `run --all` take them.
-pub const SCENARIOS: &[Builtin] =
-    embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back", "ims-emergency");
+pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back", "ims-emergency", "nr-register");
 
 /// The labs.
-pub const LABS: &[Builtin] =
-    embed!("labs": "virtual", "b210", "b210-pair", "x310", "limesdr", "limesdr-pair", "srsue-lte");
+pub const LABS: &[Builtin] = embed!("labs": "virtual", "b210", "b210-pair", "x310", "limesdr", "limesdr-pair", "b210-nr", "x310-nr", "srsue-lte", "srsue-nr");
 
 /// The one of `builtins` with this name, or else the file, which is looked for in `folder`.
 pub(super) fn find(

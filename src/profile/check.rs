@@ -234,7 +234,14 @@ fn layers_named(word: &str) -> Result<Vec<Layer>, String> {
 /// The messages of these layers that a check can name.
 pub fn message_kinds(layers: &[Layer]) -> impl Iterator<Item = (Layer, MessageKind)> + Clone {
     layers.iter().flat_map(|&layer| {
-        let preamble = (layer == Layer::MacLte).then_some(PREAMBLE);
+        let preamble = match layer {
+            Layer::MacLte => Some(PREAMBLE),
+            Layer::MacNr => Some(MessageKind {
+                clause: "TS 38.321 §5.1.3",
+                ..PREAMBLE
+            }),
+            _ => None,
+        };
         let kinds = layer.dissector().messages.iter().copied().chain(preamble);
         kinds.map(move |kind| (layer, kind))
     })

@@ -21,7 +21,7 @@ const KEYS: &[&str] = &[
     "sim",
 ];
 /// The width of a GSM carrier (TS 45.005 §2).
-const GSM_WIDTH_HZ: f64 = 200e3;
+pub(super) const GSM_WIDTH_HZ: f64 = 200e3;
 /// A real radio takes about this long to pass samples in and out.
 const LEAST_REAL_LEAD: Duration = Duration::from_millis(1);
 
@@ -32,17 +32,20 @@ pub enum CellName {
     Lte,
     /// The GSM cell.
     Gsm,
+    /// The NR cell.
+    Nr,
 }
 
 impl CellName {
     /// Every cell.
-    pub const ALL: &[Self] = &[Self::Lte, Self::Gsm];
+    pub const ALL: &[Self] = &[Self::Lte, Self::Nr, Self::Gsm];
 
     /// Its name in profiles and in the names of recordings.
     pub fn name(self) -> &'static str {
         match self {
             Self::Lte => "lte",
             Self::Gsm => "gsm",
+            Self::Nr => "nr",
         }
     }
 
@@ -211,7 +214,7 @@ impl Lab {
         let clearance_hz = (settings.bandwidth.mhz() * 1e6 + GSM_WIDTH_HZ) / 2.0;
         let overlap = (lte.downlink_hz() - gsm.downlink_hz()).abs() < clearance_hz;
         if overlap
-            && CellName::ALL
+            && [CellName::Lte, CellName::Gsm]
                 .iter()
                 .all(|cell| scenario.cells.contains(cell))
         {

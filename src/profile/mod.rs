@@ -9,6 +9,7 @@ mod check;
 mod document;
 mod handset;
 mod lab;
+mod nr;
 mod radio;
 mod repetition;
 mod scenario;
@@ -26,6 +27,7 @@ pub use check::{Check, Expectation, Need, PREAMBLE, Pattern, When, message_kinds
 pub use document::ProfileError;
 pub use handset::DriverName;
 pub use lab::{CellName, Lab, Sim};
+pub use nr::NrSettings;
 pub use radio::{DELAYS, Enclosure, Level, Radio, Side};
 pub use scenario::{Action, Scenario, Step};
 pub use settings::Settings;
@@ -98,6 +100,10 @@ impl Plan {
             ProfileError::new(format!("lab {}", lab.name), problem)
         })?;
         lab.admit(&scenario, &settings)?;
+        if scenario.cells.contains(&CellName::Nr) {
+            settings.nr.arfcn = nr::settle(&settings, &lab.cells)
+                .map_err(|problem| ProfileError::new(format!("lab {}", lab.name), problem))?;
+        }
         let plan = Self {
             radios: RadioPlan::all(&lab.radios, &scenario.cells, &settings)?,
             scenario,

@@ -17,6 +17,7 @@ use mayday_stack::speech::Codec;
 use mayday_stack::ue;
 
 use super::document::{Entry, Value};
+use super::nr::{self, NrSettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
 use super::{CellName, DriverName, ProfileError, choice};
 
@@ -63,6 +64,8 @@ pub struct Settings {
     pub inactivity: Duration,
     /// The width of the padded blocks that load it, or zero.
     pub fixed_load_prb: u8,
+    /// The NR cell.
+    pub nr: NrSettings,
     /// The GSM carrier.
     pub arfcn: Arfcn,
     /// Whether channels from 512 are those of PCS 1900. A plan applies it to the carrier.
@@ -154,6 +157,7 @@ impl Default for Settings {
             tac: 1,
             inactivity: Duration::from_millis(500),
             fixed_load_prb: 0,
+            nr: NrSettings::default(),
             arfcn: Arfcn::new(871, false).expect("in DCS 1800"),
             pcs_1900: false,
             bsic: Bsic::new(63).expect("six bits"),
@@ -241,10 +245,15 @@ settings! {
     "lte.bandwidth_mhz", Any: bandwidth = bandwidth;
     "lte.pci", Any: pci = |text| integer(text, 0..=503).map(Pci);
     "lte.tac", Any: tac = area_code;
-    "lte.inactivity_seconds", Any: inactivity = |text| {
-        number(text, 0.2..=3600.0).map(Duration::from_secs_f64)
-    };
+    "lte.inactivity_seconds", Any: inactivity = inactivity;
     "lte.fixed_load_prb", Any: fixed_load_prb = |text| integer(text, 0..=100);
+    "nr.band", Any: nr.band = nr::band;
+    "nr.arfcn", Lab: nr.asked_arfcn = nr::arfcn;
+    "nr.bandwidth_mhz", Any: nr.bandwidth_mhz = nr::bandwidth;
+    "nr.pci", Any: nr.pci = |text| integer(text, 0..=1007).map(mayday_phy::nr::slot::Pci);
+    "nr.tac", Any: nr.tac = |text| integer(text, 1..=0xff_fffd);
+    "nr.inactivity_seconds", Any: nr.inactivity = inactivity;
+    "nr.redirect_before_security", Any: nr.redirect_before_security = switch;
     "gsm.arfcn", Lab: arfcn = arfcn;
     "gsm.pcs_1900", Lab: pcs_1900 = flag;
     "gsm.bsic", Any: bsic = |text| Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"));
@@ -329,6 +338,10 @@ fn fading(text: &str) -> Result<Option<Profile>, String> {
 
 fn unless_empty<T: FromStr<Err: Display>>(text: &str) -> Result<Option<T>, String> {
     (!text.is_empty()).then(|| parsed(text)).transpose()
+}
+
+fn inactivity(text: &str) -> Result<Duration, String> {
+    number(text, 0.2..=3600.0).map(Duration::from_secs_f64)
 }
 
 fn milliseconds(text: &str) -> Result<Duration, String> {

@@ -20,6 +20,7 @@ use crate::verdict::Frame;
 pub(super) mod tag {
     pub const END: u16 = 0;
     pub const DISSECTOR: u16 = 12;
+    pub const HEURISTIC: u16 = 13;
     pub const SOURCE_IPV4: u16 = 20;
     pub const DESTINATION_IPV4: u16 = 21;
     pub const PORT_TYPE: u16 = 24;
@@ -27,10 +28,17 @@ pub(super) mod tag {
     pub const DESTINATION_PORT: u16 = 26;
     pub const PROTOCOL_COLUMN: u16 = 33;
 }
+/// Wireshark 4.0 has no other way to NR's MAC. Until this is enabled, it shows the PDU as data.
+pub(super) const MAC_NR_HEURISTIC: &str = "mac_nr_udp";
 const PORT_TYPE_SCTP: u32 = 1;
 const PORT_TYPE_UDP: u32 = 3;
 /// Dissectors that leave the protocol column to the layer below them.
-const UNLABELLED: &[(&str, &str)] = &[("lte-rrc", "LTE RRC"), ("gsm_a_", "GSM Um")];
+const UNLABELLED: &[(&str, &str)] = &[
+    ("lte-rrc", "LTE RRC"),
+    ("nr-rrc", "NR RRC"),
+    (MAC_NR_HEURISTIC, "MAC-NR"),
+    ("gsm_a_", "GSM Um"),
+];
 
 /// Writes a whole capture.
 pub fn write(out: impl Write, frames: &[Frame]) -> io::Result<()> {
@@ -123,6 +131,11 @@ pub fn whereabouts(frame: &Frame) -> String {
             let tti = tti.map(|tti| format!(" [subframe {}.{}]", tti.sfn(), tti.subframe()));
             rnti.into_iter().chain(tti).collect()
         }
+        Medium::Nr { rnti, slot } => {
+            let rnti = rnti.map(|rnti| format!(" [RNTI {rnti}]"));
+            let slot = slot.map(|(sfn, slot)| format!(" [slot {sfn}.{slot}]"));
+            rnti.into_iter().chain(slot).collect()
+        }
         Medium::Gsm {
             arfcn,
             timeslot,
@@ -150,6 +163,12 @@ fn framed(message: &Message, bytes: &[u8]) -> (&'static str, Vec<u8>) {
             ];
             ("mac-lte-framed", [&context.concat(), bytes].concat())
         }
+        (Layer::MacNr, Medium::Nr { rnti, .. }) => {
+            // The same context, behind the name that the heuristic looks for.
+            let rnti = rnti.unwrap_or(0).to_be_bytes();
+            let framed = [b"mac-nr", &[1, 1, 2, 2][..], &rnti, &[1], bytes];
+            (MAC_NR_HEURISTIC, framed.concat())
+        }
         (Layer::Map, _) => ("sccp", bytes.to_vec()),
         (layer, medium) => {
             let frame_number = match medium {
@@ -169,7 +188,10 @@ fn header(dissector: &str, event: &Event) -> Vec<u8> {
         header.extend([tag, padded as u16].map(u16::to_be_bytes).as_flattened());
         header.extend(value.iter().chain(&[0; 3]).take(padded));
     };
-    put(tag::DISSECTOR, dissector.as_bytes());
+    match dissector {
+        MAC_NR_HEURISTIC => put(tag::HEURISTIC, dissector.as_bytes()),
+        _ => put(tag::DISSECTOR, dissector.as_bytes()),
+    }
     let mut unlabelled = UNLABELLED.iter();
     if let Some((_, label)) = unlabelled.find(|(prefix, _)| dissector.starts_with(prefix)) {
         put(tag::PROTOCOL_COLUMN, label.as_bytes());

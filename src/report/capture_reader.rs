@@ -9,12 +9,13 @@ use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPa
 use pcap_file::pcapng::blocks::opt_common::CommonOption;
 use pcap_file::pcapng::{Block, PcapNgReader};
 
-use super::capture::tag;
+use super::capture::{MAC_NR_HEURISTIC, tag};
 use super::clear_copy;
 use crate::verdict::Frame;
 
 /// What comes before a random access response, and before a Channel Request.
 const MAC_CONTEXT: usize = 10;
+const MAC_NR_CONTEXT: usize = 13;
 const CHANNEL_REQUIRED_HEAD: usize = 5;
 
 /// Reads a capture that Mayday wrote. Where NAS was ciphered, it gives the clear copies.
@@ -75,7 +76,7 @@ fn event(packet: &EnhancedPacketBlock) -> Option<Event> {
         pdu.node(tag::SOURCE_IPV4)?,
         pdu.node(tag::DESTINATION_IPV4)?,
     );
-    let dissector = str::from_utf8(pdu.get(tag::DISSECTOR)?)
+    let dissector = str::from_utf8(pdu.get(tag::DISSECTOR).or(pdu.get(tag::HEURISTIC))?)
         .ok()?
         .trim_end_matches('\0');
     let comment = packet.options.iter().find_map(|option| match option {
@@ -114,6 +115,7 @@ fn event(packet: &EnhancedPacketBlock) -> Option<Event> {
 fn unframed<'a>(dissector: &str, payload: &'a [u8], ends: [Role; 2]) -> Option<(Layer, &'a [u8])> {
     let layer = match dissector {
         "mac-lte-framed" => return Some((Layer::MacLte, payload.get(MAC_CONTEXT..)?)),
+        MAC_NR_HEURISTIC => return Some((Layer::MacNr, payload.get(MAC_NR_CONTEXT..)?)),
         "gsm_abis_rsl" => {
             return Some((
                 Layer::GsmRach,
@@ -166,6 +168,13 @@ fn medium(layer: Layer, pdu: &Pdu, comment: &str) -> Medium {
     if matches!(layer, Layer::NasEps | Layer::Nas5gs) {
         return Medium::Nas {
             ciphered: said("clear copy of").and_then(|text| hex::decode(text).ok()),
+        };
+    }
+    if ["mac-nr", "nr-rrc"].contains(&layer.protocol()) {
+        let slot = said("slot").and_then(|text| text.split_once('.'));
+        return Medium::Nr {
+            rnti: number("RNTI").map(|rnti| rnti as u16),
+            slot: slot.and_then(|(sfn, slot)| sfn.parse().ok().zip(slot.parse().ok())),
         };
     }
     Medium::Lte {

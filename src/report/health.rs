@@ -1,25 +1,35 @@
 //! What a trace says of its radios.
 
-use mayday_stack::trace::{Body, Note};
+use mayday_codec::Layer;
+use mayday_stack::trace::{Body, Note, Role};
 
 use crate::profile::CellName;
 use crate::verdict::{self, Frame};
 
-/// Each a label, a message and the field that measures it.
-const MEASURES: &[(&str, &str, &str)] = &[
+/// Each a label, a protocol, one of its messages and the field that measures it.
+const MEASURES: &[(&str, &str, &str, &str)] = &[
+    (
+        "NR timing advance, in its steps",
+        "mac-nr",
+        "Random Access Preamble",
+        "timing_advance",
+    ),
     (
         "LTE timing advance, in steps of 0.52 µs",
+        "mac-lte",
         "Random Access Preamble",
         "timing_advance",
     ),
     (
         "GSM timing advance, in steps of 3.69 µs",
+        "gsm",
         "Immediate Assignment",
         "timing_advance",
     ),
-    ("GSM downlink RXLEV", "Measurement Report", "level"),
+    ("GSM downlink RXLEV", "gsm", "Measurement Report", "level"),
     (
         "GSM downlink RXQUAL, where 0 is best",
+        "gsm",
         "Measurement Report",
         "quality",
     ),
@@ -47,19 +57,38 @@ pub fn faults(frames: &[Frame]) -> Vec<(String, String)> {
 
 /// The latest timing advance that a cell has given.
 pub fn timing_advance(frames: &[Frame], cell: CellName) -> Option<String> {
-    let (message, step_us) = match cell {
-        CellName::Lte => ("Random Access Response", 16.0 / 30.72),
-        CellName::Gsm => ("Immediate Assignment", 48.0 / 13.0),
+    let mib = frames
+        .iter()
+        .find(|frame| frame.layer() == Some(Layer::NrRrcBcchBch));
+    let spacing_khz = || {
+        mib?.field("sub_carrier_spacing_common")
+            .first()?
+            .parse::<f64>()
+            .ok()
     };
-    let frame = frames.iter().rfind(|frame| frame.name() == message)?;
+    let (role, message, step_us) = match cell {
+        CellName::Lte => (Role::Enb, "Random Access Response", 16.0 / 30.72),
+        CellName::Nr => (
+            Role::Gnb,
+            "Random Access Response",
+            16.0 / 30.72 * 15.0 / spacing_khz()?,
+        ),
+        CellName::Gsm => (Role::Bss, "Immediate Assignment", 48.0 / 13.0),
+    };
+    let frame = frames
+        .iter()
+        .rfind(|it| it.event.from.role == role && it.name() == message)?;
     let steps: f64 = frame.field("timing_advance").first()?.parse().ok()?;
     Some(format!("{:.1} µs", steps * step_us))
 }
 
 /// The faults, and the range of each measurement.
 pub fn facts(frames: &[Frame]) -> Vec<(String, String)> {
-    let range = |&(label, message, field): &(&str, &str, &str)| {
-        let messages = frames.iter().filter(|frame| frame.name() == message);
+    let range = |&(label, protocol, message, field): &(&str, &str, &str, &str)| {
+        let is_of = |layer: Layer| layer.name().starts_with(protocol);
+        let messages = frames
+            .iter()
+            .filter(|it| it.name() == message && it.layer().is_some_and(is_of));
         let values: Vec<i64> = messages
             .flat_map(|frame| frame.field(field))
             .flat_map(|text| text.parse())

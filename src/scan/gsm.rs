@@ -15,7 +15,7 @@ pub(super) const SCANNER: Scanner = Scanner {
     // The longest wait for a frequency correction burst is 11 frames. The SCH follows it.
     sync_period: Duration::from_millis(57),
     reach: "inside the recorded band",
-    find: |samples, rate_hz| scan(samples, rate_hz).iter().map(describe).collect(),
+    find: |samples, rate_hz, _| scan(samples, rate_hz).iter().map(describe).collect(),
 };
 
 fn describe(found: &FoundCell) -> Cell {

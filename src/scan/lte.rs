@@ -14,7 +14,7 @@ pub(super) const SCANNER: Scanner = Scanner {
     rates_hz: 0.9e6..=1e9,
     sync_period: Duration::from_millis(6),
     reach: "FDD, and within 150 kHz of the centre",
-    find: |samples, rate_hz| scan(samples, rate_hz).iter().map(describe).collect(),
+    find: |samples, rate_hz, _| scan(samples, rate_hz).iter().map(describe).collect(),
 };
 
 fn describe(found: &FoundCell) -> Cell {
@@ -40,7 +40,7 @@ fn describe(found: &FoundCell) -> Cell {
                 .take(1)
                 .for_each(|plmn| cell.set_network(plmn));
             cell.tac = Some(sib1.cell_access_related_info.tracking_area_code.into());
-            cell.cell_id = Some(sib1.cell_access_related_info.cell_identity);
+            cell.cell_id = Some(sib1.cell_access_related_info.cell_identity.into());
         }
     }
     cell

@@ -2,6 +2,7 @@
 
 mod gsm;
 mod lte;
+mod nr;
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -27,30 +28,34 @@ const STRETCHES: usize = 4;
 pub enum Rat {
     /// E-UTRA FDD.
     Lte,
+    /// NR in FR1.
+    Nr,
     /// GSM.
     Gsm,
 }
 
 impl Rat {
     /// Those that can be scanned.
-    pub const ALL: &[Self] = &[Self::Lte, Self::Gsm];
+    pub const ALL: &[Self] = &[Self::Lte, Self::Nr, Self::Gsm];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Lte => "lte",
+            Self::Nr => "nr",
             Self::Gsm => "gsm",
         }
     }
 
     /// Its cells in these samples.
-    pub fn find(self, samples: &[Cf32], rate_hz: f64) -> Vec<Cell> {
-        (self.scanner().find)(samples, rate_hz)
+    pub fn find(self, samples: &[Cf32], rate_hz: f64, centre_hz: f64) -> Vec<Cell> {
+        (self.scanner().find)(samples, rate_hz, Some(centre_hz))
     }
 
     fn scanner(self) -> Scanner {
         match self {
             Self::Lte => lte::SCANNER,
+            Self::Nr => nr::SCANNER,
             Self::Gsm => gsm::SCANNER,
         }
     }
@@ -63,7 +68,8 @@ struct Scanner {
     sync_period: Duration,
     /// Which cells are within its reach.
     reach: &'static str,
-    find: fn(&[Cf32], f64) -> Vec<Cell>,
+    /// Takes samples, their rate, and their centre frequency if it is known.
+    find: fn(&[Cf32], f64, Option<f64>) -> Vec<Cell>,
 }
 
 /// A cell, with as much as was decoded. `docs/commands.md` describes the fields.
@@ -82,6 +88,8 @@ pub struct Cell {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ports: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub spacing_khz: Option<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub mcc: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mnc: Option<String>,
@@ -90,7 +98,7 @@ pub struct Cell {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lac: Option<u16>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub cell_id: Option<u32>,
+    pub cell_id: Option<u64>,
     pub cfo_hz: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frequency_hz: Option<f64>,
@@ -108,6 +116,7 @@ impl Cell {
             frame: None,
             prb: None,
             ports: None,
+            spacing_khz: None,
             mcc: None,
             mnc: None,
             tac: None,
@@ -200,7 +209,7 @@ pub fn survey(recording: &mut Recording, rat: Rat) -> Result<Survey, ScanError> 
     for _ in 0..STRETCHES {
         let samples = recording.read(stretch)?;
         searched += samples.len();
-        cells = find(&samples, rate_hz);
+        cells = find(&samples, rate_hz, recording.frequency_hz);
         if !cells.is_empty() || samples.len() < stretch {
             break;
         }

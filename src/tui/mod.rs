@@ -10,6 +10,7 @@ mod ladder;
 mod live;
 mod menu;
 mod monitor;
+mod nr_chart;
 mod session;
 mod start;
 mod terminal;

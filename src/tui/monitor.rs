@@ -116,6 +116,7 @@ impl Monitor {
                         .collect(),
                 }
             }
+            Some(Grid::Nr(cell, slots)) => super::nr_chart::chart(cell, slots),
             Some(Grid::Gsm(frames)) => Chart {
                 title: "51 frames × 8 slots".into(),
                 keys: GSM_KEYS,

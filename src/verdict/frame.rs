@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use mayday_codec::{Description, Layer};
 use mayday_stack::core::guest_list::GuestList;
-use mayday_stack::trace::{Body, Event, Note};
+use mayday_stack::trace::{Body, Event, Note, Role};
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedReceiver;
 
@@ -39,7 +39,11 @@ impl Frame {
                 Some((message.layer, description))
             }
             Body::Note(note @ Note::Preamble { .. }) => {
-                Some((Layer::MacLte, Description::new(PREAMBLE.name, note)))
+                let layer = match event.from.role {
+                    Role::Gnb => Layer::MacNr,
+                    _ => Layer::MacLte,
+                };
+                Some((layer, Description::new(PREAMBLE.name, note)))
             }
             Body::Note(_) => None,
         };

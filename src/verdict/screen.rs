@@ -21,6 +21,9 @@ use super::frame::UNDECODED;
 const OPENINGS: &[&str] = &["Initial UE Message", "Complete Layer 3 Information"];
 /// What may hold the temporary identity that another network gave a device.
 const INTRODUCTIONS: &[&str] = &[
+    "RRC Setup Request",
+    "RRC Reestablishment Request",
+    "RRC Resume Request",
     "RRC Connection Request",
     "RRC Connection Reestablishment Request",
     "GPRS Suspension Request",
@@ -34,6 +37,7 @@ const REFUSALS: &[&str] = &[
     "Service Reject",
     "Location Updating Reject",
     "CM Service Reject",
+    "RRC Release",
     "RRC Connection Release",
     "Channel Release",
 ];
@@ -126,8 +130,13 @@ fn withhold_where(frames: &mut [Frame], is_due: impl Fn(Duration) -> bool) {
         let Body::Message(message) = &frame.event.body else {
             continue;
         };
-        let is_broadcast = matches!(message.layer, Layer::LteRrcBcchBch | Layer::LteRrcBcchDlSch)
-            || frame.name().starts_with("System Information");
+        let is_broadcast = matches!(
+            message.layer,
+            Layer::LteRrcBcchBch
+                | Layer::LteRrcBcchDlSch
+                | Layer::NrRrcBcchBch
+                | Layer::NrRrcBcchDlSch
+        ) || frame.name().starts_with("System Information");
         let is_refusal = frame.event.to.role == Role::Ue && REFUSALS.contains(&frame.name());
         if !is_broadcast && !is_refusal {
             let text = format!("{} withheld: it may name an unlisted device", frame.name());

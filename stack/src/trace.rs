@@ -189,6 +189,13 @@ pub enum Medium {
         /// Its subframe, where it has a single one.
         tti: Option<Tti>,
     },
+    /// On an NR carrier.
+    Nr {
+        /// Its addressee or sender. None for the MIB.
+        rnti: Option<u16>,
+        /// Its frame and its slot in that, where it has a single one.
+        slot: Option<(u16, u16)>,
+    },
     /// On a GSM carrier.
     Gsm {
         /// The carrier.
@@ -216,11 +223,11 @@ pub enum Note {
         /// What it was done with.
         detail: String,
     },
-    /// A cell detected an LTE random access preamble.
+    /// A cell detected an LTE or NR random access preamble.
     Preamble {
         /// Which of the 64.
         index: u8,
-        /// In units of 16 Ts.
+        /// In the steps of a timing advance command.
         timing_advance: u16,
     },
     /// A radio dropped late transmissions.

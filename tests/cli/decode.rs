@@ -5,7 +5,7 @@ use mayday_codec::Layer;
 use crate::binary::Desk;
 
 #[test]
-fn what_real_handsets_send_on_lte_is_decoded() {
+fn what_real_handsets_send_is_decoded() {
     let Some(path) = mayday_testkit::shared("data/handset-messages.tsv") else {
         return;
     };
@@ -14,8 +14,8 @@ fn what_real_handsets_send_on_lte_is_decoded() {
         .lines()
         .skip(1)
         .map(|row| row.split('\t').collect::<Vec<_>>());
-    let rows: Vec<_> = rows.filter(|row| !row[1].starts_with("nr-")).collect();
-    assert!(rows.len() >= 11);
+    let rows: Vec<_> = rows.collect();
+    assert!(rows.len() >= 28);
     let letters = |name: &str| {
         name.to_lowercase()
             .replace(|c: char| !c.is_alphabetic(), "")
@@ -31,6 +31,17 @@ fn what_real_handsets_send_on_lte_is_decoded() {
             "{name} is not {}",
             row[2]
         );
+        if let Some(nas) = row[2]
+            .split(", ")
+            .nth(1)
+            .filter(|_| row[1].starts_with("nr-"))
+        {
+            let nas = letters(nas.split(" (").next().unwrap());
+            assert!(
+                letters(&decoded.to_string()).contains(&nas),
+                "no {nas} in {decoded}"
+            );
+        }
     }
 }
 

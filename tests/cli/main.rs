@@ -8,6 +8,7 @@ mod ims;
 mod labs;
 mod live;
 mod manual;
+mod nr;
 mod outputs;
 mod profiles;
 mod report;

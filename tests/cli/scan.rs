@@ -112,6 +112,57 @@ fn the_live_gsm_cell_is_found_and_wireshark_reads_its_broadcast() {
 }
 
 #[test]
+fn the_nr_cells_are_found_wherever_their_ssb_lies() {
+    let Some(cells) = shared_cells("air/nr-n78.cf32", &["--rat", "nr", "--rate", "46.08M"]) else {
+        return;
+    };
+    assert_cells(
+        &cells,
+        &[json!({ "rat": "nr", "pci": 500, "spacing_khz": 30 })],
+    );
+    assert!((cells[0]["cfo_hz"].as_f64().unwrap() - 9.84e6).abs() < 3e3);
+
+    let (desk, path) = (
+        Desk::new(),
+        shared("data/links/nr-52prb-dl.sigmf-meta").unwrap(),
+    );
+    let found = self::cells(
+        &desk,
+        path.to_str().unwrap(),
+        &["--rat", "nr", "--pcap", "out.pcapng"],
+    );
+    assert_cells(
+        &found,
+        &[json!({ "pci": 321, "prb": 52, "mcc": "001", "mnc": "01", "tac": 7 })],
+    );
+    let sib1 = found[0]["messages"][1]["hex"].as_str().unwrap();
+    let decoded = desk
+        .mayday(&["decode", "--as", "nr-rrc.bcch.dl.sch", sib1])
+        .exits(0);
+    assert!(decoded.out.contains("t319: 1000"), "{decoded:?}");
+    if let Some(summary) = tshark(&desk.path("out.pcapng"), &[]) {
+        assert!(
+            summary.contains("MIB") && summary.contains("SIB1"),
+            "{summary}"
+        );
+    }
+}
+
+#[test]
+fn no_nr_cell_is_made_of_noise() {
+    let mut rng = mayday_stack::runtime::rng(1, "noise");
+    let noise: Vec<u8> = (0..800_000).map(|_| rng.random()).collect();
+    let desk = Desk::new();
+    desk.write("noise.cs16", &noise)
+        .write("garbage.cf32", &noise)
+        .write("cut.cs16", &noise[..1001]);
+    for file in ["noise.cs16", "garbage.cf32", "cut.cs16"] {
+        let reply = desk.mayday(&["scan", file, "--rat", "nr", "--rate", "7.68M"]);
+        reply.exits(1).complains(&["no NR cell found"]);
+    }
+}
+
+#[test]
 fn a_file_without_a_cell_gets_a_reason() {
     let mut rng = mayday_stack::runtime::rng(1, "noise");
     let noise: Vec<u8> = (0..1_000_000).map(|_| rng.random()).collect();

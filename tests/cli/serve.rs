@@ -66,11 +66,51 @@ fn the_bench_tools_do_not_wait_for_a_peer() {
     }
 }
 
-/// Runs where `SRSUE` names that program. CI has none.
-fn srsue_attaches_and_pings(lab: &str, settings: &str, usim: &str) {
+/// The test's name, and the program that `SRSUE` names. CI has none.
+fn srsue() -> Option<(String, std::ffi::OsString)> {
     let name = std::thread::current().name().unwrap().replace("::", "-");
-    let Some(program) = std::env::var_os("SRSUE") else {
+    let program = std::env::var_os("SRSUE");
+    if program.is_none() {
         let _ = writeln!(std::io::stderr(), "skipped: {name} needs SRSUE");
+    }
+    Some((name, program?))
+}
+
+/// One of the manual's files for srsUE, counted from 1.
+fn configuration(number: usize) -> &'static str {
+    let from = include_str!("../../docs/srsue.md")
+        .split("```ini\n")
+        .nth(number);
+    from.unwrap().split("```").next().unwrap()
+}
+
+#[test]
+fn srsue_registers_on_nr_and_pings() {
+    let Some((name, program)) = srsue() else {
+        return;
+    };
+    let (desk, [cell_ports, ue_ports]) = (Desk::new(), link());
+    let namespace = Namespace::new(&name);
+    let arguments = format!("serve --lab srsue-nr --set radio.device=driver=zmq,{cell_ports}");
+    let mut lab = Live::mayday(&desk, &arguments);
+    desk.write("ue.conf", configuration(2));
+    let mut command = Command::new(program);
+    command.current_dir(desk.path("")).args([
+        "ue.conf",
+        &format!("--rf.device_args={ue_ports},base_srate=15.36e6"),
+        &format!("--gw.netns={}", namespace.0),
+    ]);
+    let mut ue = Live::start(command);
+    ue.expect("PDU Session Establishment successful");
+    lab.expect("PDU Session Resource Setup Response");
+    namespace.ping("-c 3 -i 0.2");
+    namespace.ping("-c 3 -i 0.2 -s 1300");
+    lab.interrupt();
+    lab.exits(0);
+}
+
+fn srsue_attaches_and_pings(lab: &str, settings: &str, usim: &str) {
+    let Some((name, program)) = srsue() else {
         return;
     };
     let (desk, [cell_ports, ue_ports]) = (Desk::new(), link());
@@ -83,9 +123,7 @@ fn srsue_attaches_and_pings(lab: &str, settings: &str, usim: &str) {
     let device = format!("--set radio.device=driver=zmq,{cell_ports}");
     let mut lab = Live::mayday(&desk, &format!("serve --lab {lab} {device} {settings}"));
 
-    let manual = include_str!("../../docs/srsue.md");
-    let configuration = manual.split("```ini\n").nth(1).unwrap();
-    desk.write("ue.conf", configuration.split("```").next().unwrap());
+    desk.write("ue.conf", configuration(1));
     let mut command = Command::new(program);
     command.current_dir(desk.path("")).args([
         "ue.conf",

@@ -67,6 +67,12 @@ pub trait Radio {
     /// The samples that arrived since the last call, or since tuning. Empty while switched off.
     fn receive(&mut self) -> Block<'_>;
 
+    /// Drops those samples unseen, which may be cheaper, and gives the time at which they end.
+    fn skip(&mut self) -> u64 {
+        let block = self.receive();
+        block.start + block.samples.len() as u64
+    }
+
     /// The earliest time that a transmission may still start: now, plus the transmit lead.
     fn transmit_horizon(&self) -> u64;
 

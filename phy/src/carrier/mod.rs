@@ -1,6 +1,9 @@
 //! Channel numbers and their frequencies.
 
+mod nr;
 mod tables;
+
+pub use nr::NrArfcn;
 
 const RASTER_HZ: f64 = 100e3;
 

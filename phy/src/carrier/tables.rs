@@ -47,3 +47,14 @@ pub const GSM_LOW_BANDS: [GsmBand; 3] = [
 pub const DCS_1800: GsmBand = (512, 885, 17102, 950);
 /// PCS 1900, which reuses the numbers of DCS 1800.
 pub const PCS_1900: GsmBand = (512, 810, 18502, 800);
+
+/// NR bands (TS 38.101-1 table 5.2-1): the band, the edges of its downlink in MHz, and how far above
+/// that its uplink lies. The paired ones have their SS/PBCH block at 15 kHz, and n78 at 30 kHz.
+pub const NR_BANDS: &[(u16, u32, u32, i32)] = &[
+    (1, 2110, 2170, -190),
+    (3, 1805, 1880, -95),
+    (7, 2620, 2690, -120),
+    (8, 925, 960, -45),
+    (20, 791, 821, 41),
+    (78, 3300, 3800, 0),
+];

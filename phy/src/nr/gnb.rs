@@ -164,6 +164,11 @@ impl GnbPhy {
         }
     }
 
+    /// The equalised symbols of the latest PUSCH.
+    pub fn constellation(&self) -> impl Iterator<Item = Cf32> {
+        self.shared.constellation()
+    }
+
     /// Frees the soft buffers of a UE that has gone.
     pub fn release(&mut self, rnti: Rnti) {
         self.buffers.retain(|(owner, _), _| *owner != rnti);

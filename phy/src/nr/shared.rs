@@ -53,6 +53,12 @@ pub struct SharedChannel {
 }
 
 impl SharedChannel {
+    /// The equalised symbols of the latest reception.
+    pub fn constellation(&self) -> impl Iterator<Item = Cf32> {
+        let heard = self.symbols.iter().filter(|symbol| symbol.snr > 0.0);
+        heard.map(|symbol| symbol.value / symbol.snr)
+    }
+
     /// None if the transmission does not fit the grid.
     fn lay_out(&mut self, layout: &Layout, width: usize) -> Option<Modulation> {
         let shared = layout.shared;

@@ -14,6 +14,7 @@ use mayday_phy::gsm::slot::{
 };
 use mayday_phy::gsm::{self, Chart};
 use mayday_phy::lte::slot::{Cell, DownlinkSubframe, UplinkConfig, UplinkReport};
+use mayday_phy::nr::slot as nr;
 use mayday_phy::{Cf32, Db};
 
 /// How many measurements of the load are kept.
@@ -60,6 +61,8 @@ pub struct Quality {
 pub enum Grid {
     /// The latest ten subframes, oldest first.
     Lte(Cell, UplinkConfig, VecDeque<DownlinkSubframe>),
+    /// The slots of the latest 10 ms, oldest first.
+    Nr(nr::Cell, VecDeque<nr::DownlinkSlot>),
     /// The latest multiframe.
     Gsm(Box<Chart>),
 }
@@ -129,6 +132,11 @@ impl Panel {
         self.is_on.load(Ordering::Relaxed)
     }
 
+    /// Whether anyone watches.
+    pub fn is_watched(&self) -> bool {
+        self.scope.is_some()
+    }
+
     /// The start of a piece of slot work, if anyone watches.
     pub fn begin(&self) -> Option<Instant> {
         self.scope.as_ref().map(|_| Instant::now())
@@ -196,6 +204,46 @@ impl Panel {
                     subframes.pop_front();
                 }
                 subframes.push_back(sent.clone());
+            }
+        });
+    }
+
+    /// The same for a slot of an NR cell.
+    pub fn slot(
+        &mut self,
+        cell: &nr::Cell,
+        request: &nr::UplinkRequest,
+        report: &nr::UplinkReport,
+        sent: &nr::DownlinkSlot,
+    ) {
+        let spacing = cell.carrier.spacing;
+        for result in &report.pusch {
+            let step_us = LTE_TIMING_STEP_US / f32::from(1u8 << spacing.mu());
+            self.quality.uplink.count(result.block.is_some());
+            self.quality.snr = Some(result.snr);
+            self.quality.timing_error_us = Some(result.timing_error * step_us);
+        }
+        let control = request
+            .pucch
+            .iter()
+            .zip(&report.pucch)
+            .filter(|(pucch, _)| pucch.bits > 0);
+        let control = control.filter_map(|(_, content)| content.map(|it| it.bits));
+        for ack in report
+            .pusch
+            .iter()
+            .filter_map(|it| it.uci.ack)
+            .chain(control)
+        {
+            self.quality.downlink.count(ack == 1);
+        }
+        self.show(|snapshot| {
+            let empty = || Grid::Nr(cell.clone(), VecDeque::new());
+            if let Grid::Nr(_, slots) = snapshot.grid.get_or_insert_with(empty) {
+                if slots.len() == usize::from(spacing.slots_per_frame()) {
+                    slots.pop_front();
+                }
+                slots.push_back(sent.clone());
             }
         });
     }

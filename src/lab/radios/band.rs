@@ -6,7 +6,7 @@ use mayday_hardware::radio::{Radio, SampleRate, Tuning};
 use mayday_phy::Cf32;
 
 use super::carrier::Carrier;
-use crate::profile::{CellName, RadioPlan};
+use crate::profile::{CellName, RadioPlan, Side};
 
 pub struct Band {
     pub plan: RadioPlan,
@@ -57,13 +57,19 @@ impl Band {
         Box::new(carrier)
     }
 
-    pub fn add_probe(&mut self, cell: CellName, rate: SampleRate, hz: f64) -> Box<dyn Radio> {
+    pub fn add_probe(
+        &mut self,
+        cell: CellName,
+        sender: Side,
+        rate: SampleRate,
+        hz: f64,
+    ) -> Box<dyn Radio> {
         let both = |hz| Tuning {
             rx_hz: hz,
             tx_hz: hz,
         };
         let Tuning { rx_hz, tx_hz } = self.centre();
-        let is_transmitted = (hz - tx_hz).abs() < (hz - rx_hz).abs();
+        let is_transmitted = sender == self.plan.side;
         let mut probe = self.carrier(cell, rate, both(if is_transmitted { tx_hz } else { rx_hz }));
         probe.tune(Some(both(hz)));
         match is_transmitted {

@@ -4,7 +4,7 @@ use mayday_hardware::radio::interlock::Interlock;
 use mayday_hardware::radio::soapy::Config;
 use mayday_hardware::radio::transceiver::Transceiver;
 use mayday_phy::Cf32;
-use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::carrier::{Arfcn, Earfcn, NrArfcn};
 use mayday_phy::dsp::{Conversion, Downconverter, energy};
 
 use super::{Refusal, open};
@@ -24,7 +24,7 @@ const LEAST_RISE: f32 = 10.0;
 /// What a radio hears in the downlink bands of its cells.
 #[derive(Debug, Default)]
 pub struct Heard {
-    /// GSM cells anywhere in them, and LTE cells on the lab's own carrier.
+    /// GSM cells anywhere in them, and LTE and NR cells on the lab's own carriers.
     pub cells: Vec<Cell>,
     /// Where there is power well above the noise, in hertz.
     pub signals_hz: Vec<f64>,
@@ -36,7 +36,7 @@ pub struct Heard {
 pub fn listen(plan: &Plan, radio: &RadioPlan) -> Result<Heard, Refusal> {
     let (rate_hz, mut heard) = (radio.config.rate_hz, Heard::default());
     let mut find = |rat: Rat, samples: &[Cf32], centre_hz| {
-        for mut cell in rat.find(samples, rate_hz) {
+        for mut cell in rat.find(samples, rate_hz, centre_hz) {
             cell.frequency_hz = Some(centre_hz + cell.cfo_hz);
             heard.cells.push(cell);
         }
@@ -45,6 +45,10 @@ pub fn listen(plan: &Plan, radio: &RadioPlan) -> Result<Heard, Refusal> {
     if cells().any(|cell| cell == CellName::Lte) {
         let hz = plan.settings.earfcn.downlink_hz();
         find(Rat::Lte, &capture(plan, radio, hz)?, hz);
+    }
+    if cells().any(|cell| cell == CellName::Nr) {
+        let hz = plan.settings.nr.arfcn.downlink_hz();
+        find(Rat::Nr, &capture(plan, radio, hz)?, hz);
     }
     let mut channels: Vec<_> = cells()
         .flat_map(|cell| band(cell, &plan.settings))
@@ -76,6 +80,9 @@ fn band(cell: CellName, settings: &Settings) -> Vec<f64> {
             let same = all.filter(|other| other.band() == earfcn.band());
             same.map(Earfcn::downlink_hz).collect()
         }
+        CellName::Nr => NrArfcn::all_in(settings.nr.arfcn.band())
+            .map(NrArfcn::downlink_hz)
+            .collect(),
         CellName::Gsm => {
             let spacing = |arfcn: Arfcn| arfcn.downlink_hz() - arfcn.uplink_hz();
             let all = (0..1024).filter_map(|number| Arfcn::new(number, arfcn.pcs_1900()));

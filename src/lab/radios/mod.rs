@@ -93,8 +93,14 @@ impl Radios {
         self.band(Some(side), cell).add_carrier(cell, rate)
     }
 
-    pub fn probe(&mut self, cell: CellName, rate: SampleRate, hz: f64) -> Box<dyn Radio> {
-        self.band(None, cell).add_probe(cell, rate, hz)
+    pub fn probe(
+        &mut self,
+        cell: CellName,
+        sender: Side,
+        rate: SampleRate,
+        hz: f64,
+    ) -> Box<dyn Radio> {
+        self.band(None, cell).add_probe(cell, sender, rate, hz)
     }
 
     /// Starting a stream can take a second, so the clocks begin only once all have started.

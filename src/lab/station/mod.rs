@@ -2,8 +2,10 @@
 
 pub mod bts;
 pub mod enb;
+pub mod gnb;
 pub mod lte_ue;
 pub mod ms;
+pub mod nr_ue;
 
 use std::time::Duration;
 

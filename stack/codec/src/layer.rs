@@ -5,6 +5,22 @@ use crate::{DecodeError, Description, Dissector};
 /// A protocol, or one channel of it where the channel decides the syntax.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Layer {
+    /// An NR random access response (TS 38.321).
+    MacNr,
+    /// NR RRC: the MIB.
+    NrRrcBcchBch,
+    /// NR RRC: system information.
+    NrRrcBcchDlSch,
+    /// NR RRC: paging.
+    NrRrcPcch,
+    /// NR RRC: downlink common control.
+    NrRrcDlCcch,
+    /// NR RRC: uplink common control.
+    NrRrcUlCcch,
+    /// NR RRC: downlink dedicated control.
+    NrRrcDlDcch,
+    /// NR RRC: uplink dedicated control.
+    NrRrcUlDcch,
     /// An LTE random access response (TS 36.321).
     MacLte,
     /// LTE RRC: the MIB.
@@ -64,6 +80,14 @@ pub enum Layer {
 impl Layer {
     /// Every layer.
     pub const ALL: &[Self] = &[
+        Self::MacNr,
+        Self::NrRrcBcchBch,
+        Self::NrRrcBcchDlSch,
+        Self::NrRrcPcch,
+        Self::NrRrcDlCcch,
+        Self::NrRrcUlCcch,
+        Self::NrRrcDlDcch,
+        Self::NrRrcUlDcch,
         Self::MacLte,
         Self::LteRrcBcchBch,
         Self::LteRrcBcchDlSch,
@@ -96,6 +120,14 @@ impl Layer {
     /// Wireshark's name for it.
     pub fn name(self) -> &'static str {
         match self {
+            Self::MacNr => "mac-nr",
+            Self::NrRrcBcchBch => "nr-rrc.bcch.bch",
+            Self::NrRrcBcchDlSch => "nr-rrc.bcch.dl.sch",
+            Self::NrRrcPcch => "nr-rrc.pcch",
+            Self::NrRrcDlCcch => "nr-rrc.dl.ccch",
+            Self::NrRrcUlCcch => "nr-rrc.ul.ccch",
+            Self::NrRrcDlDcch => "nr-rrc.dl.dcch",
+            Self::NrRrcUlDcch => "nr-rrc.ul.dcch",
             Self::MacLte => "mac-lte",
             Self::LteRrcBcchBch => "lte-rrc.bcch.bch",
             Self::LteRrcBcchDlSch => "lte-rrc.bcch.dl.sch",
@@ -135,6 +167,14 @@ impl Layer {
     /// Its decoder and its list of messages.
     pub fn dissector(self) -> Dissector {
         match self {
+            Self::MacNr => crate::mac_nr::DISSECTOR,
+            Self::NrRrcBcchBch => crate::nr_rrc::BCCH_BCH,
+            Self::NrRrcBcchDlSch => crate::nr_rrc::BCCH_DL_SCH,
+            Self::NrRrcPcch => crate::nr_rrc::PCCH,
+            Self::NrRrcDlCcch => crate::nr_rrc::DL_CCCH,
+            Self::NrRrcUlCcch => crate::nr_rrc::UL_CCCH,
+            Self::NrRrcDlDcch => crate::nr_rrc::DL_DCCH,
+            Self::NrRrcUlDcch => crate::nr_rrc::UL_DCCH,
             Self::MacLte => crate::mac_lte::DISSECTOR,
             Self::LteRrcBcchBch => crate::lte_rrc::BCCH_BCH,
             Self::LteRrcBcchDlSch => crate::lte_rrc::BCCH_DL_SCH,

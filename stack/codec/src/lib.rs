@@ -13,6 +13,8 @@ pub mod gsm;
 pub mod identity;
 pub mod lte_rrc;
 pub mod mac_lte;
+pub mod mac_nr;
+pub mod nr_rrc;
 
 pub mod algorithm;
 pub mod diameter;

@@ -48,6 +48,7 @@ macro_rules! quantities {
     ($($(#[$doc:meta])* $name:ident($indices:tt) = [$($value:expr),+ $(,)?];)*) => {$(
         $(#[$doc])*
         #[derive(rasn::AsnType, rasn::Decode, rasn::Encode, Debug, Clone, Copy, PartialEq, Eq)]
+        #[derive(Default)]
         #[rasn(delegate, value($indices))]
         pub struct $name(u8);
 
@@ -78,7 +79,25 @@ macro_rules! quantities {
     )*};
 }
 
-pub(crate) use {choices, enumerations, quantities, sequences};
+/// Gives the message types of logical channels their `encode` and `decode`.
+macro_rules! logical_channels {
+    ($($channel:ty),+) => {$(
+        impl $channel {
+            pub fn encode(&self) -> Vec<u8> {
+                $crate::per::encode(&$crate::per::FirstClass {
+                    message_class: $crate::per::FirstAlternative,
+                    message: self.clone(),
+                })
+            }
+
+            pub fn decode(bytes: &[u8]) -> Result<Self, $crate::DecodeError> {
+                $crate::per::decode(bytes).map(|class: $crate::per::FirstClass<Self>| class.message)
+            }
+        }
+    )+};
+}
+
+pub(crate) use {choices, enumerations, logical_channels, quantities, sequences};
 
 /// The value `infinity` of a quantity.
 pub const INFINITY: i32 = i32::MAX;
@@ -87,8 +106,16 @@ sequences! {
     /// A `SEQUENCE` with an extension marker. Its extensions are skipped.
     #[non_exhaustive]
     #[serde(transparent)]
+    #[derive(Default)]
     pub struct Extensible<T> {
         root: T,
+    }
+
+    /// A message of a channel's first class.
+    pub(crate) struct FirstClass<T> {
+        #[serde(skip)]
+        pub message_class: FirstAlternative<1>,
+        pub message: T,
     }
 }
 
@@ -121,6 +148,49 @@ choices! {
         ExplicitValue(T),
         /// The default.
         DefaultValue,
+    }
+}
+
+impl<T> SetupRelease<T> {
+    /// The configuration in a field, if it sets one up.
+    pub fn of(field: &Option<Self>) -> Option<&T> {
+        match field {
+            Some(Self::Setup(config)) => Some(config),
+            _ => None,
+        }
+    }
+}
+
+/// An `INTEGER (0..N-1)`: an identity or an offset.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+pub struct Below<const N: u16>(pub u16);
+
+impl<const N: u16> AsnType for Below<N> {
+    const TAG: Tag = Tag::INTEGER;
+    const CONSTRAINTS: Constraints = rasn::constraints!(rasn::value_constraint!(0, N as i128 - 1));
+}
+
+impl<const N: u16> Encode for Below<N> {
+    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(
+        &self,
+        encoder: &mut E,
+        tag: Tag,
+        _: &Constraints,
+        identifier: Identifier,
+    ) -> Result<(), E::Error> {
+        encoder
+            .encode_integer(tag, &Self::CONSTRAINTS, &self.0, identifier)
+            .map(drop)
+    }
+}
+
+impl<const N: u16> Decode for Below<N> {
+    fn decode_with_tag_and_constraints<D: Decoder>(
+        decoder: &mut D,
+        tag: Tag,
+        _: &Constraints,
+    ) -> Result<Self, D::Error> {
+        decoder.decode_integer(tag, &Self::CONSTRAINTS).map(Self)
     }
 }
 

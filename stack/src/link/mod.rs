@@ -2,3 +2,6 @@
 
 pub mod gsm;
 pub mod lte;
+pub mod nr;
+
+mod timer;

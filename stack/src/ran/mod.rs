@@ -2,3 +2,4 @@
 
 pub mod bss;
 pub mod enb;
+pub mod gnb;

@@ -3,6 +3,7 @@
 pub mod access;
 pub mod gsm;
 pub mod ims;
+pub mod nr_rrc;
 pub mod rrc;
 pub mod usim;
 

@@ -39,7 +39,7 @@ impl Rig {
         let text = self.desk.mayday(&["show", self.builtin]).exits(0).out;
         let mut tables = text.split("[[radio]]\n");
         let mut lab = format!("{}{PATIENT}{SIM}", tables.next().unwrap());
-        let board = self.builtin.trim_end_matches("-pair");
+        let board = self.builtin.split('-').next().unwrap();
         let air = self.desk.path("air");
         for (role, arguments) in roles {
             for (number, table) in tables.clone().enumerate() {

@@ -136,6 +136,7 @@ impl Air {
             rate,
             site,
             tuning: None,
+            hears_only_cells: None,
             noise: Some(Noise::new(
                 config.seed,
                 index as u64,
@@ -199,6 +200,8 @@ pub struct AirRadio {
     rate: SampleRate,
     site: Site,
     tuning: Option<Tuning>,
+    /// For a probe: true for the cells alone, and false for all others.
+    hears_only_cells: Option<bool>,
     noise: Option<Noise>,
     /// The fading from each other radio, drawn when it is first heard.
     channels: BTreeMap<usize, Channel>,
@@ -208,6 +211,12 @@ pub struct AirRadio {
 }
 
 impl AirRadio {
+    /// Makes it hear only the cells, or else none of them: on a TDD carrier, one direction.
+    pub fn hearing(mut self, cells: bool) -> Self {
+        self.hears_only_cells = Some(cells);
+        self
+    }
+
     fn now(&self) -> u64 {
         samples_by(self.rate, self.site.clock(), self.medium.borrow().now)
     }
@@ -225,6 +234,9 @@ impl AirRadio {
         for (index, (bursts, site)) in medium.bursts.iter().zip(&medium.sites).enumerate() {
             let (loss_db, fading) = match (self.site.owner, site.owner) {
                 _ if index == self.index || bursts.is_empty() => continue,
+                (_, owner) if self.hears_only_cells == Some(!matches!(owner, Owner::Cell(_))) => {
+                    continue;
+                }
                 (Owner::Cell(_), Owner::Cell(_)) | (Owner::Handset(_), Owner::Handset(_)) => {
                     continue;
                 }
@@ -296,6 +308,11 @@ impl Radio for AirRadio {
             start,
             samples: &self.received,
         }
+    }
+
+    fn skip(&mut self) -> u64 {
+        self.next_sample = self.now();
+        self.next_sample
     }
 
     fn transmit_horizon(&self) -> u64 {

@@ -176,7 +176,7 @@ impl Cell {
     pub const DEFAULT_TIMING_OFFSET: u16 = 25600;
 
     /// A cell on a carrier, with its SS/PBCH block on the raster and the widest CORESET 0 that fits
-    /// around it. None if no point of the raster falls on a subcarrier.
+    /// around it, as near the centre as can be. None if no point of the raster will do.
     pub fn plan(pci: Pci, carrier: Carrier) -> Option<Self> {
         let (spacing, point_a) = (carrier.spacing, carrier.point_a_hz());
         let half = f64::from(SSB_PRB) * 6.0 * spacing.hz();
@@ -199,7 +199,10 @@ impl Cell {
         let usable = cells.filter_map(|cell| Some((cell.coreset_zero()?, cell)));
         let usable = usable.filter(|(coreset, _)| coreset.symbols <= 2 && coreset.prbs.count <= 48);
         usable
-            .max_by_key(|(coreset, _)| coreset.cce_count())
+            .min_by_key(|(coreset, cell)| {
+                let off_centre = (cell.ssb_hz - carrier.downlink_hz).abs() as u64;
+                (std::cmp::Reverse(coreset.cce_count()), off_centre)
+            })
             .map(|(_, cell)| cell)
     }
 

@@ -137,6 +137,17 @@ impl FiveGGuti {
 }
 
 impl FiveGSTmsi {
+    /// Its 48 bits as a number, as RRC has them.
+    pub fn to_bits(self) -> u64 {
+        u64::from(self.amf_set) << 38 | u64::from(self.amf_pointer) << 32 | u64::from(self.tmsi)
+    }
+
+    /// The inverse of [`Self::to_bits`].
+    pub fn from_bits(bits: u64) -> Self {
+        let [_, _, octets @ ..] = bits.to_be_bytes();
+        Self::from_octets(octets)
+    }
+
     /// Its 48 bits (§2.11).
     pub fn to_octets(self) -> [u8; 6] {
         let [a, b] = set_and_pointer(self.amf_set, self.amf_pointer);

@@ -12,7 +12,7 @@ const fn message(name: &'static str, fields: &'static [FieldKind]) -> MessageKin
 }
 
 /// Describes an alternative of a channel's choice, which is serialised under its name.
-fn alternative(message: impl Serialize) -> Description {
+pub fn alternative(message: impl Serialize) -> Description {
     let mut description = Description::new("", &message);
     if let Value::Object(choice) = description.fields.take() {
         (description.name, description.fields) = choice.into_iter().next().unwrap_or_default();

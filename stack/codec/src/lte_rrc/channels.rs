@@ -3,8 +3,7 @@
 use rasn::{AsnType, Decoder};
 
 use super::*;
-use crate::DecodeError;
-use crate::per::{self, FirstAlternative, choices, sequences};
+use crate::per::{self, FirstAlternative, choices, logical_channels, sequences};
 
 sequences! {
     /// A message's contents, behind the `BITS` bits that select their Release 8 form.
@@ -23,12 +22,6 @@ sequences! {
         critical_extension: FirstAlternative<BITS>,
         #[serde(flatten)]
         pub contents: T,
-    }
-
-    struct FirstClass<T> {
-        #[serde(skip)]
-        message_class: FirstAlternative<1>,
-        message: T,
     }
 }
 
@@ -146,18 +139,4 @@ choices! {
     }
 }
 
-macro_rules! channels {
-    ($($channel:ty),+) => {$(
-        impl $channel {
-            pub fn encode(&self) -> Vec<u8> {
-                per::encode(&FirstClass { message_class: FirstAlternative, message: self.clone() })
-            }
-
-            pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
-                per::decode(bytes).map(|class: FirstClass<Self>| class.message)
-            }
-        }
-    )+};
-}
-
-channels!(BcchDlSch, Paging, DlCcch, UlCcch, DlDcch, UlDcch);
+logical_channels!(BcchDlSch, Paging, DlCcch, UlCcch, DlDcch, UlDcch);

@@ -7,7 +7,8 @@ pub mod rlc;
 
 mod cell_config;
 mod dedicated;
-mod timer;
+
+use super::timer;
 
 pub use crate::security::Direction;
 pub use cell_config::CellConfig;

@@ -1,0 +1,79 @@
+//! Initial context set-up (TS 38.413 §8.3.1; TS 38.331 §5.3.4 and §5.6.1).
+
+use mayday_codec::ngap::{Cause, Message, UeContext, UeIds};
+use mayday_codec::nr_rrc::*;
+
+use super::connection::{Connection, End};
+use super::{emergency_fallback, sessions};
+use crate::link::nr::pdcp::Protection;
+use crate::security::Kgnb;
+
+pub async fn run(ue: &mut Connection, ids: UeIds, context: UeContext) -> Result<(), End> {
+    let redirect =
+        (context.emergency_fallback).map(|order| emergency_fallback::redirect(ue, order));
+    let outcome = match &redirect {
+        Some(_) if ue.gnb.config.redirect_before_security => Err(End::Local(Cause::Redirection)),
+        _ => set_up(ue, ids, context).await,
+    };
+    if let Err(End::Local(cause)) = outcome {
+        ue.gnb
+            .tell_amf(&Message::InitialContextSetupFailure { ids, cause });
+    }
+    match (outcome, redirect) {
+        (Ok(()) | Err(End::Local(Cause::Redirection)), Some(redirect)) => Err(redirect),
+        (outcome, _) => outcome,
+    }
+}
+
+async fn set_up(ue: &mut Connection, ids: UeIds, context: UeContext) -> Result<(), End> {
+    // Security comes first even before a redirect: a UE ignores one that is not protected.
+    start_security(ue, &context).await?;
+    if context.radio_capability.is_none() {
+        enquire_capabilities(ue, ids).await?;
+    }
+    let (sessions, failed) = sessions::set_up(ue, context.nas, context.sessions).await?;
+    ue.gnb.tell_amf(&Message::InitialContextSetupResponse {
+        ids,
+        sessions,
+        failed,
+    });
+    Ok(())
+}
+
+async fn start_security(ue: &mut Connection, context: &UeContext) -> Result<(), End> {
+    let capabilities = context.security_capabilities;
+    let ciphering = capabilities.select_ciphering(ue.gnb.config.ciphering);
+    let integrity = capabilities.select_integrity(ue.gnb.config.integrity);
+    ue.pdcp
+        .set_keys(&Kgnb(context.security_key.clone()), ciphering, integrity);
+    ue.pdcp.sending = Protection::Integrity;
+    let command = ue.transaction(SecurityModeCommand::new(ciphering, integrity));
+    ue.send(DlDcch::SecurityModeCommand(command));
+    ue.pdcp.sending = Protection::Full;
+    let accepted = ue.await_ue(|message| match message {
+        UlDcch::SecurityModeComplete(_) => Some(true),
+        UlDcch::SecurityModeFailure(_) => Some(false),
+        _ => None,
+    });
+    if !(accepted.await? && ue.pdcp.verify_last()) {
+        ue.pdcp.sending = Protection::None;
+        return Err(End::Local(Cause::FailureInRadioInterfaceProcedure));
+    }
+    ue.pdcp.receiving = Protection::Full;
+    Ok(())
+}
+
+async fn enquire_capabilities(ue: &mut Connection, ids: UeIds) -> Result<(), End> {
+    let enquiry = ue.transaction(CapabilityEnquiry::for_band(ue.gnb.config.band));
+    ue.send(DlDcch::CapabilityEnquiry(enquiry));
+    let information = ue.await_ue(|message| match message {
+        UlDcch::CapabilityInformation(information) => Some(information.contents),
+        _ => None,
+    });
+    let radio_capability = information.await?.to_stored();
+    ue.gnb.tell_amf(&Message::UeRadioCapabilityInfoIndication {
+        ids,
+        radio_capability,
+    });
+    Ok(())
+}

@@ -1,0 +1,239 @@
+//! Connected mode: security, bearers, NAS transport and release (TS 38.331 §5.3.4 to §5.3.8, §5.6,
+//! §5.7).
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use mayday_codec::nr_rrc::{self as rrc, *};
+use mayday_phy::carrier::Earfcn;
+
+use super::{Event, Interruption, Rrc};
+use crate::link::nr::mac::ue as mac;
+use crate::link::nr::pdcp::{Pdcp, Protection};
+use crate::link::nr::sdap::{Flow, Sdap};
+use crate::link::nr::{Direction, SRB1};
+use crate::ue::access::nr::{CoreType, Indication, Release, Request};
+
+/// Time for the lower layers to acknowledge a release (§5.3.8.3).
+const RELEASE_DELAY: Duration = Duration::from_millis(60);
+
+pub struct Connection<'a> {
+    rrc: &'a mut Rrc,
+    pdcp: Pdcp,
+    sdap: Sdap,
+}
+
+impl<'a> Connection<'a> {
+    pub fn new(rrc: &'a mut Rrc) -> Self {
+        Self {
+            rrc,
+            pdcp: Pdcp::new(Direction::Uplink),
+            sdap: Sdap::new(Direction::Uplink),
+        }
+    }
+
+    pub async fn run(mut self) -> Result<Release, Interruption> {
+        loop {
+            if let Err(release) = self.take_deliveries() {
+                tokio::time::sleep(RELEASE_DELAY).await;
+                return Ok(release);
+            }
+            let event = tokio::select! {
+                biased;
+                event = self.rrc.next() => event?,
+                () = self.pdcp.reordering_expiry() => continue,
+            };
+            match event {
+                Event::Nas(Request::SendNas(nas)) => {
+                    self.send(UlDcch::InformationTransfer(
+                        InformationTransfer::nas(nas).into(),
+                    ));
+                }
+                Event::Nas(Request::SendPacket {
+                    session,
+                    qfi,
+                    packet,
+                }) => {
+                    if let Some((bearer, sdu)) = self.sdap.pack(Flow { session, qfi }, &packet) {
+                        self.send_sdu(bearer, &sdu);
+                    }
+                }
+                Event::Nas(Request::ReleaseLocally) => return Ok(Release::Failure),
+                Event::Mac(mac::Indication::LinkFailure) => {
+                    return Ok(self.fail("the radio link has failed"));
+                }
+                Event::Mac(mac::Indication::Received(bearer, pdu)) => self.pdcp.accept(bearer, pdu),
+                _ => {}
+            }
+        }
+    }
+
+    /// Applies a configuration. One that cannot be followed ends the connection.
+    pub fn configure(
+        &mut self,
+        bearers: Option<&RadioBearerConfig>,
+        cell_group: Option<&CellGroup>,
+    ) -> Result<(), Release> {
+        if let Some(config) = cell_group.map(CellGroup::config) {
+            let config = config.map_err(|why| self.fail(why))?;
+            self.rrc.mac.send(mac::Request::Configure(config.into()));
+        }
+        if let Some(bearers) = bearers {
+            if bearers.drb_to_add_mod_list.is_some() && !self.is_secured() {
+                return Err(self.fail("bearers were set up before security"));
+            }
+            self.pdcp.configure(bearers);
+            self.sdap.configure(bearers);
+        }
+        Ok(())
+    }
+
+    pub fn tell_nas(&self, indication: Indication) {
+        self.rrc.nas.send(indication);
+    }
+
+    pub fn send(&mut self, message: UlDcch) {
+        let bearer = match message {
+            UlDcch::InformationTransfer(_) => self.pdcp.nas_bearer(),
+            _ => SRB1,
+        };
+        self.send_sdu(bearer, &message.encode());
+    }
+
+    fn send_sdu(&mut self, bearer: RadioBearer, sdu: &[u8]) {
+        if let Some(pdu) = self.pdcp.protect(bearer, sdu) {
+            self.rrc.mac.send(mac::Request::Send(bearer, pdu));
+        }
+    }
+
+    fn is_secured(&self) -> bool {
+        self.pdcp.receiving == Protection::Full
+    }
+
+    fn fail(&self, why: impl ToString) -> Release {
+        self.rrc.remark(why.to_string());
+        Release::Failure
+    }
+
+    /// Acts on the SDUs that are in order, until one ends the connection.
+    fn take_deliveries(&mut self) -> Result<(), Release> {
+        while let Some(delivery) = self.pdcp.deliver() {
+            match delivery.map_err(|why| self.fail(why))? {
+                (RadioBearer::Drb(drb), sdu) => {
+                    if let Some((_, packet)) = self.sdap.unpack(drb, &sdu) {
+                        self.tell_nas(Indication::Packet(packet.to_vec()));
+                    }
+                }
+                (RadioBearer::Srb(_), sdu) => self.take_message(&sdu)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn take_message(&mut self, bytes: &[u8]) -> Result<(), Release> {
+        match DlDcch::decode(bytes) {
+            Ok(DlDcch::InformationTransfer(transfer)) => {
+                if let Some(nas) = transfer.contents.into_nas() {
+                    self.tell_nas(Indication::Nas(nas));
+                }
+            }
+            Ok(DlDcch::SecurityModeCommand(command)) => self.start_security(&command),
+            Ok(DlDcch::CapabilityEnquiry(enquiry)) => self.report_capabilities(&enquiry),
+            Ok(DlDcch::Reconfiguration(message)) => self.reconfigure(&message)?,
+            Ok(DlDcch::Release(release)) => return Err(self.outcome(&release.contents)),
+            Ok(_) => {}
+            Err(why) => self
+                .rrc
+                .remark(format!("an RRC message was ignored: {why}")),
+        }
+        Ok(())
+    }
+
+    fn start_security(&mut self, command: &Transaction<SecurityModeCommand>) {
+        let answer = Transaction::new(command.transaction, Empty::default());
+        if let Some((kgnb, (ciphering, integrity))) =
+            self.rrc.kgnb.take().zip(command.contents.algorithms())
+        {
+            self.pdcp.set_keys(&kgnb, ciphering, integrity);
+            if self.pdcp.verify_last() {
+                self.pdcp.sending = Protection::Integrity;
+                self.send(UlDcch::SecurityModeComplete(answer));
+                (self.pdcp.sending, self.pdcp.receiving) = (Protection::Full, Protection::Full);
+                return;
+            }
+        }
+        self.send(UlDcch::SecurityModeFailure(answer));
+    }
+
+    fn report_capabilities(&mut self, enquiry: &Transaction<CapabilityEnquiry>) {
+        let bands: BTreeSet<u16> = self
+            .rrc
+            .config
+            .carriers
+            .iter()
+            .map(|it| it.band())
+            .collect();
+        let is_asked =
+            (enquiry.contents.rat_request_list.iter()).any(|it| it.rat_type == RatType::Nr);
+        let containers =
+            Vec::from_iter(is_asked.then(|| RatContainer::plain_nr(bands.into_iter())));
+        let information = CapabilityInformation {
+            rat_container_list: Some(RatContainerList { containers }),
+            ..Default::default()
+        };
+        self.send(UlDcch::CapabilityInformation(Transaction::new(
+            enquiry.transaction,
+            information,
+        )));
+    }
+
+    fn reconfigure(&mut self, message: &Transaction<Reconfiguration>) -> Result<(), Release> {
+        let (bearers, later) = (
+            &message.contents.radio_bearer_config,
+            message.contents.v1530.as_ref(),
+        );
+        let before = self.sessions();
+        self.configure(
+            bearers.as_deref(),
+            later.and_then(|it| it.master_cell_group.as_ref()),
+        )?;
+        let complete = Transaction::new(message.transaction, Empty::default());
+        self.send(UlDcch::ReconfigurationComplete(complete));
+        let added: Vec<u8> = self.sessions().difference(&before).copied().collect();
+        if !added.is_empty() {
+            self.tell_nas(Indication::BearersEstablished(added));
+        }
+        for nas in later
+            .iter()
+            .flat_map(|it| it.dedicated_nas_message_list.iter().flatten())
+        {
+            self.tell_nas(Indication::Nas(nas.0.to_vec()));
+        }
+        Ok(())
+    }
+
+    fn sessions(&self) -> BTreeSet<u8> {
+        self.sdap.flows().map(|(flow, _)| flow.session).collect()
+    }
+
+    /// Anyone can send a release that is not protected, so its contents are ignored (§5.3.8.3).
+    fn outcome(&self, release: &rrc::Release) -> Release {
+        let Some(RedirectedCarrier::Eutra(target)) = &release.redirected_carrier_info else {
+            return Release::Normal;
+        };
+        if !self.is_secured() {
+            self.rrc
+                .remark("ignored a redirect that came before AS security");
+            return Release::Normal;
+        }
+        let core = target.cn_type.map(|core| match core {
+            CnType::Epc => CoreType::Epc,
+            CnType::FiveGc => CoreType::FiveGc,
+        });
+        let carrier = Earfcn::new(target.eutra_frequency);
+        carrier.map_or(Release::Normal, |carrier| Release::RedirectToEutra {
+            carrier,
+            core,
+        })
+    }
+}

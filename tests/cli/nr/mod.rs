@@ -1,0 +1,5 @@
+//! The NR radio side.
+
+mod bench;
+mod link;
+mod registration;
