@@ -120,6 +120,7 @@ impl Handset {
             node,
             home: settings.plmn,
             carriers: vec![settings.earfcn],
+            habits: settings.habits,
         };
         let (eutra, lte) = ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));
         let gsm = ue::gsm::Config {

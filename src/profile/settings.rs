@@ -15,6 +15,7 @@ use mayday_stack::ims::{self, host::Transport};
 use mayday_stack::security::suci;
 use mayday_stack::speech::Codec;
 use mayday_stack::ue;
+use mayday_stack::ue::Habits;
 
 use super::document::{Entry, Value};
 use super::nr::{self, NrSettings};
@@ -104,6 +105,8 @@ pub struct Settings {
     pub ue_count: u8,
     /// How they conceal their IMSIs on NR.
     pub suci: suci::Scheme,
+    /// How the emulated UEs behave.
+    pub habits: Habits,
     /// Where to put a link to the first emulated UE's AT port.
     pub at_port: Option<String>,
     /// What that UE gives in place of its listed IMSI.
@@ -177,6 +180,7 @@ impl Default for Settings {
             ims_client: ue::ims::Options::default(),
             ue_count: 1,
             suci: suci::Scheme::Null,
+            habits: Habits::default(),
             at_port: None,
             ue_imsi: None,
             ue_imei: None,
@@ -286,6 +290,10 @@ settings! {
     "ims.preconditions", Any: ims_client.preconditions = switch;
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
     "ue.suci", Any: suci = |text| choice::pick("scheme", text, &suci::Scheme::ALL, suci::Scheme::name);
+    "ue.power_control", Any: habits.power_control = flag;
+    "ue.first_preamble", Any: habits.first_preamble = |text| or_none(text, |text| integer(text, 0..=63));
+    "ue.capability_octets", Any: habits.capability_octets = |text| integer(text, 0..=8000);
+    "ue.reestablishment", Any: habits.skips_reestablishment = |text| flag(text).map(|yes| !yes);
     "ue.at_port", Lab: at_port = unless_empty;
     "ue.imsi", Lab: ue_imsi = unless_empty;
     "ue.imei", Lab: ue_imei = unless_empty;

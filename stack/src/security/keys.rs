@@ -4,9 +4,10 @@ use mayday_codec::identity::Plmn;
 
 use super::{Cipher, Ciphering, Integrity, Key, Signer};
 
-/// The function codes of §A.2, §A.3 and §A.7.
+/// The function codes of §A.2, §A.3, §A.5 and §A.7.
 const FC_KASME: u8 = 0x10;
 const FC_KENB: u8 = 0x11;
+const FC_KENB_STAR: u8 = 0x13;
 const ALGORITHM_KEYS: AlgorithmKeys = AlgorithmKeys { function: 0x15 };
 
 /// The algorithm type distinguishers of table A.7-1, which TS 33.501 table A.8-1 repeats.
@@ -61,6 +62,11 @@ impl Kasme {
 pub struct Kenb(pub Key<32>);
 
 impl Kenb {
+    /// K_eNB*: the key in the cell with this identity on this downlink channel (§A.5).
+    pub fn for_cell(&self, pci: u16, earfcn: u16) -> Self {
+        Self(kdf(&self.0.0, FC_KENB_STAR, &[&pci.to_be_bytes(), &earfcn.to_be_bytes()]))
+    }
+
     /// The algorithm with K_RRCenc.
     pub fn rrc_cipher(&self, algorithm: Ciphering) -> Cipher {
         ALGORITHM_KEYS.cipher(&self.0, Usage::RrcCiphering, algorithm)
@@ -132,6 +138,8 @@ mod tests {
         let (ours, theirs) = (ours.kenb(0x0102), other::derive_kenb(&theirs, count));
         let rrc = other::derive_krrc_enc(&theirs, their_zuc);
         assert_eq!(&ours.rrc_cipher(zuc).key.0, rrc.as_octets());
+        let star = other::derive_kenb_star(&theirs, 301, 1575).unwrap();
+        assert_eq!(&ours.for_cell(301, 1575).0.0, star.as_octets());
         let user = other::derive_kup_enc(&theirs, their_zuc);
         assert_eq!(&ours.user_cipher(zuc).key.0, user.as_octets());
     }

@@ -40,6 +40,7 @@ pub struct UePhy {
     is_loss_unreported: bool,
     config: Option<UplinkConfig>,
     timing_advance: u16,
+    amplitude: f32,
 }
 
 /// What the UE has while it is on a cell.
@@ -71,6 +72,7 @@ impl UePhy {
             is_loss_unreported: false,
             config: None,
             timing_advance: 0,
+            amplitude: 1.0,
         }
     }
 
@@ -141,7 +143,15 @@ impl UePhy {
             numerology.rate_hz(),
         )
         .process(samples);
+        if self.amplitude != 1.0 {
+            samples.iter_mut().for_each(|sample| *sample *= self.amplitude);
+        }
         Some((SampleTime(start), samples))
+    }
+
+    /// Sets how strongly it transmits. At 0 dB, as at first, a resource element has unit energy.
+    pub fn set_level(&mut self, level: crate::Db) {
+        self.amplitude = 10f32.powf(level.0 / 20.0);
     }
 
     /// Sets the uplink configuration, for this cell and any later one.

@@ -64,6 +64,7 @@ pub const DL_CCCH: Dissector = Dissector {
     messages: &[
         message("RRC Connection Setup", &[]),
         message("RRC Connection Reject", &[FieldKind("wait_time", Number)]),
+        message("RRC Connection Reestablishment", &[]),
         message("RRC Connection Reestablishment Reject", &[]),
     ],
 };
@@ -153,6 +154,7 @@ pub const UL_DCCH: Dissector = Dissector {
         message("Security Mode Failure", &[]),
         CAPABILITY_INFORMATION,
         message("RRC Connection Reconfiguration Complete", &[]),
+        message("RRC Connection Reestablishment Complete", &[]),
     ],
 };
 

@@ -54,7 +54,7 @@ choices! {
 
     pub enum DlCcch {
         #[serde(rename = "RRC Connection Reestablishment")]
-        Reestablishment(Present),
+        Reestablishment(Transaction<4, Box<Reestablishment>>),
         #[serde(rename = "RRC Connection Reestablishment Reject")]
         ReestablishmentReject(Release8<1, Empty>),
         #[serde(rename = "RRC Connection Reject")]

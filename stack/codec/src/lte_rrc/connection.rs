@@ -70,6 +70,23 @@ sequences! {
         pub spare: u8,
     }
 
+    /// `VarShortMAC-Input`: the target cell, and the connection's cell and identity (§7.1).
+    pub struct ShortMacInput {
+        #[rasn(value("0..=268435455"))]
+        pub cell_identity: u32,
+        #[rasn(value("0..=503"))]
+        pub phys_cell_id: u16,
+        #[rasn(value("0..=65535"))]
+        pub c_rnti: u16,
+    }
+
+    pub struct Reestablishment {
+        pub radio_resource_config_dedicated: Extensible<RadioResourceConfigDedicated>,
+        #[rasn(value("0..=7"))]
+        pub next_hop_chaining_count: u8,
+        pub non_critical_extension: Option<Present>,
+    }
+
     pub struct ConnectionReject {
         /// In seconds.
         #[rasn(value("1..=16"))]
@@ -135,6 +152,12 @@ choices! {
         DedicatedInfoNas(DedicatedInfoNas),
         Cdma2000OneX(Octets),
         Cdma2000Hrpd(Octets),
+    }
+}
+
+impl ShortMacInput {
+    pub fn encode(&self) -> Vec<u8> {
+        crate::per::encode(self)
     }
 }
 

@@ -69,6 +69,8 @@ pub struct Dedicated {
     pub max_harq_tx: i32,
     pub periodic_bsr_timer: i32,
     pub retx_bsr_timer: i32,
+    /// The period of power headroom reports, if they are wanted.
+    pub phr_timer: Option<i32>,
 }
 
 impl Dedicated {
@@ -85,6 +87,7 @@ impl Dedicated {
             max_harq_tx: 5,
             periodic_bsr_timer: INFINITY,
             retx_bsr_timer: 2560,
+            phr_timer: None,
         }
     }
 
@@ -129,6 +132,13 @@ impl Dedicated {
             self.periodic_bsr_timer =
                 (uplink.periodic_bsr_timer).map_or(self.periodic_bsr_timer, PeriodicBsrTimer::get);
             self.retx_bsr_timer = uplink.retx_bsr_timer.get();
+        }
+        if let Some(OrDefault::ExplicitValue(mac)) = &config.mac_main_config {
+            self.phr_timer = match &mac.phr_config {
+                Some(SetupRelease::Setup(phr)) => Some(phr.periodic_phr_timer.get()),
+                Some(SetupRelease::Release) => None,
+                None => self.phr_timer,
+            };
         }
         if let Some(physical) = &config.physical_config_dedicated {
             self.apply_physical(physical);

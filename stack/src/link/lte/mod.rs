@@ -5,12 +5,14 @@ pub mod mac;
 pub mod pdcp;
 pub mod rlc;
 
+mod bearer_set;
 mod cell_config;
 mod dedicated;
 
 use super::timer;
 
 pub use crate::security::Direction;
+pub use bearer_set::BearerSet;
 pub use cell_config::CellConfig;
 pub use dedicated::signalling_rlc;
 

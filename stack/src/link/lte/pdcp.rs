@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use mayday_codec::lte_rrc::{PdcpSnSize, RadioResourceConfigDedicated};
+use mayday_codec::lte_rrc::{PdcpSnSize, RadioResourceConfigDedicated, RlcConfig, ShortMacInput};
 
 use super::{Direction, Lcid};
 use crate::security::{Cipher, Ciphering, Integrity, Kenb, Signer};
@@ -29,12 +29,16 @@ pub enum Dropped {
     /// It is too short, a control PDU, or for a bearer that does not exist.
     #[error("a PDCP PDU is not valid")]
     Invalid,
+    /// It has been delivered already.
+    #[error("a PDCP PDU came twice")]
+    Duplicate,
     /// Its MAC-I is wrong.
     #[error("a PDCP PDU failed its integrity check")]
     Integrity,
 }
 
 struct Keys {
+    kenb: Kenb,
     signer: Signer,
     signalling: Cipher,
     user: Cipher,
@@ -46,6 +50,8 @@ struct Entity {
     /// None for a signalling bearer.
     eps_bearer: Option<u8>,
     sn_bits: u32,
+    /// Whether it is a data bearer on RLC AM, which counts on through a re-establishment.
+    is_lossless: bool,
     next_sent: u32,
     next_received: u32,
 }
@@ -97,17 +103,18 @@ impl Pdcp {
         for released in config.drb_to_release_list.iter().flatten() {
             (self.entities).retain(|_, it| it.eps_bearer.is_none() || it.bearer + 1 != released.0);
         }
-        let mut add = |lcid, identity: u8, eps_bearer, sn_bits| {
+        let mut add = |lcid, identity: u8, eps_bearer, sn_bits, is_lossless| {
             self.entities.entry(Lcid(lcid)).or_insert(Entity {
                 bearer: identity - 1,
                 eps_bearer,
                 sn_bits,
+                is_lossless,
                 next_sent: 0,
                 next_received: 0,
             });
         };
         for srb in config.srb_to_add_mod_list.iter().flatten() {
-            add(srb.srb_identity, srb.srb_identity, None, SIGNALLING_SN_BITS);
+            add(srb.srb_identity, srb.srb_identity, None, SIGNALLING_SN_BITS, false);
         }
         for drb in config.drb_to_add_mod_list.iter().flatten() {
             let sn_size = drb.pdcp_config.as_ref().and_then(|pdcp| pdcp.pdcp_sn_size);
@@ -115,7 +122,8 @@ impl Pdcp {
                 .map(PdcpSnSize::get)
                 .map_or(LONG_SN_BITS, i32::unsigned_abs);
             if let Some((lcid, eps)) = drb.logical_channel_identity.zip(drb.eps_bearer_identity) {
-                add(lcid, drb.drb_identity.0, Some(eps), sn_bits);
+                let is_lossless = matches!(drb.rlc_config, Some(RlcConfig::Am(_)));
+                add(lcid, drb.drb_identity.0, Some(eps), sn_bits, is_lossless);
             }
         }
     }
@@ -141,10 +149,29 @@ impl Pdcp {
     /// Derives the keys. They protect nothing until `sending` and `receiving` say so.
     pub fn set_keys(&mut self, kenb: &Kenb, ciphering: Ciphering, integrity: Integrity) {
         self.keys = Some(Keys {
+            kenb: kenb.clone(),
             signer: kenb.rrc_signer(integrity),
             signalling: kenb.rrc_cipher(ciphering),
             user: kenb.user_cipher(ciphering),
         });
+    }
+
+    /// The token by which a UE claims this connection, once security is on (TS 36.331 §5.3.7.4).
+    pub fn short_mac(&self, input: &ShortMacInput) -> Option<u16> {
+        let keys = self.keys.as_ref().filter(|_| self.receiving == Protection::Full)?;
+        let [.., high, low] = keys.signer.mac(u32::MAX, 0x1f, Direction::Downlink, &input.encode());
+        Some(u16::from_be_bytes([high, low]))
+    }
+
+    /// Starts afresh under the next key, in the cell with this identity and channel (§5.2).
+    pub fn reestablish(&mut self, pci: u16, earfcn: u16) {
+        if let Some(keys) = self.keys.take() {
+            let (ciphering, integrity) = (keys.user.algorithm, keys.signer.algorithm);
+            self.set_keys(&keys.kenb.for_cell(pci, earfcn), ciphering, integrity);
+        }
+        for entity in self.entities.values_mut().filter(|it| !it.is_lossless) {
+            (entity.next_sent, entity.next_received) = (0, 0);
+        }
     }
 
     /// Checks the MAC-I of the last signalling message. The one that starts security must be read
@@ -191,6 +218,10 @@ impl Pdcp {
         // RLC delivers in order, so the COUNT is the next one that ends in this number.
         let sn = (pdu[..header].iter()).fold(0, |sn, &octet| sn << 8 | u32::from(octet));
         let skipped = sn.wrapping_sub(entity.next_received) % (1 << entity.sn_bits);
+        // A peer repeats what was not acknowledged before a re-establishment (§5.1.2.1.2).
+        if entity.is_lossless && skipped >= 1 << (entity.sn_bits - 1) {
+            return Err(Dropped::Duplicate);
+        }
         let count = entity.next_received.wrapping_add(skipped);
 
         if let (Some(keys), Protection::Full) = (&self.keys, self.receiving) {
@@ -235,6 +266,23 @@ mod tests {
                 assert!(!pdu.windows(8).any(|window| window == sdu));
                 assert_eq!(ue.recover(lcid, pdu), Ok(sdu));
             }
+        }
+    }
+
+    #[test]
+    fn data_counts_on_through_a_reestablishment_and_repeats_are_dropped() {
+        let (mut cell, mut ue) = (secured(Direction::Downlink), secured(Direction::Uplink));
+        let data = cell.channel_of(5).unwrap();
+        let before = [data, Lcid::SRB1].map(|lcid| ue.protect(lcid, b"before").unwrap());
+        assert_eq!(cell.recover(data, before[0].clone()).unwrap(), b"before");
+        cell.reestablish(1, 1575);
+        ue.reestablish(1, 1575);
+        assert_eq!(cell.recover(data, before[0].clone()), Err(Dropped::Duplicate));
+        assert_eq!(cell.recover(Lcid::SRB1, before[1].clone()), Err(Dropped::Integrity));
+        for (lcid, header) in [(data, &[0x80, 1][..]), (Lcid::SRB1, &[0])] {
+            let pdu = ue.protect(lcid, b"after").unwrap();
+            assert!(pdu.starts_with(header));
+            assert_eq!(cell.recover(lcid, pdu).unwrap(), b"after");
         }
     }
 

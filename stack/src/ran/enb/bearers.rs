@@ -74,7 +74,7 @@ pub async fn release(
     Ok(released.iter().map(|it| it.radio.eps_bearer).collect())
 }
 
-async fn reconfigure(
+pub async fn reconfigure(
     ue: &mut Connection,
     config: RadioResourceConfigDedicated,
     nas: Vec<Vec<u8>>,

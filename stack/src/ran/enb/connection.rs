@@ -1,6 +1,7 @@
 //! One UE's connection, as its procedures see it: messages in and out, and the relays that run
 //! beneath them.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::net::SocketAddrV4;
 use std::rc::Rc;
@@ -18,12 +19,14 @@ use super::bearers::Bearer;
 use crate::backhaul::{Sender, port};
 use crate::link::lte::mac::enb::{Indication, Request};
 use crate::link::lte::pdcp::Pdcp;
-use crate::link::lte::{Direction, Lcid};
+use crate::link::lte::{BearerSet, Direction, Lcid};
 use crate::sap::{Sap, SapSender};
 use crate::trace::{Medium, Node, Role, Trace};
 
 /// How long a UE has to answer an RRC message.
 const ANSWER_TIME: Duration = Duration::from_secs(2);
+/// How long a connection is kept for a UE whose link has failed.
+const RETURN_TIME: Duration = Duration::from_secs(3);
 
 /// What all connections of an eNB share.
 pub struct Enb {
@@ -33,6 +36,8 @@ pub struct Enb {
     pub mme: SocketAddrV4,
     pub s1: Sender,
     pub user_plane: Sender,
+    /// The token of each connection that can be re-established.
+    pub short_macs: RefCell<BTreeMap<Rnti, u16>>,
 }
 
 impl Enb {
@@ -67,6 +72,16 @@ pub enum Input {
     Radio(Indication),
     Core(UeIds, Box<Message>),
     Packet(u8, Vec<u8>),
+    /// The UE has claimed the connection after a link failure, under this new identity.
+    Returned(Rnti),
+}
+
+/// What starts a procedure.
+pub enum Work {
+    Core(Box<Message>),
+    Reestablishment,
+    /// The UE has lost its PUCCH resources.
+    Resynchronisation,
 }
 
 /// Why a connection ends.
@@ -84,9 +99,12 @@ pub struct Connection {
     pub enb: Rc<Enb>,
     pub rnti: Rnti,
     pub id: EnbUeId,
+    /// Its place on the PUCCH.
+    pub place: u16,
     /// Known once the MME has answered.
     pub ids: Option<UeIds>,
     pub pdcp: Pdcp,
+    pub bearer_set: BearerSet,
     /// By EPS bearer.
     pub bearers: BTreeMap<u8, Bearer>,
     pub last_data_bearer: u8,
@@ -97,11 +115,13 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn new(enb: Rc<Enb>, rnti: Rnti, id: EnbUeId, inbox: Sap<(), Input>) -> Self {
+    pub fn new(enb: Rc<Enb>, rnti: Rnti, id: EnbUeId, place: u16, inbox: Sap<(), Input>) -> Self {
         Self {
             enb,
             rnti,
             id,
+            place,
+            bearer_set: BearerSet::default(),
             ids: None,
             pdcp: Pdcp::new(Direction::Downlink),
             bearers: BTreeMap::new(),
@@ -123,6 +143,7 @@ impl Connection {
     /// Applies what the UE is about to be told.
     pub fn configure(&mut self, config: &RadioResourceConfigDedicated) {
         self.pdcp.configure(config);
+        self.bearer_set.apply(config);
         (self.enb.mac).send(Request::Configure(self.rnti, Box::new(config.clone())));
     }
 
@@ -153,6 +174,9 @@ impl Connection {
         let answer = async {
             loop {
                 match self.receive().await? {
+                    Input::Returned(_) => return Err(End::Local(Cause::RadioConnectionWithUeLost)),
+                    // A second reconfiguration would only lose the same race.
+                    Input::Radio(Indication::Resynchronised) => {}
                     Input::Radio(indication) => {
                         if let Some(answer) = self.take_radio(indication)?.and_then(&pick) {
                             return Ok(answer);
@@ -166,8 +190,8 @@ impl Connection {
         timeout(ANSWER_TIME, answer).await.unwrap_or(Err(silence))
     }
 
-    /// Relays NAS messages and packets until the MME asks for something else.
-    pub async fn await_mme(&mut self) -> Result<Message, End> {
+    /// Relays NAS messages and packets until there is something else to do.
+    pub async fn await_work(&mut self) -> Result<Work, End> {
         loop {
             let input = match self.deferred.pop_front() {
                 Some(input) => input,
@@ -176,6 +200,9 @@ impl Connection {
                     .unwrap_or(Err(End::Local(Cause::UserInactivity)))?,
             };
             match input {
+                Input::Returned(_) => return Ok(Work::Reestablishment),
+                Input::Radio(Indication::LinkFailure) => return self.await_return().await,
+                Input::Radio(Indication::Resynchronised) => return Ok(Work::Resynchronisation),
                 Input::Radio(indication) => drop(self.take_radio(indication)?),
                 Input::Packet(bearer, packet) => {
                     if let Some(lcid) = self.pdcp.channel_of(bearer) {
@@ -187,14 +214,35 @@ impl Connection {
                         let transfer = self.transaction(InformationTransfer::nas(nas));
                         self.send(DlDcch::InformationTransfer(transfer));
                     }
-                    other => return Ok(other),
+                    other => return Ok(Work::Core(Box::new(other))),
                 },
             }
         }
     }
 
+    /// Packets are dropped meanwhile, and the MME's messages kept.
+    async fn await_return(&mut self) -> Result<Work, End> {
+        let lost = End::Local(Cause::RadioConnectionWithUeLost);
+        if !self.enb.short_macs.borrow().contains_key(&self.rnti) {
+            return Err(lost);
+        }
+        let claim = async {
+            loop {
+                match self.receive().await? {
+                    Input::Returned(_) => return Ok(Work::Reestablishment),
+                    core @ Input::Core(..) => self.deferred.push_back(core),
+                    _ => {}
+                }
+            }
+        };
+        timeout(RETURN_TIME, claim).await.unwrap_or(Err(lost))
+    }
+
     async fn receive(&mut self) -> Result<Input, End> {
         let input = self.inbox.recv().await;
+        if let Input::Returned(rnti) = input {
+            self.rnti = rnti;
+        }
         if let Input::Core(ids, message) = &input {
             self.ids = Some(*ids);
             if let Message::UeContextReleaseCommand { .. } = **message {

@@ -53,6 +53,7 @@ impl Dispatcher {
             mac: mac.sender(),
             s1: s1.sender(),
             user_plane: user_plane.sender(),
+            short_macs: Default::default(),
         };
         Self {
             enb: Rc::new(enb),
@@ -170,7 +171,10 @@ impl Dispatcher {
             (Ok(UlCcch::Request(request)), Some(place)) => {
                 return self.connect(rnti, place, request.contents);
             }
-            (Ok(UlCcch::ReestablishmentRequest(_)), _) => {
+            (Ok(UlCcch::ReestablishmentRequest(request)), _) => {
+                if self.hand_back(rnti, &request.contents) {
+                    return;
+                }
                 DlCcch::ReestablishmentReject(rrc::Empty::default().into())
             }
             _ => DlCcch::Reject(
@@ -185,6 +189,21 @@ impl Dispatcher {
         self.mac.send(Request::Remove(rnti));
     }
 
+    /// Gives a connection to the UE that proves it to be its own.
+    fn hand_back(&mut self, rnti: Rnti, request: &rrc::ReestablishmentRequest) -> bool {
+        let (old, mut tokens) = (Rnti(request.c_rnti), self.enb.short_macs.borrow_mut());
+        let is_genuine = request.phys_cell_id == self.enb.config.pci.0
+            && tokens.get(&old) == Some(&request.short_mac_i);
+        let Some(ue) = (self.ues.values_mut()).find(|ue| ue.rnti == old && is_genuine) else {
+            return false;
+        };
+        tokens.remove(&old);
+        self.mac.send(Request::Remove(old));
+        ue.rnti = rnti;
+        ue.task.send(Input::Returned(rnti));
+        true
+    }
+
     fn connect(&mut self, rnti: Rnti, place: u16, request: rrc::ConnectionRequest) {
         self.last_id = (self.last_id + 1) % UE_IDS;
         let id = EnbUeId(self.last_id);
@@ -196,8 +215,8 @@ impl Dispatcher {
             task: task.sender(),
         };
         self.ues.insert(id, entry);
-        let connection = Connection::new(Rc::clone(&self.enb), rnti, id, inbox);
-        tokio::task::spawn_local(establishment::run(connection, place, request));
+        let connection = Connection::new(Rc::clone(&self.enb), rnti, id, place, inbox);
+        tokio::task::spawn_local(establishment::run(connection, request));
     }
 }
 

@@ -6,46 +6,51 @@ use mayday_codec::identity::{Gummei, Plmn};
 use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{self, Message};
 
-use super::connection::{Connection, End};
-use super::{bearers, context_setup, cs_fallback, radio_config, release};
+use super::connection::{Connection, End, Work};
+use super::{bearers, context_setup, cs_fallback, radio_config, reestablishment, release};
 
-pub async fn run(mut ue: Connection, place: u16, request: ConnectionRequest) {
-    let Err(end) = serve(&mut ue, place, request).await;
+pub async fn run(mut ue: Connection, request: ConnectionRequest) {
+    let Err(end) = serve(&mut ue, request).await;
+    ue.enb.short_macs.borrow_mut().remove(&ue.rnti);
     release::run(ue, end).await;
 }
 
-async fn serve(
-    ue: &mut Connection,
-    place: u16,
-    request: ConnectionRequest,
-) -> Result<Infallible, End> {
-    let complete = set_up(ue, place).await?;
+async fn serve(ue: &mut Connection, request: ConnectionRequest) -> Result<Infallible, End> {
+    let complete = set_up(ue).await?;
     send_initial_message(ue, &request, &complete);
     loop {
-        match ue.await_mme().await? {
-            Message::InitialContextSetupRequest { ids, context } => {
-                context_setup::run(ue, ids, context).await?;
-            }
-            Message::ERabSetupRequest { ids, bearers } => {
-                let bearers = bearers::set_up(ue, &bearers).await?;
-                ue.enb
-                    .tell_mme(&Message::ERabSetupResponse { ids, bearers });
-            }
-            Message::ERabReleaseCommand { ids, bearers, nas } => {
-                let bearers = bearers::release(ue, &bearers, nas).await?;
-                ue.enb
-                    .tell_mme(&Message::ERabReleaseResponse { ids, bearers });
-            }
-            Message::UeContextModificationRequest { ids, cs_fallback } => {
-                cs_fallback::modify_context(ue, ids, cs_fallback)?;
-            }
-            _ => {}
+        match ue.await_work().await? {
+            Work::Core(message) => obey(ue, *message).await?,
+            Work::Reestablishment => reestablishment::run(ue).await?,
+            Work::Resynchronisation => reestablishment::restore_pucch(ue).await?,
         }
     }
 }
 
-async fn set_up(ue: &mut Connection, place: u16) -> Result<SetupComplete, End> {
-    let config = radio_config::first(place);
+async fn obey(ue: &mut Connection, message: Message) -> Result<(), End> {
+    match message {
+        Message::InitialContextSetupRequest { ids, context } => {
+            context_setup::run(ue, ids, context).await?;
+            reestablishment::allow(ue);
+        }
+        Message::ERabSetupRequest { ids, bearers } => {
+            let bearers = bearers::set_up(ue, &bearers).await?;
+            (ue.enb).tell_mme(&Message::ERabSetupResponse { ids, bearers });
+        }
+        Message::ERabReleaseCommand { ids, bearers, nas } => {
+            let bearers = bearers::release(ue, &bearers, nas).await?;
+            (ue.enb).tell_mme(&Message::ERabReleaseResponse { ids, bearers });
+        }
+        Message::UeContextModificationRequest { ids, cs_fallback } => {
+            cs_fallback::modify_context(ue, ids, cs_fallback)?;
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+async fn set_up(ue: &mut Connection) -> Result<SetupComplete, End> {
+    let config = radio_config::first(ue.place);
     ue.configure(&config);
     let setup = ue.transaction(Box::new(ConnectionSetup {
         radio_resource_config_dedicated: config.into(),

@@ -7,6 +7,7 @@ mod cs_fallback;
 mod dispatcher;
 mod establishment;
 pub(crate) mod radio_config;
+mod reestablishment;
 mod release;
 pub(crate) mod system_information;
 #[cfg(test)]

@@ -42,7 +42,11 @@ pub fn first(place: u16) -> RadioResourceConfigDedicated {
         }),
         drx_config: None,
         time_alignment_timer_dedicated: TimeAlignmentTimer::of(INFINITY),
-        phr_config: None,
+        phr_config: Some(SetupRelease::Setup(PhrConfig {
+            periodic_phr_timer: PeriodicPhrTimer::of(100),
+            prohibit_phr_timer: ProhibitPhrTimer::of(100),
+            dl_pathloss_change: PathlossChange::of(3),
+        })),
     };
     RadioResourceConfigDedicated {
         srb_to_add_mod_list: signalling_bearer(1),
@@ -52,7 +56,7 @@ pub fn first(place: u16) -> RadioResourceConfigDedicated {
     }
 }
 
-fn physical(place: u16) -> PhysicalConfigDedicated {
+pub fn physical(place: u16) -> PhysicalConfigDedicated {
     // The first places keep clear of the PRACH in subframe 1, and no UE's request meets its CQI.
     let (sr_offset, cqi_offset) = ((place + 2) % SR_PERIOD, (place + 3) % PLACES);
     PhysicalConfigDedicated {

@@ -15,8 +15,12 @@ const GSM_BANDS: [GeranBand; 4] = [
 
 pub fn answer(config: &Config, enquiry: &CapabilityEnquiry) -> CapabilityInformation {
     let is_asked = enquiry.ue_capability_request.contains(&RatType::Eutra);
+    let mut container = CapabilityContainer::from(&eutra(config));
+    let mut octets = container.container.to_vec();
+    octets.resize(octets.len().max(config.habits.capability_octets.into()), 0);
+    container.container = octets.into();
     CapabilityInformation {
-        containers: Vec::from_iter(is_asked.then(|| (&eutra(config)).into())),
+        containers: Vec::from_iter(is_asked.then_some(container)),
         non_critical_extension: None,
     }
 }

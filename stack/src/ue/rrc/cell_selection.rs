@@ -5,7 +5,7 @@ use std::time::Duration;
 use mayday_codec::identity::Tai;
 use mayday_codec::lte_rrc::{BcchDlSch, CellBarred, Sib, Sib1, Sib2};
 use mayday_phy::carrier::Earfcn;
-use mayday_phy::lte::slot::Cell;
+use mayday_phy::lte::slot::{Cell, Pci};
 use tokio::time::timeout;
 
 use super::{Interruption, Rrc};
@@ -21,9 +21,14 @@ const READING_TIME: Duration = Duration::from_secs(6);
 /// The cell that the UE camps on.
 pub struct ServingCell {
     pub tai: Tai,
+    pub cell_id: u32,
+    pub pci: Pci,
+    pub earfcn: Earfcn,
     /// The place of its network in SIB1, from 1.
     pub plmn_index: u8,
     pub t300: Duration,
+    pub t301: Duration,
+    pub t311: Duration,
 }
 
 pub async fn run(rrc: &mut Rrc, first: Vec<Earfcn>) -> Result<ServingCell, Interruption> {
@@ -39,7 +44,7 @@ pub async fn run(rrc: &mut Rrc, first: Vec<Earfcn>) -> Result<ServingCell, Inter
                 continue;
             };
             let (sib1, sib2) = information?;
-            match camp(rrc, &cell, &sib1, &sib2) {
+            match camp(rrc, carrier, &cell, &sib1, &sib2) {
                 Ok(serving) => return Ok(serving),
                 Err(why) => rrc.remark(format!("the LTE cell is not suitable: {why}")),
             }
@@ -80,7 +85,7 @@ async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, Sib2), Interruption> {
     }
 }
 
-fn camp(rrc: &Rrc, cell: &Cell, sib1: &Sib1, sib2: &Sib2) -> Result<ServingCell, String> {
+fn camp(rrc: &Rrc, earfcn: Earfcn, cell: &Cell, sib1: &Sib1, sib2: &Sib2) -> Result<ServingCell, String> {
     let access = &sib1.cell_access_related_info;
     if access.cell_barred == CellBarred::Barred {
         return Err("it is barred".to_owned());
@@ -101,9 +106,15 @@ fn camp(rrc: &Rrc, cell: &Cell, sib1: &Sib1, sib2: &Sib2) -> Result<ServingCell,
     rrc.mac.send(Request::Camp(config));
     let cell_id = access.cell_identity;
     rrc.nas.send(eutra::Indication::Camped { tai, cell_id });
+    let (timers, milliseconds) = (&sib2.ue_timers_and_constants, |ms| Duration::from_millis(ms as u64));
     Ok(ServingCell {
         tai,
+        cell_id,
+        pci: cell.pci,
+        earfcn,
         plmn_index: index as u8 + 1,
-        t300: Duration::from_millis(sib2.ue_timers_and_constants.t300.get() as u64),
+        t300: milliseconds(timers.t300.get()),
+        t301: milliseconds(timers.t301.get()),
+        t311: milliseconds(timers.t311.get()),
     })
 }

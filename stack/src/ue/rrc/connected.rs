@@ -8,24 +8,28 @@ use mayday_phy::carrier::Arfcn;
 use super::{Event, Interruption, Rrc, capability};
 use crate::link::lte::mac::ue as mac;
 use crate::link::lte::pdcp::{Dropped, Pdcp, Protection};
-use crate::link::lte::{Direction, Lcid};
+use crate::link::lte::{BearerSet, Direction, Lcid};
 use crate::ue::access::eutra::{Indication, Release, Request};
 
 /// Time for the lower layers to acknowledge a release (§5.3.8.3).
 const RELEASE_DELAY: Duration = Duration::from_millis(60);
 
 pub struct Connection<'a> {
-    rrc: &'a mut Rrc,
-    pdcp: Pdcp,
+    pub rrc: &'a mut Rrc,
+    pub pdcp: Pdcp,
+    pub bearer_set: BearerSet,
+    /// From a re-establishment until the next reconfiguration, only SRB1 is there.
+    pub is_suspended: bool,
 }
 
 impl<'a> Connection<'a> {
     pub fn new(rrc: &'a mut Rrc) -> Self {
         let pdcp = Pdcp::new(Direction::Uplink);
-        Self { rrc, pdcp }
+        Self { rrc, pdcp, bearer_set: BearerSet::default(), is_suspended: false }
     }
 
-    pub async fn run(mut self) -> Result<Release, Interruption> {
+    /// Until the connection ends, or with none until its radio link fails.
+    pub async fn run(&mut self) -> Result<Option<Release>, Interruption> {
         loop {
             match self.rrc.next().await? {
                 Event::Nas(Request::SendNas(nas)) => {
@@ -34,18 +38,19 @@ impl<'a> Connection<'a> {
                     ));
                 }
                 Event::Nas(Request::SendPacket { bearer, packet }) => {
-                    if let Some(lcid) = self.pdcp.channel_of(bearer) {
+                    if let Some(lcid) = self.pdcp.channel_of(bearer).filter(|_| !self.is_suspended) {
                         self.send_sdu(lcid, &packet);
                     }
                 }
-                Event::Nas(Request::ReleaseLocally) => return Ok(Release::Failure),
+                Event::Nas(Request::ReleaseLocally) => return Ok(Some(Release::Failure)),
                 Event::Mac(mac::Indication::LinkFailure) => {
-                    return Ok(self.fail("the radio link has failed"));
+                    self.rrc.remark("the radio link has failed");
+                    return Ok(None);
                 }
                 Event::Mac(mac::Indication::Received(lcid, pdu)) => {
                     if let Some(release) = self.take_pdu(lcid, pdu) {
                         tokio::time::sleep(RELEASE_DELAY).await;
-                        return Ok(release);
+                        return Ok(Some(release));
                     }
                 }
                 _ => {}
@@ -55,6 +60,7 @@ impl<'a> Connection<'a> {
 
     pub fn configure(&mut self, config: &RadioResourceConfigDedicated) {
         self.pdcp.configure(config);
+        self.bearer_set.apply(config);
         (self.rrc.mac).send(mac::Request::Configure(Box::new(config.clone())));
     }
 
@@ -64,7 +70,7 @@ impl<'a> Connection<'a> {
 
     pub fn send(&mut self, message: UlDcch) {
         let lcid = match message {
-            UlDcch::InformationTransfer(_) => self.pdcp.nas_channel(),
+            UlDcch::InformationTransfer(_) if !self.is_suspended => self.pdcp.nas_channel(),
             _ => Lcid::SRB1,
         };
         self.send_sdu(lcid, &message.encode());
@@ -85,7 +91,7 @@ impl<'a> Connection<'a> {
     fn take_pdu(&mut self, lcid: Lcid, pdu: Vec<u8>) -> Option<Release> {
         let sdu = match self.pdcp.recover(lcid, pdu) {
             Ok(sdu) => sdu,
-            Err(Dropped::Invalid) => return None,
+            Err(Dropped::Invalid | Dropped::Duplicate) => return None,
             Err(why @ Dropped::Integrity) => return Some(self.fail(why)),
         };
         if let Some(bearer) = self.pdcp.eps_bearer(lcid) {
@@ -134,6 +140,9 @@ impl<'a> Connection<'a> {
         let added = config.and_then(|config| config.drb_to_add_mod_list.as_ref());
         if added.is_some() && self.pdcp.receiving != Protection::Full {
             return Some(self.fail("bearers were set up before security"));
+        }
+        if std::mem::take(&mut self.is_suspended) {
+            self.rrc.mac.send(mac::Request::Configure(self.bearer_set.config()));
         }
         config.inspect(|config| self.configure(config));
         let complete = Transaction::new(message.transaction, Empty::default());

@@ -7,7 +7,7 @@ use tokio::time::timeout;
 
 use super::cell_selection::ServingCell;
 use super::connected::Connection;
-use super::{Event, Interruption, Rrc};
+use super::{Event, Interruption, Rrc, reestablishment};
 use crate::link::lte::Lcid;
 use crate::link::lte::mac::ue as mac;
 use crate::ue::access::eutra::{self, Indication, Release, Request};
@@ -23,7 +23,7 @@ pub struct Attempt {
 /// Connects, and stays connected until the release.
 pub async fn run(
     rrc: &mut Rrc,
-    cell: &ServingCell,
+    cell: &mut ServingCell,
     attempt: Attempt,
 ) -> Result<Release, Interruption> {
     send_request(rrc, &attempt);
@@ -37,7 +37,19 @@ pub async fn run(
     let complete = Transaction::new(setup.transaction, setup_complete(cell, attempt));
     connection.send(UlDcch::SetupComplete(complete));
     connection.tell_nas(Indication::Connected);
-    connection.run().await
+    loop {
+        let failure = match connection.run().await {
+            failure @ (Ok(None) | Err(Interruption::CellLost)) => failure,
+            Ok(Some(release)) => return Ok(release),
+            Err(interruption) => return Err(interruption),
+        };
+        if !reestablishment::is_possible(&connection) {
+            return failure.map(|_| Release::Failure);
+        }
+        if !reestablishment::run(&mut connection, cell).await? {
+            return Ok(Release::Failure);
+        }
+    }
 }
 
 fn send_request(rrc: &mut Rrc, attempt: &Attempt) {

@@ -11,7 +11,7 @@ use super::{Event, Interruption, Rrc};
 use crate::link::lte::mac::ue as mac;
 use crate::ue::access::eutra::{Indication, Release, Request};
 
-pub async fn run(rrc: &mut Rrc, cell: &ServingCell) -> Result<Infallible, Interruption> {
+pub async fn run(rrc: &mut Rrc, mut cell: ServingCell) -> Result<Infallible, Interruption> {
     loop {
         match rrc.next().await? {
             Event::Mac(mac::Indication::Paging(bytes)) => take_paging(rrc, &bytes),
@@ -27,7 +27,7 @@ pub async fn run(rrc: &mut Rrc, cell: &ServingCell) -> Result<Infallible, Interr
                     registered_mme,
                     nas,
                 };
-                let outcome = establishment::run(rrc, cell, attempt).await;
+                let outcome = establishment::run(rrc, &mut cell, attempt).await;
                 if outcome == Err(Interruption::CellLost) {
                     rrc.nas.send(Indication::Released(Release::Failure));
                 }

@@ -5,14 +5,17 @@ mod cell_selection;
 mod connected;
 mod establishment;
 mod idle;
+mod reestablishment;
 
 use std::convert::Infallible;
 
 use mayday_codec::identity::{Imsi, Plmn, STmsi};
 use mayday_codec::key::Key;
 use mayday_phy::carrier::Earfcn;
+use mayday_phy::lte::slot::Rnti;
 use rand::SeedableRng;
 
+use super::Habits;
 use super::access::eutra::{Eutra, Indication, Release, Request};
 use crate::link::lte::mac::ue::{self as mac, Mac, MacSap};
 use crate::runtime::Rng;
@@ -29,11 +32,13 @@ pub struct Config {
     pub home: Plmn,
     /// The carriers that it searches: at least one.
     pub carriers: Vec<Earfcn>,
+    /// How it behaves.
+    pub habits: Habits,
 }
 
 /// Starts the RRC, switched off. Returns the NAS's end, and the MAC for the station to drive.
 pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
-    let (mac, mac_sap) = Mac::new(Rng::from_rng(&mut rng));
+    let (mac, mac_sap) = Mac::new(config.habits, Rng::from_rng(&mut rng));
     let (eutra, nas) = crate::sap::pair();
     let rrc = Rrc {
         config,
@@ -43,6 +48,7 @@ pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
         mac: mac_sap,
         identities: None,
         kenb: None,
+        rnti: Rnti(0),
     };
     tokio::task::spawn_local(rrc.run());
     (eutra, mac)
@@ -71,6 +77,8 @@ struct Rrc {
     /// Whose paging to answer.
     identities: Option<(Imsi, Option<STmsi>)>,
     kenb: Option<Kenb>,
+    /// The C-RNTI of the present connection, or the last.
+    rnti: Rnti,
 }
 
 impl Rrc {
@@ -99,7 +107,7 @@ impl Rrc {
 
     async fn stay_on(&mut self, carriers: Vec<Earfcn>) -> Result<Infallible, Interruption> {
         let cell = cell_selection::run(self, carriers).await?;
-        idle::run(self, &cell).await
+        idle::run(self, cell).await
     }
 
     fn remark(&self, text: impl Into<String>) {
@@ -120,6 +128,7 @@ impl Rrc {
                     return Err(Interruption::Selection(first));
                 }
                 Event::Mac(mac::Indication::Lost) => return Err(Interruption::CellLost),
+                Event::Mac(mac::Indication::Identified(rnti)) => self.rnti = rnti,
                 Event::Nas(Request::SecurityKey(key)) => self.kenb = Some(Kenb(Key(key))),
                 Event::Nas(Request::Identify { imsi, s_tmsi }) => {
                     self.mac.send(mac::Request::Identify(paging_index(&imsi)));

@@ -23,6 +23,11 @@ impl Efficiency {
         Self(CQI_EFFICIENCIES[usize::from(cqi.clamp(1, 15)) - 1])
     }
 
+    /// What is left of it after an outer loop's margin.
+    pub fn less(self, Margin(db): Margin) -> Self {
+        Self((1.0 + (self.0.exp2() - 1.0) / 10f32.powf(db / 10.0)).log2())
+    }
+
     pub fn cqi(self) -> u8 {
         CQI_EFFICIENCIES.partition_point(|&needed| needed <= self.0) as u8
     }
@@ -47,6 +52,22 @@ impl Efficiency {
             }
         }
         best
+    }
+}
+
+/// The outer loop: decibels that are kept in hand while more than one first transmission in ten
+/// fails, as when the channel fades faster than it is measured.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Margin(f32);
+
+impl Margin {
+    const STEP_DB: f32 = 0.9;
+    const MOST_DB: f32 = 12.0;
+
+    /// Notes the fate of a first transmission.
+    pub fn note(&mut self, has_arrived: bool) {
+        let step = if has_arrived { -Self::STEP_DB / 9.0 } else { Self::STEP_DB };
+        self.0 = (self.0 + step).clamp(0.0, Self::MOST_DB);
     }
 }
 

@@ -5,6 +5,7 @@ pub mod pdu;
 pub mod ue;
 
 mod adaptation;
+mod power;
 pub(super) mod tables;
 #[cfg(test)]
 mod tests;

@@ -5,17 +5,17 @@ use mayday_phy::lte::slot::*;
 use super::grid::DownlinkGrid;
 use super::ue::{Stage, Ue};
 use crate::link::lte::Lcid;
-use crate::link::lte::mac::adaptation::{Efficiency, Format};
+use crate::link::lte::mac::adaptation::{Efficiency, Format, Margin};
 use crate::link::lte::mac::pdu::{Control, MacPdu};
-use crate::link::lte::mac::{FEEDBACK_DELAY, HARQ_PROCESSES, next_version, process_of};
+use crate::link::lte::mac::{FEEDBACK_DELAY, HARQ_PROCESSES, next_version, power, process_of};
 
 const MAX_TRANSMISSIONS: u8 = 4;
 /// What a UE of any category can take in one subframe (TS 36.306 table 4.1-1).
 const LARGEST_BLOCK: usize = 10296 / 8;
 /// Assumed until the UE reports.
 const CAUTIOUS_CQI: u8 = 4;
-/// The TPC command that changes nothing.
-pub const HOLD_POWER: u8 = 1;
+/// Blocks that are lost in a row before the link counts as failed: 0.6 s of speech.
+const LOSSES_TO_FAIL: u8 = 32;
 
 /// A block that has not been acknowledged.
 struct InFlight {
@@ -36,6 +36,9 @@ struct Process {
 pub struct Downlink {
     processes: [Process; HARQ_PROCESSES],
     pub cqi: u8,
+    margin: Margin,
+    losses: u8,
+    pub pucch_power: power::Loop,
     pub controls: Vec<Control>,
     pub ccch: Option<Vec<u8>>,
 }
@@ -45,6 +48,9 @@ impl Default for Downlink {
         Self {
             processes: Default::default(),
             cqi: CAUTIOUS_CQI,
+            margin: Margin::default(),
+            losses: 0,
+            pucch_power: power::Loop::default(),
             controls: Vec::new(),
             ccch: None,
         }
@@ -70,10 +76,23 @@ impl Downlink {
     pub fn take_feedback(&mut self, tti: Tti, uci: Uci) {
         self.cqi = uci.cqi.unwrap_or(self.cqi);
         let process = &mut self.processes[process_of(tti.plus(-FEEDBACK_DELAY))];
+        let has_arrived = uci.ack == Some(true);
         process.in_flight.take_if(|sent| {
-            sent.ack_resource.take().is_some()
-                && (uci.ack == Some(true) || sent.transmissions == MAX_TRANSMISSIONS)
+            if sent.ack_resource.take().is_none() {
+                return false;
+            }
+            if sent.transmissions == 1 {
+                self.margin.note(has_arrived);
+            }
+            let is_lost = !has_arrived && sent.transmissions == MAX_TRANSMISSIONS;
+            self.losses = if has_arrived { 0 } else { self.losses.saturating_add(is_lost.into()) };
+            has_arrived || is_lost
         });
+    }
+
+    /// An unacknowledged bearer has no other way to tell that its UE has gone.
+    pub fn has_failed(&self) -> bool {
+        self.losses >= LOSSES_TO_FAIL
     }
 }
 
@@ -110,7 +129,7 @@ impl Ue {
             process: index as u8,
             ndi: process.ndi,
             rv: sent.rv,
-            tpc: HOLD_POWER,
+            tpc: self.downlink.pucch_power.command(true),
         });
         let rnti = self.rnti;
         grid.add(Pdcch { rnti, cces, dci }, sent.block.clone());
@@ -158,7 +177,8 @@ impl Ue {
                 })
             })
         });
-        let format = Efficiency::of_cqi(self.downlink.cqi).choose(wanted, formats)?;
+        let efficiency = Efficiency::of_cqi(self.downlink.cqi).less(self.downlink.margin);
+        let format = efficiency.choose(wanted, formats)?;
 
         let ccch = self.downlink.ccch.clone();
         let mut pdu = MacPdu {

@@ -42,6 +42,8 @@ pub enum Indication {
     Received(Lcid, Vec<u8>),
     /// The UE does not answer.
     LinkFailure,
+    /// The UE has won a grant by random access, so it has given up its PUCCH resources.
+    Resynchronised,
     /// Answers `Remove`.
     Removed,
 }

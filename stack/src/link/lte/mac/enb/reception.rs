@@ -32,6 +32,7 @@ impl Ue {
         {
             self.uplink.request();
         }
+        self.downlink.pucch_power.measure(result.snr);
         self.downlink.take_feedback(tti, result.uci);
     }
 }
@@ -99,7 +100,7 @@ impl Mac {
             && let Some(ue) = self.identify_sender(format.rnti, &pdu)
         {
             let rnti = ue.rnti;
-            ue.take_block(&pdu, block.len(), |indication| rrc.send((rnti, indication)));
+            ue.take_block(&pdu, (block.len(), format.prbs.count), |indication| rrc.send((rnti, indication)));
         }
     }
 }

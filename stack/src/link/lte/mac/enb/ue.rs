@@ -73,7 +73,7 @@ impl Ue {
     /// Runs its timers for one subframe, and tells whether it stays.
     pub fn tick(&mut self, mut indicate: impl FnMut(Indication)) -> bool {
         (self.link).tick(|lcid, sdu| indicate(Indication::Received(lcid, sdu)));
-        if self.link.has_failed() && self.stage != Stage::Failed {
+        if (self.link.has_failed() || self.downlink.has_failed()) && self.stage != Stage::Failed {
             self.stage = Stage::Failed;
             indicate(Indication::LinkFailure);
         }

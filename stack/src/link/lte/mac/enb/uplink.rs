@@ -4,14 +4,13 @@ use mayday_phy::Db;
 use mayday_phy::lte::slot::*;
 
 use super::Indication;
-use super::downlink::HOLD_POWER;
 use super::grid::{DownlinkGrid, UplinkGrid};
 use super::ue::{Stage, Ue};
 use crate::link::lte::Lcid;
-use crate::link::lte::mac::adaptation::{Efficiency, Format};
+use crate::link::lte::mac::adaptation::{Efficiency, Format, Margin};
 use crate::link::lte::mac::pdu::{Control, MacPdu};
 use crate::link::lte::mac::tables::BUFFER_SIZES;
-use crate::link::lte::mac::{FEEDBACK_DELAY, HARQ_PROCESSES, next_version, process_of};
+use crate::link::lte::mac::{FEEDBACK_DELAY, HARQ_PROCESSES, next_version, power, process_of};
 
 /// What a UE of any category can send in one subframe (TS 36.306 table 4.1-2).
 const LARGEST_BLOCK: usize = 5160 / 8;
@@ -20,6 +19,8 @@ const BLIND_GRANT: usize = 100;
 /// Octets of a block that go to headers and a buffer status report.
 const OVERHEAD: usize = 8;
 const ELEMENTS_PER_PRB: usize = 12 * 12;
+/// What a UE is granted even if it lacks the power for it.
+const NARROWEST_LIMIT: f32 = 3.0;
 /// The weight of the latest block in a running average.
 const SMOOTHING: f32 = 0.25;
 /// Blocks that are averaged for one timing advance command.
@@ -42,6 +43,10 @@ pub struct Uplink {
     /// Octets that the UE is thought to hold, beyond what has been granted.
     backlog: usize,
     snr: Option<f32>,
+    margin: Margin,
+    power: power::Loop,
+    /// How many resource blocks the UE has the power for, by its last report.
+    widest: Option<f32>,
     timing_errors: (u8, f32),
 }
 
@@ -125,11 +130,12 @@ impl Ue {
             ..free
         };
         self.uplink.ndi[index] ^= true;
+        let has_headroom = (self.uplink.widest).is_none_or(|widest| widest > NARROWEST_LIMIT);
         let dci = Dci::Uplink(UplinkGrant {
             prbs,
             mcs: format.mcs,
             ndi: self.uplink.ndi[index],
-            tpc: HOLD_POWER,
+            tpc: self.uplink.power.command(has_headroom),
             dmrs_shift: 0,
             cqi_request: false,
         });
@@ -143,7 +149,8 @@ impl Ue {
     }
 
     fn choose_grant(&self, free_prb: u8, fixed_width: Option<u8>) -> Option<Format> {
-        let widths = (1..=free_prb).filter(|&prb| is_pusch_size(prb));
+        let powered = (self.uplink.widest).map_or(u8::MAX, |prb| prb.max(NARROWEST_LIMIT) as u8);
+        let widths = (1..=free_prb.min(powered)).filter(|&prb| is_pusch_size(prb));
         // Not every width is a PUSCH's: the next one up serves, or else the widest that is free.
         let fixed_width = fixed_width.and_then(|least| {
             let wide_enough = widths.clone().find(|&prb| prb >= least);
@@ -166,7 +173,8 @@ impl Ue {
             Some(_) => LARGEST_BLOCK,
             None => (self.uplink.backlog + OVERHEAD).min(LARGEST_BLOCK),
         };
-        Efficiency::at(Db(self.uplink.snr.unwrap_or(0.0))).choose(wanted, formats)
+        let efficiency = Efficiency::at(Db(self.uplink.snr.unwrap_or(0.0)));
+        efficiency.less(self.uplink.margin).choose(wanted, formats)
     }
 
     /// Ends or repeats the HARQ process of a PUSCH, and tells whether it will be sent again.
@@ -175,7 +183,11 @@ impl Ue {
         let Some(mut expected) = uplink.expected[process_of(tti)].take() else {
             return false;
         };
+        if expected.is_new {
+            uplink.margin.note(result.block.is_some());
+        }
         if result.block.is_some() {
+            uplink.power.measure(result.snr);
             let snr = uplink.snr.get_or_insert(result.snr.0);
             *snr += SMOOTHING * (result.snr.0 - *snr);
             (self.downlink.controls).extend(uplink.track_timing(result.timing_error));
@@ -196,11 +208,11 @@ impl Ue {
         true
     }
 
-    /// Acts on a block of `size` octets from this UE.
+    /// Acts on a block from this UE, of `size` octets on `prb` resource blocks.
     pub(super) fn take_block(
         &mut self,
         pdu: &MacPdu,
-        size: usize,
+        (size, prb): (usize, u8),
         mut indicate: impl FnMut(Indication),
     ) {
         match (self.stage, pdu.sdus.first()) {
@@ -215,6 +227,13 @@ impl Ue {
             (Stage::Temporary, _) => return,
             (Stage::Admitted, _) => self.stage = Stage::Connected,
             _ => {}
+        }
+        for control in &pdu.controls {
+            match *control {
+                Control::PowerHeadroom(report) => self.uplink.widest = Some(power::widest(report, prb)),
+                Control::CRnti(_) => indicate(Indication::Resynchronised),
+                _ => {}
+            }
         }
         let size_of = |&index: &u8| BUFFER_SIZES[usize::from(index)];
         let reported = pdu.controls.iter().find_map(|control| match control {

@@ -9,6 +9,7 @@ mod random_access;
 mod session;
 
 use mayday_codec::lte_rrc::RadioResourceConfigDedicated;
+use mayday_phy::Db;
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::*;
 use rand::SeedableRng;
@@ -16,6 +17,7 @@ use rand::SeedableRng;
 use crate::link::lte::{CellConfig, Lcid};
 use crate::runtime::Rng;
 use crate::sap::Sap;
+use crate::ue::Habits;
 use session::Session;
 
 /// From RRC.
@@ -50,6 +52,8 @@ pub enum Indication {
     Paging(Vec<u8>),
     /// An RRC message on the CCCH, or a PDCP PDU on a bearer.
     Received(Lcid, Vec<u8>),
+    /// The UE has won the contention, and with it this C-RNTI.
+    Identified(Rnti),
     /// Random access or RLC has given up.
     LinkFailure,
 }
@@ -72,6 +76,7 @@ pub enum Command {
 pub struct Mac {
     rrc: Sap<Indication, Request>,
     rng: Rng,
+    habits: Habits,
     cell: Option<Cell>,
     config: Option<CellConfig>,
     ue_id: Option<u16>,
@@ -80,11 +85,12 @@ pub struct Mac {
 
 impl Mac {
     /// A MAC that is switched off, and RRC's end of it.
-    pub fn new(rng: Rng) -> (Self, MacSap) {
+    pub fn new(habits: Habits, rng: Rng) -> (Self, MacSap) {
         let (rrc, sap) = crate::sap::pair();
         let mac = Self {
             rrc,
             rng,
+            habits,
             cell: None,
             config: None,
             ue_id: None,
@@ -110,7 +116,7 @@ impl Mac {
                     let rng = Rng::from_rng(&mut self.rng);
                     let camped = self.cell.zip(self.config.clone());
                     self.session = camped.map(|(cell, config)| {
-                        Session::new(cell, config, message, self.rrc.sender(), rng)
+                        Session::new(cell, config, message, self.rrc.sender(), self.habits, rng)
                     });
                     return Some(Command::ResetHarq);
                 }
@@ -163,6 +169,11 @@ impl Mac {
             }
         }
         self.session.as_mut()?.answer(report)
+    }
+
+    /// How strongly to send this, against the nominal level.
+    pub fn level(&self, transmission: &UplinkTransmission) -> Db {
+        (self.session.as_ref()).map_or(Db(0.0), |session| session.level(transmission))
     }
 
     /// How early to send, in units of 16 Ts.

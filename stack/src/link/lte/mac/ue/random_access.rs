@@ -31,17 +31,19 @@ pub struct RandomAccess {
     /// Runs while a response or the resolution may still come.
     timer: Timer,
     attempts: i32,
+    first_preamble: Option<u8>,
     backoff: u32,
     /// Stays the same over all attempts.
     pub message_3: Option<Vec<u8>>,
 }
 
 impl RandomAccess {
-    pub fn new() -> Self {
+    pub fn new(first_preamble: Option<u8>) -> Self {
         Self {
             stage: Stage::BackingOff(0),
             timer: Timer::new(0),
             attempts: 0,
+            first_preamble,
             backoff: 0,
             message_3: None,
         }
@@ -86,7 +88,8 @@ impl RandomAccess {
         let choices = group_a.map_or(info.number_of_ra_preambles.get(), |group| {
             group.size_of_ra_preambles_group_a.get()
         });
-        let preamble = rng.random_range(0..choices as u8);
+        let drawn = rng.random_range(0..choices as u8);
+        let preamble = self.first_preamble.take().unwrap_or(drawn);
         self.attempts += 1;
         self.stage = Stage::AwaitingResponse {
             preamble,

@@ -2,6 +2,7 @@
 
 use mayday_codec::lte_rrc::RadioResourceConfigDedicated;
 use mayday_codec::mac_lte::Answer;
+use mayday_phy::Db;
 use mayday_phy::lte::slot::*;
 
 use super::Indication;
@@ -11,19 +12,23 @@ use super::random_access::RandomAccess;
 use crate::link::lte::dedicated::Dedicated;
 use crate::link::lte::mac::adaptation::Efficiency;
 use crate::link::lte::mac::pdu::{Control, MacPdu};
-use crate::link::lte::mac::{FEEDBACK_DELAY, MESSAGE_3_DELAY, from_riv};
+use crate::link::lte::mac::{FEEDBACK_DELAY, MESSAGE_3_DELAY, from_riv, power};
 use crate::link::lte::{CellConfig, Direction, Lcid};
 use crate::runtime::Rng;
 use crate::sap::SapSender;
+use crate::ue::Habits;
 
 /// Subframes from a timing advance command to its effect (TS 36.213 §4.2.3).
 const TIMING_ADVANCE_DELAY: i32 = 6;
 const LARGEST_TIMING_ADVANCE: u16 = 1282;
+/// A buffer status report goes first (TS 36.321 §5.4.3.1).
+const LEAST_BLOCK_WITH_HEADROOM: usize = 6;
 
 pub struct Session {
     cell: Cell,
     config: CellConfig,
     rrc: SapSender<Indication>,
+    habits: Habits,
     rng: Rng,
     /// The message that opens the connection.
     ccch: Vec<u8>,
@@ -33,6 +38,7 @@ pub struct Session {
     link: Dedicated,
     harq: Harq,
     buffers: BufferStatus,
+    power: Option<power::Transmitter>,
     timing_advance: u16,
     timing_changes: Vec<(Tti, i8)>,
     has_failed: bool,
@@ -44,20 +50,23 @@ impl Session {
         config: CellConfig,
         ccch: Vec<u8>,
         rrc: SapSender<Indication>,
+        habits: Habits,
         rng: Rng,
     ) -> Self {
         Self {
             cell,
             config,
             rrc,
+            habits,
             rng,
             ccch,
             rnti: None,
-            access: Some(RandomAccess::new()),
+            access: Some(RandomAccess::new(habits.first_preamble)),
             message_3_grant: None,
             link: Dedicated::new(Direction::Uplink),
             harq: Harq::default(),
             buffers: BufferStatus::new(),
+            power: habits.power_control.then(power::Transmitter::default),
             timing_advance: 0,
             timing_changes: Vec::new(),
             has_failed: false,
@@ -76,6 +85,14 @@ impl Session {
 
     pub fn timing_advance(&self) -> u16 {
         self.timing_advance
+    }
+
+    pub fn level(&self, transmission: &UplinkTransmission) -> Db {
+        match (&self.power, transmission) {
+            (Some(power), UplinkTransmission::Pusch { format, .. }) => power.pusch(format.prbs.count),
+            (Some(power), UplinkTransmission::Pucch { .. }) => power.pucch(),
+            _ => Db(0.0),
+        }
     }
 
     fn temporary_rnti(&self) -> Option<Rnti> {
@@ -100,8 +117,12 @@ impl Session {
                     self.take_response(report.tti, block);
                 }
                 _ if pdcch.rnti.is_common() => {}
-                (Dci::Uplink(granted), _) => grant = Some(granted),
-                (Dci::Downlink(_), Some(reception)) => {
+                (Dci::Uplink(granted), _) => {
+                    grant = Some(granted);
+                    self.power.iter_mut().for_each(|power| power.obey_grant(granted.tpc));
+                }
+                (Dci::Downlink(assigned), Some(reception)) => {
+                    self.power.iter_mut().for_each(|power| power.obey_assignment(assigned.tpc));
                     let resource =
                         self.config.uplink.pucch_ack_offset + u16::from(pdcch.cces.first);
                     ack = (self.take_block(report.tti, reception)).map(|ack| (resource, ack));
@@ -133,13 +154,14 @@ impl Session {
             self.timing_advance = advance.min(LARGEST_TIMING_ADVANCE);
         }
         self.buffers.tick(&self.link);
+        self.power.iter_mut().for_each(power::Transmitter::tick);
         // With no scheduling request left to send, a grant must be won by random access (§5.4.4).
         if let Some(sent) = self.buffers.requests
             && (sent > self.link.max_scheduling_requests || !self.link.can_request_scheduling())
             && self.access.is_none()
         {
             self.link.release_pucch();
-            self.access = Some(RandomAccess::new());
+            self.access = Some(RandomAccess::new(self.habits.first_preamble));
         }
         let access = self.access.as_ref();
         let is_shut_out = access.is_some_and(|access| access.has_failed(&self.config));
@@ -200,6 +222,7 @@ impl Session {
             (Control::ContentionResolution(winner), Some(access)) if self.rnti.is_none() => {
                 if self.ccch.starts_with(&winner) {
                     self.rnti = access.temporary_rnti();
+                    (self.rnti.iter()).for_each(|rnti| self.rrc.send(Indication::Identified(*rnti)));
                     self.end_access();
                 } else {
                     access.retry(&mut self.rng);
@@ -243,7 +266,13 @@ impl Session {
             self.end_access();
         }
         let size = uplink_block_bytes(new.mcs, new.prbs.count)?;
-        let block = (self.buffers).assemble(&mut self.link, MacPdu::default(), size);
+        let mut pdu = MacPdu::default();
+        if let Some((power, period)) = self.power.as_mut().zip(self.link.phr_timer)
+            && size >= LEAST_BLOCK_WITH_HEADROOM
+        {
+            pdu.controls.extend(power.report(new.prbs.count, period));
+        }
+        let block = (self.buffers).assemble(&mut self.link, pdu, size);
         let sent = (self.format(rnti, new.prbs, new.mcs, new.dmrs_shift), block);
         (self.harq).start(due, sent.clone(), Some(new.ndi), self.link.max_harq_tx);
         Some(sent)
