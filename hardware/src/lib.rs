@@ -3,3 +3,4 @@
 pub mod handset;
 pub mod radio;
 pub mod recording;
+pub mod tun;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::guard::{Guard, STOPPED_BY};
 use super::{Status, Stop};
 use crate::lab::{self, Controls, radios};
-use crate::profile::{DriverName, Lab, Plan};
+use crate::profile::{DriverName, Lab, Plan, Side};
 use crate::report::flow::Flow;
 use crate::report::{self, printable};
 use crate::verdict;
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Allow the lab's real radios to transmit
     #[arg(long)]
     arm: bool,
+    /// Give UEs an interface to this machine, which is then 10.45.0.1
+    #[arg(long, value_name = "NAME", num_args = 0..=1, default_missing_value = "mayday0")]
+    tun: Option<String>,
     /// Do not print the call flow
     #[arg(long, short)]
     quiet: bool,
@@ -36,6 +39,10 @@ pub fn serve(arguments: &Arguments) -> Result<Status, Stop> {
     if plan.driver() != DriverName::Emulated {
         plan.settings.driver = Some(DriverName::None);
     }
+    if arguments.tun.is_some() && !plan.plays(Side::Network) {
+        return Err(Stop::usage("--tun needs a lab that plays the network"));
+    }
+    plan.tun.clone_from(&arguments.tun);
     let controls = Controls::default();
     if arguments.arm {
         controls.arm();

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use mayday_hardware::radio::air::{Fading, Owner, Site};
 use mayday_hardware::radio::{Radio, SampleRate};
+use mayday_hardware::tun::Tun;
 use mayday_phy::gsm::CellTiming;
 use mayday_phy::gsm::slot::FrameNumber;
 use mayday_phy::lte::slot::Tti;
@@ -22,6 +23,7 @@ use super::network::Network;
 use super::recorder::Recorder;
 use super::station::{Station, TURN, bts, enb, gnb, lte_ue, ms, nr_ue};
 use super::switchboard::Switchboard;
+use super::tun::Bridge;
 use super::user::User;
 use super::{Controls, Run};
 use crate::profile::{CellName, Plan, Side, Step};
@@ -46,6 +48,7 @@ pub struct Bench {
     console: Option<Rc<Console>>,
     /// None in a lab that plays only the UE.
     switchboard: Option<Switchboard>,
+    bridge: Option<Bridge>,
     is_over: bool,
     stations: Vec<Box<dyn Station>>,
     recorder: Recorder,
@@ -71,6 +74,7 @@ impl Bench {
             controls: controls.clone(),
             console,
             switchboard: None,
+            bridge: None,
             is_over: false,
             stations: Vec::new(),
             recorder: Recorder::default(),
@@ -189,6 +193,12 @@ impl Bench {
         self.ues_heard.push(handset.heard);
     }
 
+    /// Lets this machine play the lab's host, if it has an interface for that.
+    pub fn connect(&mut self, tun: Option<Tun>) {
+        let ends = tun.zip(self.switchboard.as_ref());
+        self.bridge = ends.map(|(tun, board)| Bridge::new(tun, &board.anchor));
+    }
+
     /// Ends the run as inconclusive, and with it all transmission.
     pub fn stop(&mut self, reason: &str) {
         self.controls.stop(reason);
@@ -222,6 +232,7 @@ impl Bench {
             }
         }
         self.now = end;
+        self.bridge.iter_mut().for_each(Bridge::tick);
         if let Err(reason) = self.user.poll() {
             self.stop(&reason);
         }

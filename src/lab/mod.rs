@@ -14,6 +14,7 @@ mod recorder;
 mod sim_state;
 mod steps;
 mod switchboard;
+mod tun;
 mod user;
 
 use std::collections::BTreeMap;
@@ -76,6 +77,8 @@ pub fn run_with(
     watch: &mut dyn FnMut(&Frame),
     console: Option<Console>,
 ) -> Result<Run, Refusal> {
+    let tun = plan.tun.as_deref().map(tun::create).transpose();
+    let tun = tun.map_err(Refusal::NotAllowed)?;
     let medium = Medium::open(plan, controls)?;
     let console = console.map(Rc::new);
     let watch = &mut |frame: &Frame| {
@@ -86,6 +89,7 @@ pub fn run_with(
         let (trace, events) = Trace::new();
         let mut bench = Bench::new(plan, medium, controls, trace, iq_folder, console.clone());
         let mut log = Log::new(events, handset::guest_list(plan));
+        bench.connect(tun);
         bench.user.begin();
         match console.as_ref().filter(|_| plan.scenario.steps.is_empty()) {
             Some(console) => console.play(plan, &mut bench, &mut log, watch).await,

@@ -32,7 +32,7 @@ pub struct Switchboard {
     settings: Settings,
     policy: SharedPolicy,
     psap: SapSender<CallBack>,
-    anchor: Anchor,
+    pub anchor: Anchor,
     numbers: Vec<PhoneNumber>,
     switches: Vec<(CellName, Arc<AtomicBool>)>,
     /// None on real radios, whose noise is their own.

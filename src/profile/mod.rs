@@ -74,6 +74,8 @@ pub struct Plan {
     pub seed: u64,
     /// The command line's settings, each as `KEY=VALUE`.
     pub overrides: Vec<String>,
+    /// The interface on which this machine plays the lab's host, if it does.
+    pub tun: Option<String>,
 }
 
 impl Plan {
@@ -111,6 +113,7 @@ impl Plan {
             settings,
             seed,
             overrides: overrides.to_vec(),
+            tun: None,
         };
         plan.admit_handset()?;
         let moves = (plan.scenario.steps.iter()).any(|step| step.action == Action::Move);

@@ -3,12 +3,14 @@
 mod binary;
 mod capture;
 mod decode;
+mod habits;
 mod handsets;
 mod ims;
 mod labs;
 mod live;
 mod manual;
 mod nr;
+mod namespace;
 mod outputs;
 mod profiles;
 mod report;
@@ -18,5 +20,6 @@ mod serve;
 mod sims;
 #[cfg(feature = "soapy")]
 mod soapy;
+mod srsue;
 mod terminal;
 mod tui;

@@ -65,7 +65,9 @@ impl Station for LteUe {
                     phy.receive(&self.mac.monitor(tti), &mut self.report);
                     let answer = self.mac.answer(&self.report);
                     phy.set_timing_advance(self.mac.timing_advance());
-                    answer.iter().for_each(|answer| phy.set_level(self.mac.level(answer)));
+                    answer
+                        .iter()
+                        .for_each(|answer| phy.set_level(self.mac.level(answer)));
                     if let Some((start, burst)) = answer.and_then(|answer| phy.transmit(&answer)) {
                         self.radio.transmit(start.0, burst);
                     }

@@ -64,7 +64,11 @@ pub struct Kenb(pub Key<32>);
 impl Kenb {
     /// K_eNB*: the key in the cell with this identity on this downlink channel (§A.5).
     pub fn for_cell(&self, pci: u16, earfcn: u16) -> Self {
-        Self(kdf(&self.0.0, FC_KENB_STAR, &[&pci.to_be_bytes(), &earfcn.to_be_bytes()]))
+        Self(kdf(
+            &self.0.0,
+            FC_KENB_STAR,
+            &[&pci.to_be_bytes(), &earfcn.to_be_bytes()],
+        ))
     }
 
     /// The algorithm with K_RRCenc.

@@ -144,7 +144,9 @@ impl UePhy {
         )
         .process(samples);
         if self.amplitude != 1.0 {
-            samples.iter_mut().for_each(|sample| *sample *= self.amplitude);
+            samples
+                .iter_mut()
+                .for_each(|sample| *sample *= self.amplitude);
         }
         Some((SampleTime(start), samples))
     }

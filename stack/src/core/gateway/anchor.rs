@@ -14,6 +14,7 @@ use super::pgw::{Path, Pgw, Session, address_of, answer_options};
 use super::routing::send_on_n3;
 use super::{Arrival, EMERGENCY_APN, bind};
 use crate::backhaul::{Backhaul, port};
+use crate::sap::{self, Sap};
 use crate::trace::{Node, Role};
 
 /// A running P-GW and UPF.
@@ -66,6 +67,7 @@ pub fn spawn(node: Node, backhaul: &Backhaul) -> Anchor {
         sessions: BTreeMap::new(),
         last_session: 0,
         last_ping: 0,
+        outside_host: None,
     }));
     let anchor = Anchor(pgw.clone());
     tokio::task::spawn_local(async move {
@@ -146,6 +148,20 @@ impl Anchor {
     pub fn delete(&self, id: Teid) {
         let sessions = &mut self.0.borrow_mut().sessions;
         sessions.retain(|teid, session| *teid != id || matches!(session.path, Path::Eps { .. }));
+    }
+
+    /// Lets something outside play the lab's host. It gets the packets for that address alone.
+    pub fn hand_over_host(&self) -> Sap<Vec<u8>, Vec<u8>> {
+        let (outside, mut inside) = sap::pair::<Vec<u8>, Vec<u8>>();
+        self.0.borrow_mut().outside_host = Some(inside.sender());
+        let pgw = self.0.clone();
+        tokio::task::spawn_local(async move {
+            loop {
+                let packet = inside.recv().await;
+                pgw.borrow_mut().send_from_host(&packet);
+            }
+        });
+        outside
     }
 
     /// The lab's host pings each UE.

@@ -18,8 +18,12 @@ pub use self::sgw::spawn as spawn_sgw;
 use crate::backhaul::{Backhaul, Sender, Socket, port};
 use crate::trace::{Node, Trace};
 
-/// The one host of the packet data network, which answers pings. UEs get the rest of its /16.
+/// The one host of the packet data network, which answers pings. UEs get the rest of its prefix.
 pub const ADDRESS: Ipv4Addr = Ipv4Addr::new(10, 45, 0, 1);
+/// The length of that network's prefix.
+pub const PREFIX: u8 = 16;
+/// It leaves room for every tunnel (TS 23.060 annex C).
+pub const MTU: u16 = 1358;
 /// The APN and DNN of emergency connections, which lead to the IMS and nowhere else.
 pub const EMERGENCY_APN: &str = "sos";
 /// In packets, for each idle UE.

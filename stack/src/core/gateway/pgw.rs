@@ -9,8 +9,9 @@ use mayday_codec::pco;
 use mayday_codec::qos::Qos;
 
 use super::pcrf::Voice;
-use super::{ADDRESS, EMERGENCY_APN, Tunnels};
+use super::{ADDRESS, EMERGENCY_APN, MTU, Tunnels};
 use crate::backhaul::Sender;
+use crate::sap::SapSender;
 use crate::trace::{Role, Trace};
 
 /// The addresses between the host's and the broadcast address.
@@ -24,6 +25,8 @@ pub struct Pgw {
     pub sessions: BTreeMap<Teid, Session>,
     pub last_session: u32,
     pub last_ping: u16,
+    /// Takes the host's packets, if something outside plays it.
+    pub outside_host: Option<SapSender<Vec<u8>>>,
 }
 
 /// A PDN connection or PDU session. It keeps its identifier and address when it changes system.
@@ -63,12 +66,12 @@ pub fn session_at(address: Ipv4Addr) -> Teid {
 }
 
 /// A handset may give up a connection that names no name server, so one is named, though it
-/// resolves nothing. The MTU leaves room for every tunnel (TS 23.060 annex C).
+/// may resolve nothing.
 pub fn answer_options(asked: Option<&[u8]>) -> Option<Vec<u8>> {
     let link = pco::Link {
         dns: ADDRESS,
         p_cscf: Role::Pcscf.node().address(),
-        mtu: 1358,
+        mtu: MTU,
     };
     link.answer(asked?)
 }

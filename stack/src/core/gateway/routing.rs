@@ -1,11 +1,12 @@
 //! The P-GW's user plane. A UE reaches the lab's host, the P-CSCF and the PSAP: there is no route
 //! to anywhere else (TS 23.401 §4.3.12.7, §4.4.3.3).
 
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 
 use mayday_codec::Layer;
 use mayday_codec::gtpu::{Endpoint, GPdu, QosFlow, Teid};
 use mayday_codec::ip::{Echo, Flow};
+use mayday_codec::qos::Qos;
 
 use super::pcrf::VOICE_TUNNEL;
 use super::pgw::{Path, Pgw, address_of, session_at};
@@ -33,7 +34,7 @@ impl Pgw {
         {
             (self.sgi).send(SocketAddrV4::new(destination, port::SGI), packet.to_vec());
         } else if !session.is_emergency {
-            self.serve_host(packet);
+            self.serve_host(destination, packet);
         }
     }
 
@@ -72,29 +73,39 @@ impl Pgw {
     /// Has the lab's host ping every session that is not for the IMS.
     pub fn ping_sessions(&mut self) {
         let sessions = self.sessions.iter();
-        let ordinary =
-            sessions.filter(|(_, s)| s.qos.qci != mayday_codec::qos::Qos::IMS_SIGNALLING);
+        let ordinary = sessions.filter(|(_, s)| s.qos.qci != Qos::IMS_SIGNALLING);
         for teid in ordinary.map(|(teid, _)| *teid).collect::<Vec<_>>() {
             self.last_ping = self.last_ping.wrapping_add(1);
-            self.send_from_host(&Echo::request(ADDRESS, address_of(teid), self.last_ping));
+            self.send_from_host(&Echo::request(ADDRESS, address_of(teid), self.last_ping).encode());
         }
     }
 
-    /// The host answers pings, and whatever else a handset sends ends here.
-    fn serve_host(&mut self, packet: &[u8]) {
-        let Ok(echo) = Echo::decode(packet) else {
-            return;
-        };
-        self.tap(self.tunnels.node, Role::Lab.node(), packet);
-        if let Some(reply) = echo.answer(ADDRESS) {
-            self.send_from_host(&reply);
+    /// Our own host answers pings. Whatever else a handset sends ends here.
+    fn serve_host(&mut self, destination: Ipv4Addr, packet: &[u8]) {
+        let (here, host) = (self.tunnels.node, Role::Lab.node());
+        if let Some(outside) = self
+            .outside_host
+            .as_ref()
+            .filter(|_| destination == ADDRESS)
+        {
+            self.tap(here, host, packet);
+            outside.send(packet.to_vec());
+        } else if let Ok(echo) = Echo::decode(packet) {
+            self.tap(here, host, packet);
+            if let Some(reply) = echo.answer(ADDRESS) {
+                self.send_from_host(&reply.encode());
+            }
         }
     }
 
-    fn send_from_host(&mut self, echo: &Echo) {
-        let packet = echo.encode();
-        self.tap(Role::Lab.node(), self.tunnels.node, &packet);
-        self.downlink(&packet);
+    /// The host can neither forward for others nor reach an emergency connection.
+    pub fn send_from_host(&mut self, packet: &[u8]) {
+        let flow = Flow::of(packet).filter(|flow| *flow.source.ip() == ADDRESS);
+        let session = flow.and_then(|flow| self.sessions.get(&session_at(*flow.destination.ip())));
+        if session.is_some_and(|session| !session.is_emergency) {
+            self.tap(Role::Lab.node(), self.tunnels.node, packet);
+            self.downlink(packet);
+        }
     }
 
     fn tap(&self, from: Node, to: Node, packet: &[u8]) {

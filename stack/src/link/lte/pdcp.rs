@@ -114,7 +114,13 @@ impl Pdcp {
             });
         };
         for srb in config.srb_to_add_mod_list.iter().flatten() {
-            add(srb.srb_identity, srb.srb_identity, None, SIGNALLING_SN_BITS, false);
+            add(
+                srb.srb_identity,
+                srb.srb_identity,
+                None,
+                SIGNALLING_SN_BITS,
+                false,
+            );
         }
         for drb in config.drb_to_add_mod_list.iter().flatten() {
             let sn_size = drb.pdcp_config.as_ref().and_then(|pdcp| pdcp.pdcp_sn_size);
@@ -158,8 +164,13 @@ impl Pdcp {
 
     /// The token by which a UE claims this connection, once security is on (TS 36.331 §5.3.7.4).
     pub fn short_mac(&self, input: &ShortMacInput) -> Option<u16> {
-        let keys = self.keys.as_ref().filter(|_| self.receiving == Protection::Full)?;
-        let [.., high, low] = keys.signer.mac(u32::MAX, 0x1f, Direction::Downlink, &input.encode());
+        let keys = self
+            .keys
+            .as_ref()
+            .filter(|_| self.receiving == Protection::Full)?;
+        let [.., high, low] = keys
+            .signer
+            .mac(u32::MAX, 0x1f, Direction::Downlink, &input.encode());
         Some(u16::from_be_bytes([high, low]))
     }
 
@@ -277,8 +288,14 @@ mod tests {
         assert_eq!(cell.recover(data, before[0].clone()).unwrap(), b"before");
         cell.reestablish(1, 1575);
         ue.reestablish(1, 1575);
-        assert_eq!(cell.recover(data, before[0].clone()), Err(Dropped::Duplicate));
-        assert_eq!(cell.recover(Lcid::SRB1, before[1].clone()), Err(Dropped::Integrity));
+        assert_eq!(
+            cell.recover(data, before[0].clone()),
+            Err(Dropped::Duplicate)
+        );
+        assert_eq!(
+            cell.recover(Lcid::SRB1, before[1].clone()),
+            Err(Dropped::Integrity)
+        );
         for (lcid, header) in [(data, &[0x80, 1][..]), (Lcid::SRB1, &[0])] {
             let pdu = ue.protect(lcid, b"after").unwrap();
             assert!(pdu.starts_with(header));

@@ -85,7 +85,13 @@ async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, Sib2), Interruption> {
     }
 }
 
-fn camp(rrc: &Rrc, earfcn: Earfcn, cell: &Cell, sib1: &Sib1, sib2: &Sib2) -> Result<ServingCell, String> {
+fn camp(
+    rrc: &Rrc,
+    earfcn: Earfcn,
+    cell: &Cell,
+    sib1: &Sib1,
+    sib2: &Sib2,
+) -> Result<ServingCell, String> {
     let access = &sib1.cell_access_related_info;
     if access.cell_barred == CellBarred::Barred {
         return Err("it is barred".to_owned());
@@ -106,7 +112,9 @@ fn camp(rrc: &Rrc, earfcn: Earfcn, cell: &Cell, sib1: &Sib1, sib2: &Sib2) -> Res
     rrc.mac.send(Request::Camp(config));
     let cell_id = access.cell_identity;
     rrc.nas.send(eutra::Indication::Camped { tai, cell_id });
-    let (timers, milliseconds) = (&sib2.ue_timers_and_constants, |ms| Duration::from_millis(ms as u64));
+    let (timers, milliseconds) = (&sib2.ue_timers_and_constants, |ms| {
+        Duration::from_millis(ms as u64)
+    });
     Ok(ServingCell {
         tai,
         cell_id,

@@ -1,5 +1,6 @@
 //! Connected mode: security, bearers, NAS transport and release (TS 36.331 §5.3.4 to §5.3.8, §5.6).
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use mayday_codec::lte_rrc::*;
@@ -18,27 +19,36 @@ pub struct Connection<'a> {
     pub rrc: &'a mut Rrc,
     pub pdcp: Pdcp,
     pub bearer_set: BearerSet,
-    /// From a re-establishment until the next reconfiguration, only SRB1 is there.
-    pub is_suspended: bool,
+    /// What the NAS asked while the link was down.
+    released: VecDeque<Request>,
 }
 
 impl<'a> Connection<'a> {
     pub fn new(rrc: &'a mut Rrc) -> Self {
         let pdcp = Pdcp::new(Direction::Uplink);
-        Self { rrc, pdcp, bearer_set: BearerSet::default(), is_suspended: false }
+        Self {
+            rrc,
+            pdcp,
+            bearer_set: BearerSet::default(),
+            released: VecDeque::new(),
+        }
     }
 
     /// Until the connection ends, or with none until its radio link fails.
     pub async fn run(&mut self) -> Result<Option<Release>, Interruption> {
         loop {
-            match self.rrc.next().await? {
+            let event = match self.released.pop_front() {
+                Some(request) => Event::Nas(request),
+                None => self.rrc.next().await?,
+            };
+            match event {
                 Event::Nas(Request::SendNas(nas)) => {
                     self.send(UlDcch::InformationTransfer(
                         InformationTransfer::nas(nas).into(),
                     ));
                 }
                 Event::Nas(Request::SendPacket { bearer, packet }) => {
-                    if let Some(lcid) = self.pdcp.channel_of(bearer).filter(|_| !self.is_suspended) {
+                    if let Some(lcid) = self.pdcp.channel_of(bearer) {
                         self.send_sdu(lcid, &packet);
                     }
                 }
@@ -70,7 +80,7 @@ impl<'a> Connection<'a> {
 
     pub fn send(&mut self, message: UlDcch) {
         let lcid = match message {
-            UlDcch::InformationTransfer(_) if !self.is_suspended => self.pdcp.nas_channel(),
+            UlDcch::InformationTransfer(_) => self.pdcp.nas_channel(),
             _ => Lcid::SRB1,
         };
         self.send_sdu(lcid, &message.encode());
@@ -141,8 +151,12 @@ impl<'a> Connection<'a> {
         if added.is_some() && self.pdcp.receiving != Protection::Full {
             return Some(self.fail("bearers were set up before security"));
         }
-        if std::mem::take(&mut self.is_suspended) {
-            self.rrc.mac.send(mac::Request::Configure(self.bearer_set.config()));
+        // The first after a re-establishment resumes the bearers (§5.3.5.3).
+        if let Some(held) = self.rrc.held.take() {
+            self.released = held;
+            self.rrc
+                .mac
+                .send(mac::Request::Configure(self.bearer_set.config()));
         }
         config.inspect(|config| self.configure(config));
         let complete = Transaction::new(message.transaction, Empty::default());

@@ -28,6 +28,7 @@ pub async fn run(rrc: &mut Rrc, mut cell: ServingCell) -> Result<Infallible, Int
                     nas,
                 };
                 let outcome = establishment::run(rrc, &mut cell, attempt).await;
+                rrc.held = None;
                 if outcome == Err(Interruption::CellLost) {
                     rrc.nas.send(Indication::Released(Release::Failure));
                 }

@@ -7,6 +7,7 @@ mod establishment;
 mod idle;
 mod reestablishment;
 
+use std::collections::VecDeque;
 use std::convert::Infallible;
 
 use mayday_codec::identity::{Imsi, Plmn, STmsi};
@@ -49,6 +50,7 @@ pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
         identities: None,
         kenb: None,
         rnti: Rnti(0),
+        held: None,
     };
     tokio::task::spawn_local(rrc.run());
     (eutra, mac)
@@ -79,6 +81,8 @@ struct Rrc {
     kenb: Option<Kenb>,
     /// The C-RNTI of the present connection, or the last.
     rnti: Rnti,
+    /// What the NAS asks of a connection that is being re-established.
+    held: Option<VecDeque<Request>>,
 }
 
 impl Rrc {
@@ -133,6 +137,9 @@ impl Rrc {
                 Event::Nas(Request::Identify { imsi, s_tmsi }) => {
                     self.mac.send(mac::Request::Identify(paging_index(&imsi)));
                     self.identities = Some((imsi, s_tmsi));
+                }
+                Event::Nas(request) if self.held.is_some() => {
+                    self.held.get_or_insert_default().push_back(request);
                 }
                 event => return Ok(event),
             }

@@ -17,8 +17,12 @@ pub fn is_possible(connection: &Connection) -> bool {
 }
 
 /// Tells whether the connection goes on. Either way, `cell` is where the UE now is.
-pub async fn run(connection: &mut Connection<'_>, cell: &mut ServingCell) -> Result<bool, Interruption> {
+pub async fn run(
+    connection: &mut Connection<'_>,
+    cell: &mut ServingCell,
+) -> Result<bool, Interruption> {
     let (phys_cell_id, c_rnti) = (cell.pci.0, connection.rrc.rnti.0);
+    connection.rrc.held.get_or_insert_default();
     let selection = cell_selection::run(connection.rrc, vec![cell.earfcn]);
     *cell = (timeout(cell.t311, selection).await).unwrap_or(Err(Interruption::CellLost))?;
     let input = ShortMacInput {
@@ -41,7 +45,6 @@ pub async fn run(connection: &mut Connection<'_>, cell: &mut ServingCell) -> Res
         return Ok(false);
     };
     (connection.pdcp).reestablish(cell.pci.0, cell.earfcn.number() as u16);
-    connection.is_suspended = true;
     connection.configure(&answer.contents.radio_resource_config_dedicated);
     let complete = Transaction::new(answer.transaction, Empty::default());
     connection.send(UlDcch::ReestablishmentComplete(complete));

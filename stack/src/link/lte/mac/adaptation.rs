@@ -66,7 +66,11 @@ impl Margin {
 
     /// Notes the fate of a first transmission.
     pub fn note(&mut self, has_arrived: bool) {
-        let step = if has_arrived { -Self::STEP_DB / 9.0 } else { Self::STEP_DB };
+        let step = if has_arrived {
+            -Self::STEP_DB / 9.0
+        } else {
+            Self::STEP_DB
+        };
         self.0 = (self.0 + step).clamp(0.0, Self::MOST_DB);
     }
 }

@@ -85,7 +85,11 @@ impl Downlink {
                 self.margin.note(has_arrived);
             }
             let is_lost = !has_arrived && sent.transmissions == MAX_TRANSMISSIONS;
-            self.losses = if has_arrived { 0 } else { self.losses.saturating_add(is_lost.into()) };
+            self.losses = if has_arrived {
+                0
+            } else {
+                self.losses.saturating_add(is_lost.into())
+            };
             has_arrived || is_lost
         });
     }

@@ -100,7 +100,9 @@ impl Mac {
             && let Some(ue) = self.identify_sender(format.rnti, &pdu)
         {
             let rnti = ue.rnti;
-            ue.take_block(&pdu, (block.len(), format.prbs.count), |indication| rrc.send((rnti, indication)));
+            ue.take_block(&pdu, (block.len(), format.prbs.count), |indication| {
+                rrc.send((rnti, indication))
+            });
         }
     }
 }

@@ -230,7 +230,9 @@ impl Ue {
         }
         for control in &pdu.controls {
             match *control {
-                Control::PowerHeadroom(report) => self.uplink.widest = Some(power::widest(report, prb)),
+                Control::PowerHeadroom(report) => {
+                    self.uplink.widest = Some(power::widest(report, prb))
+                }
                 Control::CRnti(_) => indicate(Indication::Resynchronised),
                 _ => {}
             }

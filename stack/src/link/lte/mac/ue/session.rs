@@ -89,7 +89,9 @@ impl Session {
 
     pub fn level(&self, transmission: &UplinkTransmission) -> Db {
         match (&self.power, transmission) {
-            (Some(power), UplinkTransmission::Pusch { format, .. }) => power.pusch(format.prbs.count),
+            (Some(power), UplinkTransmission::Pusch { format, .. }) => {
+                power.pusch(format.prbs.count)
+            }
             (Some(power), UplinkTransmission::Pucch { .. }) => power.pucch(),
             _ => Db(0.0),
         }
@@ -119,10 +121,14 @@ impl Session {
                 _ if pdcch.rnti.is_common() => {}
                 (Dci::Uplink(granted), _) => {
                     grant = Some(granted);
-                    self.power.iter_mut().for_each(|power| power.obey_grant(granted.tpc));
+                    self.power
+                        .iter_mut()
+                        .for_each(|power| power.obey_grant(granted.tpc));
                 }
                 (Dci::Downlink(assigned), Some(reception)) => {
-                    self.power.iter_mut().for_each(|power| power.obey_assignment(assigned.tpc));
+                    self.power
+                        .iter_mut()
+                        .for_each(|power| power.obey_assignment(assigned.tpc));
                     let resource =
                         self.config.uplink.pucch_ack_offset + u16::from(pdcch.cces.first);
                     ack = (self.take_block(report.tti, reception)).map(|ack| (resource, ack));
@@ -222,7 +228,8 @@ impl Session {
             (Control::ContentionResolution(winner), Some(access)) if self.rnti.is_none() => {
                 if self.ccch.starts_with(&winner) {
                     self.rnti = access.temporary_rnti();
-                    (self.rnti.iter()).for_each(|rnti| self.rrc.send(Indication::Identified(*rnti)));
+                    (self.rnti.iter())
+                        .for_each(|rnti| self.rrc.send(Indication::Identified(*rnti)));
                     self.end_access();
                 } else {
                     access.retry(&mut self.rng);
