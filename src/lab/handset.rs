@@ -6,7 +6,7 @@ use mayday_stack::link::gsm::MobileLink;
 use mayday_stack::link::lte::mac::ue::Mac;
 use mayday_stack::link::nr;
 use mayday_stack::runtime::rng;
-use mayday_stack::security::{Credentials, Key};
+use mayday_stack::security::{Credentials, Key, Sqn};
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Node, Role, Trace};
 use mayday_stack::ue;
@@ -146,7 +146,9 @@ impl Handset {
             node,
             imsi: subscriber.imsi.clone(),
             imei: subscriber.imei.clone(),
-            usim: ue::usim::Usim::new(subscriber.credentials.clone()),
+            usim: ue::usim::Usim::new(subscriber.credentials.clone())
+                .used_until(Sqn(settings.habits.sqn)),
+            habits: settings.habits,
         };
         let ims = ue::ims::Config {
             node,

@@ -172,6 +172,7 @@ fn spawn_packet_core(
         ims_voice: settings.ims_voice.unwrap_or(true),
         emergency_fallback: settings.emergency_fallback,
         n26: settings.n26,
+        update_minutes: settings.update_minutes,
         handsets: mme.handsets.clone(),
     };
     amf::spawn(amf, backhaul, plan.secret_rng("AMF"));

@@ -23,6 +23,7 @@ pub fn policy(settings: &Settings) -> Policy {
         release_to_lte: settings.release_to_lte,
         ims_voice: settings.ims_voice.unwrap_or(settings.emergency_bearers),
         emergency_bearers: settings.emergency_bearers,
+        update_minutes: settings.update_minutes,
     }
 }
 

@@ -87,6 +87,8 @@ pub struct Settings {
     pub ims_voice: Option<bool>,
     /// Whether the MME announces and grants emergency bearer services.
     pub emergency_bearers: bool,
+    /// The period of updates.
+    pub update_minutes: u8,
     /// Whether the AMF offers emergency services fallback.
     pub emergency_fallback: bool,
     /// Whether the MME can fetch a UE's context from the AMF.
@@ -171,6 +173,7 @@ impl Default for Settings {
             cs_fallback: true,
             ims_voice: None,
             emergency_bearers: false,
+            update_minutes: 54,
             emergency_fallback: true,
             n26: true,
             sgs: true,
@@ -271,6 +274,7 @@ settings! {
     "network.emergency_fallback", Any: emergency_fallback = switch;
     "network.n26", Any: n26 = switch;
     "network.sgs", Any: sgs = switch;
+    "network.update_minutes", Any: update_minutes = |text| integer(text, 1..=186);
     "network.store_sqn", Lab: store_sqn = flag_or_auto;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
@@ -290,6 +294,12 @@ settings! {
     "ims.preconditions", Any: ims_client.preconditions = switch;
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
     "ue.suci", Any: suci = |text| choice::pick("scheme", text, &suci::Scheme::ALL, suci::Scheme::name);
+    "ue.foreign_guti", Any: habits.foreign_guti = flag;
+    "ue.esm_information", Any: habits.esm_information = flag;
+    "ue.dual_stack", Any: habits.dual_stack = flag;
+    "ue.always_ims", Any: habits.always_ims = flag;
+    "ue.unsupported_message", Any: habits.unsupported_message = flag;
+    "ue.sqn", Any: habits.sqn = |text| integer(text, 0..=(1 << 48) - 1);
     "ue.power_control", Any: habits.power_control = flag;
     "ue.first_preamble", Any: habits.first_preamble = |text| or_none(text, |text| integer(text, 0..=63));
     "ue.capability_octets", Any: habits.capability_octets = |text| integer(text, 0..=8000);

@@ -59,7 +59,9 @@ fn parse_number(text: &str) -> Option<f64> {
     // U+2212 is the minus sign of text copied from a typeset page.
     let text = text.replace('\u{2212}', "-").replace('_', "");
     match text.strip_prefix("0x") {
-        Some(digits) => u32::from_str_radix(digits, 16).ok().map(f64::from),
+        Some(digits) => u64::from_str_radix(digits, 16)
+            .ok()
+            .map(|whole| whole as f64),
         None => text.parse().ok(),
     }
 }

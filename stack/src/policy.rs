@@ -14,6 +14,8 @@ pub struct Policy {
     pub ims_voice: bool,
     /// Whether the MME announces and grants emergency bearer services (TS 23.401 §4.3.12).
     pub emergency_bearers: bool,
+    /// T3412 and T3512: how often an idle UE must show itself.
+    pub update_minutes: u8,
 }
 
 impl Default for Policy {
@@ -23,6 +25,8 @@ impl Default for Policy {
             release_to_lte: true,
             ims_voice: false,
             emergency_bearers: false,
+            // The default of TS 24.301 §10.2.
+            update_minutes: 54,
         }
     }
 }

@@ -109,3 +109,36 @@ fn power_control_makes_up_for_a_weak_uplink() {
     let raised = level(true) - level(false);
     assert!((8.0..15.0).contains(&raised), "{raised} dB");
 }
+
+#[test]
+fn the_mme_copes_with_every_habit_of_a_handset_at_once() {
+    let desk = Desk::new();
+    let scenario = r#"
+        cells = ["lte"]
+        [ue]
+        foreign_guti = true
+        esm_information = true
+        dual_stack = true
+        always_ims = true
+        unsupported_message = true
+        sqn = "0xffffffff0000"
+        [[step]]
+        do = "power-on"
+        check = [
+            { message = "Identity Response" },
+            { message = "Authentication Failure", fields.cause = "synch-failure" },
+            { message = "Authentication Response" },
+            { message = "ESM Information Response" },
+            { message = "Create Session Request", fields.apn = "private.example" },
+            { message = "Attach Complete" },
+            { message = "EMM Status", fields.cause = "message-type-not-implemented" },
+            { message = "Activate Default EPS Bearer Context Request", fields.apn = "ims" },
+            { message = "Activate Default EPS Bearer Context Accept" }]
+        [[step]]
+        do = "ping"
+        check = [{ message = "Echo Reply" }]
+    "#;
+    desk.write("habits.toml", scenario);
+    let run = Run::new(desk, "habits.toml", &[]).exits(0);
+    assert_eq!(run.reply.out.matches("Authentication Request").count(), 2);
+}

@@ -1,11 +1,15 @@
 //! The UE's session management: its PDN connections and their bearers (TS 24.301 §6.4, §6.5).
 
 use mayday_codec::ip::Flow;
-use mayday_codec::nas::{Esm, EsmBody, EsmCause, PdnType, RequestType};
+use mayday_codec::nas::{Esm, EsmBody, EsmCause, RequestType};
 use mayday_codec::pco;
 use mayday_codec::qos::Tft;
 
+use super::Habits;
 use super::host::{Connection, Purpose};
+
+/// What a UE names once security is on, if it has held its APN back.
+const WITHHELD_APN: &str = "private.example";
 
 #[derive(Default)]
 pub struct Sessions {
@@ -57,14 +61,14 @@ impl Sessions {
         Some(dedicated.map_or(pdn.default_bearer, |(id, _)| *id))
     }
 
-    pub fn connectivity_request(&mut self, purpose: Purpose) -> Esm {
+    pub fn connectivity_request(&mut self, purpose: Purpose, habits: &Habits) -> Esm {
         let request = self.request(EsmBody::PdnConnectivityRequest {
             request_type: match purpose {
                 Purpose::Emergency => RequestType::Emergency,
                 _ => RequestType::Initial,
             },
-            pdn_type: PdnType::Ipv4,
-            information_transfer: false,
+            pdn_type: habits.pdn_type(),
+            information_transfer: habits.esm_information && purpose == Purpose::Internet,
             apn: purpose.apn().map(str::to_owned),
             options: (purpose != Purpose::Internet).then(pco::ask_for_p_cscf),
         });
@@ -119,6 +123,13 @@ impl Sessions {
             EsmBody::DeactivateBearerRequest { .. } => {
                 self.keep(!(1 << bearer));
                 EsmBody::DeactivateBearerAccept {}
+            }
+            EsmBody::InformationRequest {} => {
+                let body = EsmBody::InformationResponse {
+                    apn: Some(WITHHELD_APN.to_owned()),
+                    options: None,
+                };
+                return Some(Esm { body, ..*request });
             }
             _ => return None,
         };

@@ -51,13 +51,13 @@ impl Sessions {
         Some((*id, session.qfi))
     }
 
-    pub fn establishment_request(&mut self, purpose: Purpose) -> Sm {
+    pub fn establishment_request(&mut self, purpose: Purpose, session_type: PdnType) -> Sm {
         self.last_transaction = self.last_transaction % 254 + 1;
         Sm {
             session: session_id(purpose),
             transaction: self.last_transaction,
             body: SmBody::EstablishmentRequest {
-                session_type: Some(PdnType::Ipv4),
+                session_type: Some(session_type),
                 options: (purpose != Purpose::Internet).then(pco::ask_for_p_cscf),
             },
         }

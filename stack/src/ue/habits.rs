@@ -1,8 +1,22 @@
 //! What real handsets do, within the specifications, that our UE does only when it is asked to.
 
+use mayday_codec::nas::PdnType;
+
 /// The default is the plainest UE.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Habits {
+    /// It first registers with a temporary identity that another network gave it.
+    pub foreign_guti: bool,
+    /// It withholds its APN until security is on (TS 24.301 §6.5.1.2).
+    pub esm_information: bool,
+    /// It asks for IPv4v6.
+    pub dual_stack: bool,
+    /// It asks for a connection to the IMS even where IMS voice is not offered.
+    pub always_ims: bool,
+    /// Once registered, it sends a NAS message that our core does not implement.
+    pub unsupported_message: bool,
+    /// The highest sequence number that its USIM has seen.
+    pub sqn: u64,
     /// It obeys TPC commands and reports its power headroom (TS 36.213 §5.1, TS 36.321 §5.4.6).
     pub power_control: bool,
     /// The preamble of its first attempt at each random access, so that several UEs collide.
@@ -11,4 +25,13 @@ pub struct Habits {
     pub capability_octets: u16,
     /// After a radio link failure it goes idle, and does not try to re-establish the connection.
     pub skips_reestablishment: bool,
+}
+
+impl Habits {
+    pub(super) fn pdn_type(&self) -> PdnType {
+        match self.dual_stack {
+            true => PdnType::Ipv4v6,
+            false => PdnType::Ipv4,
+        }
+    }
 }

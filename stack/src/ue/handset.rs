@@ -91,9 +91,10 @@ async fn do_what_is_due(emm: &mut Emm) -> Option<Result<(), Failure>> {
 /// Whether this is the moment to ask for the IMS connection, which follows the offer of IMS voice.
 fn takes_up_ims(emm: &mut Emm) -> bool {
     let is_wanted = !emm.is_in_emergency && emm.sessions.find(Purpose::Ims).is_none();
+    let is_eager = emm.config.habits.always_ims;
     emm.registration.as_mut().is_some_and(|registration| {
         is_wanted
-            && registration.ims_voice
+            && (registration.ims_voice || is_eager)
             && !std::mem::replace(&mut registration.has_asked_for_ims, true)
     })
 }

@@ -42,6 +42,8 @@ pub struct Config {
     pub imei: Imei,
     /// Its card.
     pub usim: Usim,
+    /// How it behaves.
+    pub habits: Habits,
 }
 
 impl Config {

@@ -32,6 +32,12 @@ impl Usim {
         }
     }
 
+    /// The same card after a life elsewhere, in which it has seen this sequence number.
+    pub fn used_until(self, highest: Sqn) -> Self {
+        self.highest.set(highest);
+        self
+    }
+
     /// Answers a challenge, once.
     pub fn authenticate(
         &self,

@@ -148,6 +148,7 @@ impl Bench {
             imsi: imsi(number),
             imei: "001234567890123".parse().unwrap(),
             usim: ue::usim::Usim::new(credentials),
+            habits: Default::default(),
         };
         let eutra = stand_ins::spawn_enb(number, &self.backhaul, self.knobs.clone());
         let geran = stand_ins::spawn_gsm_side(self.knobs.clone());

@@ -54,6 +54,8 @@ pub struct Config {
     pub subscribers: Subscribers,
     /// The UPF of every session, which is also a P-GW.
     pub anchor: Anchor,
+    /// T3512.
+    pub update_minutes: u8,
     /// The NAS algorithm for a UE that has it.
     pub ciphering: Ciphering,
     /// The NAS algorithm for a UE that has it.

@@ -7,9 +7,6 @@ use mayday_codec::ngap::Cause;
 use super::connection::{Abort, Registration, Ue};
 use super::{SLICE, authentication, context_setup, security_mode, udm};
 
-/// The default of TS 24.501 §10.2 is 54 minutes, which the element cannot express.
-const T3512_SECONDS: u32 = 50 * 60;
-
 pub async fn run(ue: &mut Ue, mut request: RegistrationRequest) -> Result<(), Abort> {
     let is_update = match request.registration_type {
         // No emergency service is offered here, so the UE should look for another cell.
@@ -155,7 +152,7 @@ async fn accept(
         not_reactivated: private
             .uplink_data
             .map(|asked| asked & !ue.sessions.status()),
-        t3512_seconds: Some(T3512_SECONDS),
+        t3512_seconds: Some(60 * u32::from(config.update_minutes)),
         emergency_numbers: config.emergency_numbers.clone(),
     });
     let is_initial = request.registration_type == RegistrationType::Initial;

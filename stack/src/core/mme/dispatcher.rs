@@ -93,7 +93,22 @@ fn take_s11(mme: &Mme, message: gtpv2::Message) {
 
 fn take_s1(mme: &Rc<Mme>, datagram: &Datagram) -> Result<(), DecodeError> {
     let enb = datagram.from;
-    match Message::decode(&datagram.bytes)? {
+    let report = |error: &DecodeError| {
+        let cause = match error {
+            DecodeError::Unsupported(_) => Cause::MessageNotCompatibleWithState,
+            _ => Cause::TransferSyntaxError,
+        };
+        let (mme_ue_id, enb_ue_id, cause) = (None, None, Some(cause));
+        mme.tell_enb(
+            enb,
+            &Message::ErrorIndication {
+                mme_ue_id,
+                enb_ue_id,
+                cause,
+            },
+        );
+    };
+    match Message::decode(&datagram.bytes).inspect_err(report)? {
         Message::S1SetupRequest { tracking_areas, .. } => set_up(mme, enb, tracking_areas),
         Message::InitialUeMessage {
             enb_ue_id,

@@ -7,9 +7,6 @@ use mayday_codec::nas::{Accept, Capabilities};
 use super::connection::Ue;
 use super::session::Sessions;
 
-/// The default of TS 24.301 §10.2.
-const T3412_MINUTES: u8 = 54;
-
 pub struct Registration {
     pub imsi: Imsi,
     pub guti: Guti,
@@ -33,7 +30,7 @@ impl Registration {
         Accept {
             ims_voice: policy.ims_voice,
             emergency_bearers: policy.emergency_bearers,
-            t3412_minutes: Some(T3412_MINUTES),
+            t3412_minutes: Some(policy.update_minutes),
             tracking_areas: vec![self.tracking_area],
             emergency_numbers: ue.mme.config.emergency_numbers.clone(),
             ..Accept::default()

@@ -8,6 +8,8 @@ use crate::ue::access::eutra::EstablishmentCause;
 use crate::ue::host::Purpose;
 
 const T3410: Timer = Timer("T3410", 15);
+/// An Uplink NAS Transport that holds a CP-ACK (§8.2.30).
+const SMS_ACKNOWLEDGEMENT: [u8; 5] = [0x07, 0x63, 0x02, 0x09, 0x04];
 
 pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
     let request = request(emm);
@@ -31,11 +33,16 @@ pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
     emm.take_accept(&accept);
     emm.take_cs_accept(&accept);
     emm.send(&Message::AttachComplete { esm });
+    if emm.config.habits.unsupported_message {
+        emm.send_encoded(&SMS_ACKNOWLEDGEMENT);
+    }
     Ok(())
 }
 
 fn request(emm: &mut Emm) -> Message {
-    let esm = emm.sessions.connectivity_request(Purpose::Internet);
+    let esm = emm
+        .sessions
+        .connectivity_request(Purpose::Internet, &emm.config.habits);
     let imsi = || EpsIdentity::Imsi(emm.config.imsi.clone());
     Message::AttachRequest(AttachRequest {
         attach_type: AttachType::Combined,

@@ -73,7 +73,11 @@ impl Emm {
     }
 
     pub(super) fn send(&mut self, message: &Message) {
-        let nas = self.security.protect(&message.encode());
+        self.send_encoded(&message.encode());
+    }
+
+    pub(super) fn send_encoded(&mut self, plain: &[u8]) {
+        let nas = self.security.protect(plain);
         self.eutra.send(Request::SendNas(nas));
     }
 

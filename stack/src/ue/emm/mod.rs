@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use mayday_codec::algorithm::SecurityCapabilities;
 use mayday_codec::gsm::MobileIdentity;
-use mayday_codec::identity::{Guti, Tai};
+use mayday_codec::identity::{Gummei, Guti, Plmn, Tai};
 use mayday_codec::nas::{
     Accept, Capabilities, CircuitInfo, EmergencyNumber, EmmCause, EsmCause, UpdateType,
 };
@@ -35,6 +35,16 @@ use crate::trace::Trace;
 const CLASSMARK_2: [u8; 3] = [0x4b, 0x10, 0x00];
 /// Voice centric: IMS voice preferred, CS voice second (TS 24.008 §10.5.5.28).
 const VOICE_DOMAIN: u8 = 3;
+
+/// Of an MME that no lab has.
+const FOREIGN_GUTI: Guti = Guti {
+    gummei: Gummei {
+        plmn: Plmn::TEST,
+        mme_group: 0xf0f0,
+        mme_code: 0xf0,
+    },
+    m_tmsi: 0xf0f0_f0f0,
+};
 
 /// The pause after a failed attempt, and after every fifth in a row (§10.2).
 const T3411: Duration = Duration::from_secs(10);
@@ -135,13 +145,13 @@ impl Emm {
     pub fn new(config: Config, eutra: Eutra, user: User, trace: Trace) -> Self {
         Self {
             security: Security::new(config.usim.clone()),
+            guti: config.habits.foreign_guti.then_some(FOREIGN_GUTI),
             config,
             user,
             cell: None,
             link: Link::Idle,
             is_paged: false,
             is_barred: false,
-            guti: None,
             registration: None,
             cs_registration: None,
             emergency_numbers: Vec::new(),

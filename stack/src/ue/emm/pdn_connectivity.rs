@@ -11,7 +11,9 @@ const T3492: Timer = Timer("T3492", 6);
 
 pub async fn connect(emm: &mut Emm, purpose: Purpose) -> Result<(), Failure> {
     await_user_plane(emm).await?;
-    let request = emm.sessions.connectivity_request(purpose);
+    let request = emm
+        .sessions
+        .connectivity_request(purpose, &emm.config.habits);
     ask(emm, T3482, request).await
 }
 

@@ -48,7 +48,11 @@ impl Fgmm {
     }
 
     pub(super) fn send(&mut self, message: &Message) {
-        let nas = self.security.protect(message);
+        self.send_encoded(&message.encode());
+    }
+
+    pub(super) fn send_encoded(&mut self, plain: &[u8]) {
+        let nas = self.security.protect(plain);
         self.mode.nr.send(Request::SendNas(nas));
     }
 

@@ -9,7 +9,7 @@ mod security;
 
 use std::time::Duration;
 
-use mayday_codec::identity::{FiveGGuti, NrTai};
+use mayday_codec::identity::{FiveGGuti, Guami, NrTai, Plmn};
 use mayday_codec::nas_5gs::{EmergencyNumber, Features, MmCause, RegistrationType, SmCause};
 use tokio::time::Instant;
 
@@ -24,6 +24,17 @@ use super::user::User;
 use crate::runtime::Rng;
 use crate::security::suci;
 use crate::trace::Trace;
+
+/// Of an AMF that no lab has.
+const FOREIGN_GUTI: FiveGGuti = FiveGGuti {
+    guami: Guami {
+        plmn: Plmn::TEST,
+        amf_region: 0xf0,
+        amf_set: 0x3f0,
+        amf_pointer: 0x30,
+    },
+    tmsi: 0xf0f0_f0f0,
+};
 
 /// What a UE needs for N1 mode.
 pub struct N1Mode {
@@ -106,7 +117,7 @@ impl Fgmm {
             is_barred: false,
             registration: None,
             sessions: Sessions::default(),
-            guti: None,
+            guti: config.habits.foreign_guti.then_some(FOREIGN_GUTI),
             security: Security::default(),
             idle_since: Instant::now(),
             config,

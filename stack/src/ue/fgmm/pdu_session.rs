@@ -13,7 +13,9 @@ pub async fn establish(fgmm: &mut Fgmm, purpose: Purpose) -> Result<(), Failure>
     if fgmm.link == Link::Idle {
         service_request::run(fgmm).await?;
     }
-    let request = fgmm.sessions.establishment_request(purpose);
+    let request = fgmm
+        .sessions
+        .establishment_request(purpose, fgmm.config.habits.pdn_type());
     fgmm.send(&transport(&request, Some(purpose)));
     let answer = fgmm.await_outcome(T3580, |event| match event {
         Event::Session(answer) if answer.transaction == request.transaction => match &answer.body {

@@ -11,6 +11,8 @@ use crate::ue::emm::{self, Link, Timer};
 use crate::ue::host::Purpose;
 
 const T3510: Timer = Timer("T3510", 15);
+/// §8.2.24.
+const NOTIFICATION_RESPONSE: [u8; 3] = [0x7e, 0x00, 0x66];
 /// How long a UE that is switched off tries to get its request out (§5.5.2.2.1).
 const GRACE: Duration = Duration::from_secs(5);
 
@@ -37,6 +39,9 @@ pub async fn run(fgmm: &mut Fgmm, registration_type: RegistrationType) -> Result
         fgmm.send(&Message::RegistrationComplete);
     }
     take_accept(fgmm, accept);
+    if fgmm.config.habits.unsupported_message {
+        fgmm.send_encoded(&NOTIFICATION_RESPONSE);
+    }
     if !wants_more && fgmm.link == Link::Signalling {
         fgmm.await_release().await?;
     }
@@ -87,7 +92,7 @@ fn request(fgmm: &mut Fgmm, registration_type: RegistrationType) -> Registration
 }
 
 fn take_accept(fgmm: &mut Fgmm, accept: RegistrationAccept) {
-    let ims = accept.features.ims_voice.then_some(Purpose::Ims);
+    let ims = (accept.features.ims_voice || fgmm.config.habits.always_ims).then_some(Purpose::Ims);
     let registration = fgmm.registration.get_or_insert_with(|| Registration {
         wanted: [Purpose::Internet].into_iter().chain(ims).collect(),
         ..Registration::default()

@@ -49,19 +49,19 @@ impl Security {
         match &mut self.current {
             None => request.cleartext().encode(),
             Some(context) if !self.is_secure => context.protect_initial(request),
-            Some(_) => self.protect(request),
+            Some(_) => self.protect(&request.encode()),
         }
     }
 
     /// Nothing is ciphered until the network has shown that it can read it (§4.4.5).
-    pub fn protect(&mut self, message: &Message) -> Vec<u8> {
+    pub fn protect(&mut self, plain: &[u8]) -> Vec<u8> {
         let header = match self.is_secure {
             true => SecurityHeader::Ciphered,
             false => SecurityHeader::Integrity,
         };
         match &mut self.current {
-            Some(context) => context.protect(header, &message.encode()),
-            None => message.encode(),
+            Some(context) => context.protect(header, plain),
+            None => plain.to_vec(),
         }
     }
 

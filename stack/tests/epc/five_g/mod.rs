@@ -45,6 +45,7 @@ fn restart(bench: &Bench, seed: u64, edit: impl FnOnce(&mut amf::Config)) -> gat
         ims_voice: true,
         emergency_fallback: true,
         n26: true,
+        update_minutes: 50,
         handsets: mme.handsets,
     };
     edit(&mut config);
