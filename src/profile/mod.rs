@@ -103,7 +103,7 @@ impl Plan {
         })?;
         lab.admit(&scenario, &settings)?;
         if scenario.cells.contains(&CellName::Nr) {
-            settings.nr.arfcn = nr::settle(&settings, &lab.cells)
+            settings.nr.arfcn = nr::settle(&settings, &lab)
                 .map_err(|problem| ProfileError::new(format!("lab {}", lab.name), problem))?;
         }
         let plan = Self {

@@ -7,8 +7,9 @@ use mayday_phy::nr::slot::{Carrier, Cell, Pci};
 
 use super::lab::GSM_WIDTH_HZ;
 use super::value::integer;
-use super::{CellName, Settings, choice};
+use super::{CellName, Lab, Settings, choice};
 
+const GSM_RATE_HZ: f64 = 13e6 / 12.0;
 const DEFAULT_BAND: u16 = 3;
 const BANDWIDTHS_MHZ: [u8; 4] = [5, 10, 15, 20];
 
@@ -63,7 +64,7 @@ impl NrSettings {
 
 /// The carrier that was asked for, or else the free one that is nearest to the LTE carrier, so that
 /// one radio covers both. In another band it is the one nearest to the middle.
-pub(super) fn settle(settings: &Settings, cells: &[CellName]) -> Result<NrArfcn, String> {
+pub(super) fn settle(settings: &Settings, lab: &Lab) -> Result<NrArfcn, String> {
     let (nr, mhz) = (&settings.nr, settings.nr.bandwidth_mhz);
     let band = nr
         .band
@@ -81,16 +82,24 @@ pub(super) fn settle(settings: &Settings, cells: &[CellName]) -> Result<NrArfcn,
     let wish_hz = wishes.into_iter().find(|hz| edges.contains(hz));
     let wish_hz = wish_hz.unwrap_or((edges.start() + edges.end()) / 2.0);
     channels.sort_by_key(|arfcn| (arfcn.downlink_hz() - wish_hz).abs() as u64);
-    let overlapped = |arfcn| overlapped(arfcn, settings, cells);
-    let suits = |arfcn: &NrArfcn| overlapped(*arfcn).is_none() && nr.cell_at(*arfcn).is_some();
-    let nearest = channels.into_iter().find(suits);
+    let overlapped = |arfcn, extent| overlapped(arfcn, extent, settings, &lab.cells);
+    let nearest_by = |extent| {
+        let mut free = channels
+            .iter()
+            .copied()
+            .filter(|&arfcn| overlapped(arfcn, extent).is_none());
+        free.find(|&arfcn| nr.cell_at(arfcn).is_some())
+    };
+    let keeps_apart = lab.radios.is_empty() && nr.asked_arfcn.is_none();
+    let apart = keeps_apart.then(|| nearest_by(Extent::Samples)).flatten();
+    let nearest = apart.or_else(|| nearest_by(Extent::Channel));
     let nearest = nearest.ok_or(format!(
         "n{band} has no room for an NR carrier of {mhz} MHz"
     ))?;
     let Some(asked) = nr.asked_arfcn.filter(|&asked| asked != nearest) else {
         return Ok(nearest);
     };
-    let problem = match overlapped(asked) {
+    let problem = match overlapped(asked, Extent::Channel) {
         _ if asked.band() != band => format!("is not in nr.band {band}"),
         Some(key) => format!("overlaps the carrier at {key}"),
         None if asked.carrier(mhz).is_none() => format!("is too near the edge of n{band}"),
@@ -102,20 +111,37 @@ pub(super) fn settle(settings: &Settings, cells: &[CellName]) -> Result<NrArfcn,
     ))
 }
 
+/// How wide a carrier is taken to be.
+#[derive(Clone, Copy)]
+enum Extent {
+    Channel,
+    /// All that its sample rate covers. The virtual air is much faster where these do not overlap.
+    Samples,
+}
+
 /// The setting of another of the lab's carriers that an NR carrier would overlap.
-fn overlapped(arfcn: NrArfcn, settings: &Settings, cells: &[CellName]) -> Option<&'static str> {
+fn overlapped(
+    arfcn: NrArfcn,
+    extent: Extent,
+    settings: &Settings,
+    cells: &[CellName],
+) -> Option<&'static str> {
+    let (lte, mhz) = (settings.bandwidth, settings.nr.bandwidth_mhz);
+    let [nr_hz, lte_hz, gsm_hz] = match extent {
+        Extent::Channel => [f64::from(mhz) * 1e6, lte.mhz() * 1e6, GSM_WIDTH_HZ],
+        Extent::Samples => [
+            arfcn.spacing().hz() * arfcn.carrier(mhz)?.fft_size() as f64,
+            15e3 * lte.fft_size() as f64,
+            GSM_RATE_HZ,
+        ],
+    };
     cells.iter().find_map(|cell| {
         let (key, hz, width_hz) = match cell {
-            CellName::Lte => (
-                "lte.earfcn",
-                settings.earfcn.downlink_hz(),
-                settings.bandwidth.mhz() * 1e6,
-            ),
-            CellName::Gsm => ("gsm.arfcn", settings.arfcn.downlink_hz(), GSM_WIDTH_HZ),
-            _ => return None,
+            CellName::Lte => ("lte.earfcn", settings.earfcn.downlink_hz(), lte_hz),
+            CellName::Gsm => ("gsm.arfcn", settings.arfcn.downlink_hz(), gsm_hz),
+            CellName::Nr => return None,
         };
-        let clearance_hz = (width_hz + f64::from(settings.nr.bandwidth_mhz) * 1e6) / 2.0;
-        ((arfcn.downlink_hz() - hz).abs() < clearance_hz).then_some(key)
+        ((arfcn.downlink_hz() - hz).abs() < (width_hz + nr_hz) / 2.0).then_some(key)
     })
 }
 

@@ -116,3 +116,8 @@ fn a_carrier_that_cannot_be_is_refused_with_one_that_can() {
             .complains(&[reason]);
     }
 }
+
+#[test]
+fn the_fallback_starts_from_tdd_too() {
+    Run::passing("esfb-redirect", &["nr.band=78"]);
+}

@@ -4,8 +4,13 @@ use super::rig::Rig;
 
 #[track_caller]
 fn passes_cleanly(rig: &Rig, options: &str, radios: usize) {
-    rig.run(&format!("csfb-emergency {options}")).exits(0);
-    let result = rig.result("csfb-emergency");
+    scenario_passes_cleanly(rig, "csfb-emergency", options, radios);
+}
+
+#[track_caller]
+fn scenario_passes_cleanly(rig: &Rig, scenario: &str, options: &str, radios: usize) {
+    rig.run(&format!("{scenario} {options}")).exits(0);
+    let result = rig.result(scenario);
     let counts = result["radios"].as_array().unwrap();
     assert_eq!(counts.len(), radios);
     for radio in counts {
@@ -72,4 +77,9 @@ fn a_limesdr_pair_is_refused_where_the_reference_cannot_be_selected() {
     let reply = rig.run("csfb-emergency").exits(3);
     reply.complains(&["cannot select the external reference", "before 23.10"]);
     assert!(!rig.log("network").contains("tx"));
+}
+
+#[test]
+fn from_nr_to_lte_on_one_usrp() {
+    scenario_passes_cleanly(&Rig::new("b210-nr", ""), "esfb-redirect", "", 2);
 }

@@ -1,5 +1,6 @@
 //! What one receiver hears of one burst.
 
+use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 use std::time::Duration;
 
@@ -16,6 +17,8 @@ const GUARD_FRACTION: f64 = 1.0 / 16.0;
 const MIN_OVERLAP_HZ: f64 = 100e3;
 /// Zero crossings on each side of the interpolation filter.
 const FILTER_LOBES: f64 = 8.0;
+/// The places between two samples at which that filter can be centred.
+const FILTER_PHASES: i64 = 4096;
 /// Samples that share one step of the mixer's phase recurrence.
 const MIXER_SPAN: usize = 64;
 
@@ -144,25 +147,34 @@ impl Listener {
         let reach = FILTER_LOBES / width;
         // Energy per symbol, not power, is what the noise is set against at every rate.
         let gain = amplitude * width * (tx_rate / rx_rate).sqrt();
+        // Rates in a simple ratio meet only a few of the filter's phases.
+        let (half, mut filters) = (reach.ceil() as i64, BTreeMap::new());
+        let filter = |phase: i64| -> Vec<Complex32> {
+            let lags = (-half..=half).map(|tap| phase as f64 / FILTER_PHASES as f64 - tap as f64);
+            let weight = |lag: f64| gain * windowed_sinc(lag * width) * phasor(centre * lag);
+            lags.map(weight).map(narrow).collect()
+        };
         for (index, output) in (self.start..).zip(block) {
             let time = index as f64 / (rx_rate * self.clock);
             let position = (time - delay) * tx_rate * burst.clock - burst.start as f64;
-            let first = (position - reach).ceil().max(0.0) as usize;
-            let end = ((position + reach).ceil().max(0.0) as usize).min(burst.samples.len());
-            let sum: Complex64 = (first..end)
-                .map(|tap| {
-                    let (sample, lag) = (burst.samples[tap], position - tap as f64);
-                    let weight = windowed_sinc(lag * width) * phasor(centre * lag);
-                    Complex64::new(sample.re.into(), sample.im.into()) * weight
-                })
-                .sum();
-            *output += narrow(sum * gain * phasor(shift_hz * time));
+            let position = (position * FILTER_PHASES as f64).round() as i64;
+            let (first, phase) = (
+                position.div_euclid(FILTER_PHASES) - half,
+                position.rem_euclid(FILTER_PHASES),
+            );
+            if (-2 * half..burst.samples.len() as i64).contains(&first) {
+                let weights = &filters.entry(phase).or_insert_with(|| filter(phase))
+                    [(-first).max(0) as usize..];
+                let terms = burst.samples[first.max(0) as usize..].iter().zip(weights);
+                let sum: Complex32 = terms.map(|(sample, weight)| sample * weight).sum();
+                *output += sum * narrow(phasor(shift_hz * time));
+            }
         }
     }
 }
 
 fn windowed_sinc(lobes: f64) -> f64 {
-    let angle = PI * lobes;
+    let angle = PI * lobes.clamp(-FILTER_LOBES, FILTER_LOBES);
     let sinc = if angle == 0.0 {
         1.0
     } else {

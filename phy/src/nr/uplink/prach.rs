@@ -169,6 +169,13 @@ impl Prach {
         multiply(&self.received, &self.roots[root], &mut self.profile);
         self.profile[length..].fill(Cf32::ZERO);
         self.correlator.apply(&mut self.profile);
+        if self
+            .profile
+            .iter()
+            .all(|value| value.norm_sqr() <= threshold)
+        {
+            return;
+        }
         let power = |place: usize| self.profile[place % delays].norm_sqr();
         let least = threshold.max(ECHO * (0..delays).map(power).fold(0.0, f32::max));
 

@@ -243,15 +243,16 @@ fn uplink(config: &Config) -> UplinkConfigCommon {
 }
 
 fn random_access(carrier: &Carrier) -> RachConfigCommon {
-    let (index, root) = match carrier.is_unpaired() {
-        true => (UNPAIRED_PRACH, RootSequenceIndex::L139(Below(1))),
-        false => (PAIRED_PRACH, RootSequenceIndex::L839(Below(1))),
+    // Each zone holds a round trip of 113 µs, or the whole of a short sequence, which is 33 µs.
+    let (index, root, zone) = match carrier.is_unpaired() {
+        true => (UNPAIRED_PRACH, RootSequenceIndex::L139(Below(1)), 0),
+        false => (PAIRED_PRACH, RootSequenceIndex::L839(Below(1)), 12),
     };
     let generic = RachConfigGeneric {
         prach_configuration_index: Below(index),
         msg1_fdm: Msg1Fdm::of(1),
         msg1_frequency_start: Below(layout::shared_prbs(carrier).first.into()),
-        zero_correlation_zone_config: Below(0),
+        zero_correlation_zone_config: Below(zone),
         preamble_received_target_power: PREAMBLE_TARGET,
         preamble_trans_max: PreambleTransMax::of(10),
         power_ramping_step: PowerRampingStep::of(4),
