@@ -113,9 +113,6 @@ fn registration_request(reader: &mut Reader) -> Result<RegistrationRequest> {
         ksi: Ksi(types >> 4),
         identity,
         security_capability: octets(&optional, iei::SECURITY_CAPABILITY),
-        emm_registered: optional.flag(iei::UE_STATUS),
-        additional_guti: optional_identity(&optional).and_then(|identity| identity.guti()),
-        eps_container: octets(&optional, iei::EPS_CONTAINER),
         private: PrivateElements {
             s1_mode: low_bit(iei::MM_CAPABILITY),
             s1_capability: octets(&optional, iei::S1_CAPABILITY),

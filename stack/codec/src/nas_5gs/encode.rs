@@ -124,13 +124,10 @@ fn registration_request<'a>(out: &'a mut Writer, request: &RegistrationRequest) 
         .tlv(iei::S1_CAPABILITY, private.s1_capability.as_ref())
         .tlv(iei::UPLINK_DATA, bitmap(private.uplink_data))
         .tlv(iei::SESSION_STATUS, bitmap(private.session_status))
-        .tlv(iei::UE_STATUS, request.emm_registered.then_some([1]))
-        .tlv(iei::IDENTITY, guti(request.additional_guti))
         .tlv(
             iei::USAGE_SETTING,
             private.voice_centric.map(|voice| [u8::from(!voice)]),
         )
-        .tlv(iei::EPS_CONTAINER, request.eps_container.as_ref())
         .tlv(iei::CONTAINER, request.container.as_ref())
 }
 

@@ -146,12 +146,6 @@ pub struct RegistrationRequest {
     pub identity: Identity,
     /// Its algorithms for 5GS, then any for EPS (§9.11.3.54). Absent from a periodic update.
     pub security_capability: Option<Vec<u8>>,
-    /// Whether it comes from S1 mode, and is registered there (§9.11.3.56).
-    pub emm_registered: bool,
-    /// The 5G-GUTI that it had before S1 mode.
-    pub additional_guti: Option<FiveGGuti>,
-    /// A Tracking Area Update Request, by which its MME knows it.
-    pub eps_container: Option<Vec<u8>>,
     /// What is never sent in clear.
     #[serde(flatten)]
     pub private: PrivateElements,

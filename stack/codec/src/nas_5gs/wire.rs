@@ -42,7 +42,6 @@ pub mod iei {
     pub const DNN: u8 = 0x25;
     pub const REACTIVATION_RESULT: u8 = 0x26;
     pub const PDU_ADDRESS: u8 = 0x29;
-    pub const UE_STATUS: u8 = 0x2b;
     pub const RES_STAR: u8 = 0x2d;
     pub const SECURITY_CAPABILITY: u8 = 0x2e;
     pub const AUTS: u8 = 0x30;
@@ -55,7 +54,6 @@ pub mod iei {
     pub const MM_CAUSE: u8 = 0x58;
     pub const SM_CAUSE: u8 = 0x59;
     pub const T3512: u8 = 0x5e;
-    pub const EPS_CONTAINER: u8 = 0x70;
     pub const CONTAINER: u8 = 0x71;
     pub const MAPPED_BEARERS: u8 = 0x75;
     pub const IDENTITY: u8 = 0x77;

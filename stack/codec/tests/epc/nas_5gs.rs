@@ -56,9 +56,6 @@ fn mobility_cases() -> Vec<Case> {
         ksi,
         identity: suci.clone(),
         security_capability: Some(vec![0xf0; 4]),
-        emm_registered: true,
-        additional_guti: Some(GUTI),
-        eps_container: None,
         private: PrivateElements {
             s1_mode: Some(true),
             s1_capability: Some(vec![0xf0; 2]),
@@ -128,8 +125,6 @@ fn mobility_cases() -> Vec<Case> {
                 "Follow-on request pending",
                 "MSIN: 0123456789",
                 "(S1 mode): Supported",
-                "UE is in EMM-REGISTERED state",
-                "AMF Set ID: 513",
                 "Voice centric",
             ],
         ),

@@ -77,9 +77,6 @@ fn request(fgmm: &mut Fgmm, registration_type: RegistrationType) -> Registration
         ksi: fgmm.security.ksi(),
         identity: fgmm.identity(fgmm.guti.map_or(IdentityType::Suci, |_| IdentityType::Guti)),
         security_capability: tells_all.then(|| security::CAPABILITY.into()),
-        emm_registered: false,
-        additional_guti: None,
-        eps_container: None,
         private: PrivateElements {
             s1_mode: tells_all.then_some(true),
             s1_capability: tells_all.then(|| emm::capabilities().ue_network),
