@@ -24,6 +24,10 @@ const CASES: &[(&str, u64)] = &[
     ("ue.count=4", 3),
 ];
 
+/// Those of the fallbacks from NR, which take the same LTE and GSM paths as the others.
+const FROM_NR: &[(&str, u64)] = &[("", 5)];
+const HEADLINE_FROM_NR: &[(&str, u64)] = &[("", 5), ("nr.band=n78", 5), ("ue.count=3", 1)];
+
 /// Runs one case, and says why it did not pass.
 fn failure(scenario: &str, settings: &str, seed: u64) -> Option<String> {
     let (scenario, lab) = (
@@ -59,8 +63,16 @@ fn sweep(scenario: &str, settings: &str, seeds: u64) -> Vec<String> {
 
 fn main() -> ExitCode {
     let mut status = ExitCode::SUCCESS;
-    for (scenario, _) in SCENARIOS {
-        for &(settings, seeds) in CASES {
+    // `cargo bench --bench sweep -- esfb` sweeps the scenarios whose names begin so.
+    let prefix = std::env::args().skip(1).find(|it| !it.starts_with('-'));
+    let is_chosen = |name: &str| name.starts_with(prefix.as_deref().unwrap_or_default());
+    for (scenario, _) in SCENARIOS.iter().filter(|(name, _)| is_chosen(name)) {
+        let cases = match *scenario {
+            "esfb-redirect" => HEADLINE_FROM_NR,
+            name if name.starts_with("esfb-") => FROM_NR,
+            _ => CASES,
+        };
+        for &(settings, seeds) in cases {
             let failures = sweep(scenario, settings, seeds);
             let passed = seeds - failures.len() as u64;
             println!("{passed:>2} of {seeds:>2} pass: {scenario} {settings}");

@@ -45,6 +45,7 @@ impl Network {
         let psap = spawn_circuit_core(plan, subscribers, &backhaul);
         spawn_ims(plan, subscribers, &psap, &backhaul);
         warn_of_roaming(plan, trace);
+        warn_of_no_voice(plan, trace);
         Self {
             lte: plan.has(CellName::Lte).then(|| spawn_enb(plan, &backhaul)),
             nr: plan.has(CellName::Nr).then(|| spawn_gnb(plan, &backhaul)),
@@ -67,6 +68,14 @@ fn warn_of_roaming(plan: &Plan, trace: &Trace) {
             let text = format!("SIM {imsi} is not of network {plmn}: its handset must roam");
             trace.remark(Role::Lab.node(), text);
         }
+    }
+}
+
+/// TS 24.501 §4.3.2.
+fn warn_of_no_voice(plan: &Plan, trace: &Trace) {
+    if plan.has(CellName::Nr) && plan.settings.ims_voice == Some(false) {
+        let text = "NR offers no IMS voice: a voice-centric phone will leave it within seconds";
+        trace.remark(Role::Lab.node(), text);
     }
 }
 

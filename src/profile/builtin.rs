@@ -15,7 +15,10 @@ macro_rules! embed {
 }
 
 /// The scenarios, in the order that `list` and `run --all` take them.
-pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back", "ims-emergency", "nr-register");
+pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back", "ims-emergency", "nr-register",
+    "esfb-redirect", "esfb-redirect-connected", "esfb-unsecured-redirect", "esfb-no-n26",
+    "esfb-then-csfb", "esfb-no-combined", "esfb-not-offered",
+);
 
 /// The labs.
 pub const LABS: &[Builtin] = embed!("labs": "virtual", "b210", "b210-pair", "x310", "limesdr", "limesdr-pair", "b210-nr", "x310-nr", "srsue-lte", "srsue-nr");

@@ -3,14 +3,15 @@
 mod binary;
 mod capture;
 mod decode;
+mod five_g;
 mod habits;
 mod handsets;
 mod ims;
 mod labs;
 mod live;
 mod manual;
-mod nr;
 mod namespace;
+mod nr;
 mod outputs;
 mod profiles;
 mod report;

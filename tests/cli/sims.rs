@@ -15,7 +15,7 @@ const GSM_CALL: &str = "cells = ['gsm']\nstep = [{ do = 'power-on' }, \
 fn desk_with_sim(rest: &str) -> Desk {
     let desk = Desk::new();
     let sim = format!("[[sim]]\nimsi = '001010000000001'\nk = '{K}'\n{rest}");
-    desk.write("lab.toml", format!("cells = ['lte', 'gsm']\n{sim}"));
+    desk.write("lab.toml", format!("cells = ['lte', 'nr', 'gsm']\n{sim}"));
     desk.write("gsm.toml", GSM_CALL);
     desk
 }
@@ -73,6 +73,16 @@ fn an_unlisted_sim_or_imei_is_turned_away_on_lte() {
     let refusal = "Attach Reject: no-suitable-cells";
     assert_turned_away("lte-attach", "ue.imsi", STRANGERS_IMSI, refusal);
     assert_turned_away("lte-attach", "ue.imei", STRANGERS_IMEI, refusal);
+}
+
+#[test]
+fn an_unlisted_sim_or_imei_is_turned_away_on_nr_even_if_concealed() {
+    let refusal = "Registration Reject: no-suitable-cells";
+    for scheme in ["null", "profile-a"] {
+        let scenario = format!("nr-register --set ue.suci={scheme}");
+        assert_turned_away(&scenario, "ue.imsi", STRANGERS_IMSI, refusal);
+    }
+    assert_turned_away("nr-register", "ue.imei", STRANGERS_IMEI, refusal);
 }
 
 #[test]

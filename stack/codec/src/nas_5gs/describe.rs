@@ -67,7 +67,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             &[
                 FieldKind("ciphering", OneOf(algorithm::NAMES)),
                 FieldKind("integrity", OneOf(algorithm::NAMES)),
-                FieldKind("eps_algorithms", OneOf(algorithm::NAMES)),
+                FieldKind("eps_algorithms", Presence),
             ],
         ),
         MessageKind::new("Security Mode Complete", "TS 24.501 §8.2.26", &[]),
