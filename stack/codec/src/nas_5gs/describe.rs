@@ -162,9 +162,9 @@ fn describe_plain(bytes: &[u8]) -> Result<Description, DecodeError> {
     for (key, value) in [
         ("suci", json!(suci)),
         ("imsi", json!(suci.and_then(Suci::clear_imsi))),
-        ("imei", typed["identity"]["imei"].take()),
-        ("imeisv", typed["identity"]["imeisv"].take()),
-        ("imeisv", typed["imeisv"]["imeisv"].take()),
+        ("imei", typed["identity"]["imei"].clone()),
+        ("imeisv", typed["identity"]["imeisv"].clone()),
+        ("imeisv", typed["imeisv"]["imeisv"].clone()),
     ] {
         if !value.is_null() {
             fields.insert(key.to_owned(), value);

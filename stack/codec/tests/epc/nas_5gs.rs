@@ -230,6 +230,13 @@ fn mobility_cases() -> Vec<Case> {
             &["SUCI (1)"],
         ),
         case(
+            M::IdentityResponse {
+                identity: Identity::None,
+            },
+            "Identity Response",
+            &["No identity"],
+        ),
+        case(
             M::IdentityResponse { identity: suci },
             "Identity Response",
             &["NULL scheme"],
