@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use mayday_hardware::radio::{Radio, SampleRate, Tuning};
-use mayday_phy::Cf32;
 use mayday_phy::carrier::Earfcn;
+use mayday_phy::dsp::SampleQueue;
 use mayday_phy::lte::EnbPhy;
 use mayday_phy::lte::slot::{Bandwidth, DownlinkSubframe, Tti, UplinkReport, UplinkRequest};
 use mayday_stack::link::lte::mac::enb::Mac;
@@ -37,7 +37,7 @@ pub struct Enb {
     subframe_length: usize,
     /// The uplink subframe that is arriving, and its samples so far.
     arriving: FrameTiming,
-    samples: Vec<Cf32>,
+    samples: SampleQueue,
     request: UplinkRequest,
     report: UplinkReport,
     subframe: DownlinkSubframe,
@@ -57,7 +57,7 @@ impl Enb {
             subframe_length: 15 * mac.cell().bandwidth.fft_size(),
             mac,
             arriving: timing,
-            samples: Vec::new(),
+            samples: SampleQueue::default(),
             request: UplinkRequest::default(),
             report: UplinkReport::default(),
             subframe: DownlinkSubframe::default(),
@@ -91,7 +91,7 @@ impl Enb {
             .for_each(|rnti| self.phy.release(rnti));
 
         self.show_subframe(began);
-        self.samples.drain(..length);
+        self.samples.pop(length);
         self.arriving = FrameTiming {
             tti: tti.plus(1),
             start: start + length as u64,
@@ -118,7 +118,7 @@ impl Station for Enb {
         let block = self.radio.receive();
         let early = self.arriving.start.saturating_sub(block.start) as usize;
         self.samples
-            .extend_from_slice(block.samples.get(early..).unwrap_or_default());
+            .push(block.samples.get(early..).unwrap_or_default());
         while self.samples.len() >= self.subframe_length {
             self.answer_subframe();
         }

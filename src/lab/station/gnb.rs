@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use mayday_hardware::radio::{Radio, SampleRate, Tuning};
-use mayday_phy::Cf32;
+use mayday_phy::dsp::SampleQueue;
 use mayday_phy::nr::GnbPhy;
 use mayday_phy::nr::slot::{Carrier, DownlinkSlot, Slot, UplinkReport, UplinkRequest};
 use mayday_stack::link::nr::mac::answer_delay;
@@ -33,7 +33,7 @@ pub struct Gnb {
     mac: Mac,
     /// The uplink slot that is arriving, and its samples so far.
     arriving: FrameTiming,
-    samples: Vec<Cf32>,
+    samples: SampleQueue,
     request: UplinkRequest,
     report: UplinkReport,
     downlink: DownlinkSlot,
@@ -53,7 +53,7 @@ impl Gnb {
             phy: GnbPhy::new(cell.clone()),
             mac,
             arriving: timing,
-            samples: Vec::new(),
+            samples: SampleQueue::default(),
             request: UplinkRequest::default(),
             report: UplinkReport::default(),
             downlink: DownlinkSlot::default(),
@@ -92,7 +92,7 @@ impl Gnb {
             .take_released()
             .for_each(|rnti| self.phy.release(rnti));
         self.show_slot(began);
-        self.samples.drain(..length);
+        self.samples.pop(length);
         self.arriving = FrameTiming {
             slot: slot.plus(1),
             start: start + length as u64,
@@ -117,11 +117,11 @@ impl Station for Gnb {
         if self.panel.is_watched() || self.needs_samples() {
             let block = self.radio.receive();
             let early = first.saturating_sub(block.start) as usize;
-            (self.samples).extend_from_slice(block.samples.get(early..).unwrap_or_default());
+            self.samples
+                .push(block.samples.get(early..).unwrap_or_default());
         } else {
             let now = self.radio.skip();
-            self.samples
-                .resize(now.saturating_sub(first) as usize, Cf32::ZERO);
+            self.samples.pad_to(now.saturating_sub(first) as usize);
         }
         while self.samples.len() >= self.phy.slot_length() {
             self.answer_slot();

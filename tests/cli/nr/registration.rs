@@ -68,7 +68,7 @@ fn the_response_is_read_once_its_heuristic_is_enabled() {
     let options: Vec<_> = fields.split_whitespace().collect();
     if let Some(table) = tshark(&run.path("trace.pcapng"), &options) {
         // 26 µs in steps of 0.52, and three blocks from the fourth of 25.
-        assert_eq!(table.lines().next(), Some("50\t53\t17921"));
+        assert_eq!(table.lines().next(), Some("50\t53\t0x4601"));
     }
 }
 

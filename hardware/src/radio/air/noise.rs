@@ -38,8 +38,9 @@ impl Noise {
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
-                for (index, sample) in block.iter_mut().enumerate() {
-                    let counter = hash((index as u32).wrapping_add(low_key));
+                // Moving the block makes this `FnOnce`, so no shim keeps it from being inlined.
+                for (index, sample) in (0..block.len() as u32).zip(block) {
+                    let counter = hash(index.wrapping_add(low_key));
                     let radius_bits = hash(counter ^ high_key);
                     let radius = (-variance * ln(open_unit(radius_bits))).max(0.0).sqrt();
                     *sample = direction(counter) * radius;

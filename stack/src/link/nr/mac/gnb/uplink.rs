@@ -16,6 +16,8 @@ const BLIND_GRANT: usize = 128;
 const OVERHEAD: usize = 12;
 /// The weight of the latest block in the average SNR.
 const SMOOTHING: f32 = 0.25;
+/// Below this the MCS is the lowest. A block that was never sent counts as no worse.
+const LEAST_SNR_DB: f32 = -5.0;
 /// Blocks that are averaged for one timing advance command.
 const TIMING_SAMPLES: usize = 8;
 
@@ -197,9 +199,10 @@ impl Ue {
         if expected.transmissions == 1 && !is_message_3 {
             uplink.adaptation.learn(result.block.is_some());
         }
+        // A block that failed counts too, or a sudden fade would never show.
+        let weight = if is_message_3 { 1.0 } else { SMOOTHING };
+        self.snr = Db(self.snr.0 + weight * (result.snr.0.max(LEAST_SNR_DB) - self.snr.0));
         if result.block.is_some() {
-            let weight = if is_message_3 { 1.0 } else { SMOOTHING };
-            self.snr = Db(self.snr.0 + weight * (result.snr.0 - self.snr.0));
             (self.downlink.controls).extend(uplink.track_timing(result.timing_error));
         } else if expected.transmissions < VERSIONS.len() {
             uplink.processes[usize::from(process)] = Some(Expected {
