@@ -98,7 +98,12 @@ pub struct Missing {
 
 impl Missing {
     fn flags(&self) -> u32 {
-        HAS_OFFSETS * u32::from(self.octets != (0..SDU_END)) | HAS_RANGE * u32::from(self.count > 1)
+        let offsets = if self.octets == (0..SDU_END) {
+            0
+        } else {
+            HAS_OFFSETS
+        };
+        offsets | if self.count > 1 { HAS_RANGE } else { 0 }
     }
 
     pub fn size(&self, numbering: Numbering) -> usize {
