@@ -168,6 +168,17 @@ impl Lab {
         self.radios.is_empty() || self.radios.iter().any(|radio| radio.side == side)
     }
 
+    /// The cells that are on the air where no scenario names them. A UE prefers NR, so the built-in
+    /// virtual lab leaves that out unless one of its settings is given.
+    pub fn idle_cells(&self, overrides: &[String]) -> Vec<CellName> {
+        let asks_for_nr = overrides
+            .iter()
+            .any(|it| it.trim_start().starts_with("nr."));
+        let mut cells = self.cells.clone();
+        cells.retain(|&cell| cell != CellName::Nr || asks_for_nr || self.source != "virtual");
+        cells
+    }
+
     /// Applies options of the form `radio.KEY=VALUE`.
     pub(super) fn adjust_radios(&mut self, options: &[&String]) -> Result<(), ProfileError> {
         let radios = self.radios.iter();

@@ -126,7 +126,12 @@ impl Plan {
 
     /// A plan with all of a lab's cells and no steps, to check or to calibrate the bench.
     pub fn for_bench(lab: Lab, overrides: &[String]) -> Result<Self, ProfileError> {
-        Self::new(Scenario::idle(&lab.cells), lab, overrides, 1)
+        Self::new(
+            Scenario::idle(&lab.idle_cells(overrides)),
+            lab,
+            overrides,
+            1,
+        )
     }
 
     /// Whether the run plays this end of the air.

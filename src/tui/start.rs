@@ -99,7 +99,7 @@ impl Start {
             .map(|(key, value)| format!("{key}={value}"))
             .collect();
         let scenario = match self.scenario().steps.is_empty() {
-            true => Scenario::free_play(&lab.cells),
+            true => Scenario::free_play(&lab.idle_cells(&overrides)),
             false => self.scenario().clone(),
         };
         Plan::new(scenario, lab, &overrides, seed).map_err(|error| error.to_string())
