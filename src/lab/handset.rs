@@ -123,11 +123,15 @@ impl Handset {
             habits: settings.habits,
         };
         let (eutra, lte) = ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));
+        let usim = ue::usim::Usim::new(subscriber.credentials.clone())
+            .used_until(Sqn(settings.habits.sqn));
         let gsm = ue::gsm::Config {
             node,
             carriers: vec![settings.arfcn],
             voice: speech::caller(),
             seed: seeds.random(),
+            usim: usim.clone(),
+            habits: settings.habits,
         };
         let mobile = ue::gsm::spawn(gsm, trace);
         let rrc = ue::nr_rrc::Config {
@@ -146,8 +150,7 @@ impl Handset {
             node,
             imsi: subscriber.imsi.clone(),
             imei: subscriber.imei.clone(),
-            usim: ue::usim::Usim::new(subscriber.credentials.clone())
-                .used_until(Sqn(settings.habits.sqn)),
+            usim,
             habits: settings.habits,
         };
         let ims = ue::ims::Config {

@@ -33,6 +33,7 @@ pub struct Network {
     pub gsm: Option<CellLink>,
     pub psap_heard: Recordings,
     pub psap_desk: SapSender<psap::CallBack>,
+    pub msc: SapSender<msc::Restart>,
     pub anchor: gateway::Anchor,
     pub policy: SharedPolicy,
 }
@@ -41,8 +42,10 @@ impl Network {
     pub fn spawn(plan: &Plan, subscribers: &[Subscriber], trace: &Trace) -> Self {
         let backhaul = Backhaul::new(trace.clone());
         let policy = SharedPolicy::new(switchboard::policy(&plan.settings).into());
-        let anchor = spawn_packet_core(plan, subscribers, &policy, &backhaul);
-        let psap = spawn_circuit_core(plan, subscribers, &backhaul);
+        let store = subscriber_store(plan, subscribers, trace);
+        let anchor = spawn_packet_core(plan, subscribers, &store, &policy, &backhaul);
+        let msc = spawn_circuit_core(plan, store, &policy, &backhaul);
+        let psap = psap::spawn(psap_config(), &backhaul);
         spawn_ims(plan, subscribers, &psap, &backhaul);
         warn_of_roaming(plan, trace);
         warn_of_no_voice(plan, trace);
@@ -54,6 +57,7 @@ impl Network {
                 .then(|| spawn_bss(plan, &policy, &backhaul)),
             psap_heard: psap.heard,
             psap_desk: psap.desk,
+            msc,
             anchor,
             policy,
         }
@@ -107,14 +111,8 @@ fn location_area(settings: &Settings) -> Lai {
     }
 }
 
-fn spawn_packet_core(
-    plan: &Plan,
-    subscribers: &[Subscriber],
-    policy: &SharedPolicy,
-    backhaul: &Backhaul,
-) -> gateway::Anchor {
-    let settings = &plan.settings;
-    let Lease { starts, ledger } = lease_sequence_numbers(plan, backhaul.trace());
+fn subscriber_store(plan: &Plan, subscribers: &[Subscriber], trace: &Trace) -> hss::Subscribers {
+    let Lease { starts, ledger } = lease_sequence_numbers(plan, trace);
     let record = |subscriber: &Subscriber| {
         let record = hss::Subscriber {
             credentials: subscriber.credentials.clone(),
@@ -124,12 +122,22 @@ fn spawn_packet_core(
         (subscriber.imsi.clone(), record)
     };
     let records = subscribers.iter().map(record).collect();
+    hss::Subscribers::new(records, ledger, plan.secret_rng("HSS"))
+}
+
+fn spawn_packet_core(
+    plan: &Plan,
+    subscribers: &[Subscriber],
+    store: &hss::Subscribers,
+    policy: &SharedPolicy,
+    backhaul: &Backhaul,
+) -> gateway::Anchor {
+    let settings = &plan.settings;
     let hss = hss::Config {
         node: Role::Hss.node(),
         plmn: settings.plmn,
-        subscribers: hss::Subscribers::new(records, ledger, plan.secret_rng("HSS")),
+        subscribers: store.clone(),
     };
-    let store = hss.subscribers.clone();
     hss::spawn(hss, backhaul);
     gateway::spawn_sgw(Role::Sgw.node(), backhaul);
     let anchor = gateway::spawn_pgw(Role::Pgw.node(), backhaul);
@@ -173,7 +181,7 @@ fn spawn_packet_core(
         node: Role::Amf.node(),
         guami: guami(settings),
         guests: mme.guests.clone(),
-        subscribers: store,
+        subscribers: store.clone(),
         anchor: anchor.clone(),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
@@ -189,12 +197,16 @@ fn spawn_packet_core(
     anchor
 }
 
-fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backhaul) -> psap::Psap {
-    let record = |subscriber: &Subscriber| (subscriber.imsi.clone(), subscriber.msisdn.clone());
+fn spawn_circuit_core(
+    plan: &Plan,
+    subscribers: hss::Subscribers,
+    policy: &SharedPolicy,
+    backhaul: &Backhaul,
+) -> SapSender<msc::Restart> {
     let hlr = hlr::Config {
         node: Role::Hlr.node(),
         number: HLR_NUMBER.parse().expect("digits"),
-        subscribers: subscribers.iter().map(record).collect(),
+        subscribers,
     };
     hlr::spawn(hlr, backhaul);
     let msc = msc::Config {
@@ -204,9 +216,9 @@ fn spawn_circuit_core(plan: &Plan, subscribers: &[Subscriber], backhaul: &Backha
         hlr: Role::Hlr.node(),
         psap: Role::Psap.node(),
         seed: plan.secret_rng("MSC").random(),
+        policy: policy.clone(),
     };
-    msc::spawn(msc, backhaul);
-    psap::spawn(psap_config(), backhaul)
+    msc::spawn(msc, backhaul)
 }
 
 fn psap_config() -> psap::Config {
@@ -249,7 +261,7 @@ fn spawn_enb(plan: &Plan, backhaul: &Backhaul) -> Mac {
         earfcn: settings.earfcn,
         pci: settings.pci,
         bandwidth: settings.bandwidth,
-        geran: vec![settings.arfcn],
+        geran: Vec::from_iter(settings.fallback_target.carrier(settings.arfcn)),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
         inactivity: settings.inactivity,

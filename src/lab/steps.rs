@@ -155,6 +155,7 @@ pub fn act(plan: &Plan, step: &Step, bench: &mut Bench, log: &Log) -> bool {
         | Action::CellOff
         | Action::CellOn
         | Action::Move
+        | Action::Restart
         | Action::Set => bench.operate(step),
         _ => String::new(),
     };

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use mayday_codec::identity::PhoneNumber;
 use mayday_hardware::radio::air::Air;
 use mayday_stack::core::gateway::Anchor;
+use mayday_stack::core::msc::Restart;
 use mayday_stack::ims::psap::CallBack;
 use mayday_stack::policy::{Policy, SharedPolicy};
 use mayday_stack::sap::SapSender;
@@ -21,6 +22,10 @@ pub fn policy(settings: &Settings) -> Policy {
     Policy {
         cs_fallback: settings.cs_fallback,
         release_to_lte: settings.release_to_lte,
+        gsm_authentication: settings.gsm_authentication,
+        gsm_ciphering: settings.gsm_ciphering,
+        tmsi_reallocation: settings.tmsi_reallocation,
+        forbid_unsecured_redirect: settings.forbid_unsecured_redirect,
         ims_voice: settings.ims_voice.unwrap_or(settings.emergency_bearers),
         emergency_bearers: settings.emergency_bearers,
         update_minutes: settings.update_minutes,
@@ -33,6 +38,7 @@ pub struct Switchboard {
     settings: Settings,
     policy: SharedPolicy,
     psap: SapSender<CallBack>,
+    msc: SapSender<Restart>,
     pub anchor: Anchor,
     numbers: Vec<PhoneNumber>,
     switches: Vec<(CellName, Arc<AtomicBool>)>,
@@ -51,6 +57,7 @@ impl Switchboard {
             settings: plan.settings.clone(),
             policy: network.policy.clone(),
             psap: network.psap_desk.clone(),
+            msc: network.msc.clone(),
             anchor: network.anchor.clone(),
             numbers: subscribers.iter().map(|ue| ue.msisdn.clone()).collect(),
             switches: Vec::new(),
@@ -83,6 +90,9 @@ impl Switchboard {
             change.to_string()
         } else if step.action == Action::CallBack {
             self.call_back()
+        } else if step.action == Action::Restart {
+            self.msc.send(Restart);
+            Role::Msc.name().to_owned()
         } else if step.action == Action::PingUe {
             self.anchor.ping_ues();
             String::new()

@@ -15,7 +15,10 @@ macro_rules! embed {
 }
 
 /// The scenarios, in the order that `list` and `run --all` take them.
-pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back", "ims-emergency", "nr-register",
+pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back",
+    "csfb-emergency-connected", "csfb-mo", "csfb-mt", "csfb-return-then-mt",
+    "csfb-return-reselection", "csfb-rejected", "csfb-no-target",
+    "ims-emergency", "nr-register",
     "esfb-redirect", "esfb-redirect-connected", "esfb-unsecured-redirect", "esfb-no-n26",
     "esfb-then-csfb", "esfb-no-combined", "esfb-not-offered",
 );

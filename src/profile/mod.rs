@@ -7,12 +7,14 @@ pub mod settings;
 mod band_plan;
 mod check;
 mod document;
+mod fallback_target;
 mod handset;
 mod lab;
 mod nr;
 mod radio;
 mod repetition;
 mod scenario;
+mod turns;
 mod value;
 
 use std::path::Path;
@@ -25,6 +27,7 @@ use rand::SeedableRng;
 pub use band_plan::{CarrierPlan, RadioPlan};
 pub use check::{Check, Expectation, Need, PREAMBLE, Pattern, When, message_kinds};
 pub use document::ProfileError;
+pub use fallback_target::FallbackTarget;
 pub use handset::DriverName;
 pub use lab::{CellName, Lab, Sim};
 pub use nr::NrSettings;
@@ -81,7 +84,7 @@ pub struct Plan {
 impl Plan {
     /// Fits a scenario to a lab. Each of `overrides` is `KEY=VALUE`.
     pub fn new(
-        scenario: Scenario,
+        mut scenario: Scenario,
         mut lab: Lab,
         overrides: &[String],
         seed: u64,
@@ -106,6 +109,8 @@ impl Plan {
             settings.nr.arfcn = nr::settle(&settings, &lab)
                 .map_err(|problem| ProfileError::new(format!("lab {}", lab.name), problem))?;
         }
+        turns::arrange(&mut scenario, &mut settings)
+            .map_err(|problem| ProfileError::new(format!("scenario {}", scenario.name), problem))?;
         let plan = Self {
             radios: RadioPlan::all(&lab.radios, &scenario.cells, &settings)?,
             scenario,

@@ -48,6 +48,8 @@ pub enum Action {
     Move,
     /// Changes a setting.
     Set,
+    /// Restarts the MSC.
+    Restart,
 }
 
 impl Action {
@@ -68,6 +70,7 @@ impl Action {
         Self::CellOn,
         Self::Move,
         Self::Set,
+        Self::Restart,
     ];
 
     /// Its name in profiles and in the trace.
@@ -88,6 +91,7 @@ impl Action {
             Self::CellOn => "cell-on",
             Self::Move => "move",
             Self::Set => "set",
+            Self::Restart => "restart",
         }
     }
 }
@@ -109,6 +113,8 @@ pub struct Step {
     pub change: Option<Change>,
     /// Whether the handset dials with no SIM or in limited service, and so by hand.
     pub is_limited_service: bool,
+    /// Whether UEs that outnumber the traffic channels take this call in turns.
+    pub is_in_turns: bool,
     /// It lasts at least this long.
     pub duration: Duration,
     /// It then waits at most this long for its checks.
@@ -124,6 +130,7 @@ impl Step {
             action,
             number: None,
             is_limited_service: false,
+            is_in_turns: false,
             cell: None,
             loss_db: None,
             ue: None,
@@ -143,6 +150,8 @@ impl Step {
             "ue",
             "setting",
             "limited_service",
+            "in_turns",
+            "node",
             "seconds",
             "timeout_seconds",
             "check",
@@ -180,6 +189,14 @@ impl Step {
             Action::Dial => flag(text),
             _ => Err("only `dial` takes it".into()),
         })?;
+        let is_in_turns = entry.optional("in_turns", |text| match action {
+            Action::Dial => flag(text),
+            _ => Err("only `dial` takes it".into()),
+        })?;
+        match action {
+            Action::Restart => entry.required("node", restartable)?,
+            _ => _ = entry.optional::<()>("node", |_| Err("only `restart` takes one".into()))?,
+        }
         let timeout = entry.optional("timeout_seconds", seconds)?;
         let checks = entry.list("check").iter().map(Check::read);
         Ok(Self {
@@ -190,10 +207,18 @@ impl Step {
             ue,
             change,
             is_limited_service: is_limited_service.unwrap_or(false),
+            is_in_turns: is_in_turns.unwrap_or(false),
             duration: entry.optional("seconds", seconds)?.unwrap_or_default(),
             timeout: timeout.unwrap_or(DEFAULT_TIMEOUT),
             checks: checks.collect::<Result<_, _>>()?,
         })
+    }
+}
+
+fn restartable(node: &str) -> Result<(), String> {
+    match choice::same(node, "MSC") {
+        true => Ok(()),
+        false => Err("only the `MSC` can be restarted".into()),
     }
 }
 

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use mayday_codec::algorithm::{self, Ciphering, Integrity};
+use mayday_codec::gsm::A5;
 use mayday_codec::identity::{Imei, Imsi, PhoneNumber, Plmn};
 use mayday_codec::sip::security as esp;
 use mayday_hardware::radio::air::Profile;
@@ -20,7 +21,7 @@ use mayday_stack::ue::Habits;
 use super::document::{Entry, Value};
 use super::nr::{self, NrSettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
-use super::{CellName, DriverName, ProfileError, choice};
+use super::{CellName, DriverName, FallbackTarget, ProfileError, choice};
 
 /// Every setting of a run. `docs/profiles.md` describes each.
 #[derive(Debug, Clone, PartialEq)]
@@ -77,6 +78,16 @@ pub struct Settings {
     pub lac: u16,
     /// Whether the Channel Release after a fallback names the LTE carrier.
     pub release_to_lte: bool,
+    /// Whether the MSC authenticates even where it does not cipher.
+    pub gsm_authentication: bool,
+    /// The strongest algorithm that it permits.
+    pub gsm_ciphering: A5,
+    /// Whether it gives a new TMSI in every call.
+    pub tmsi_reallocation: bool,
+    /// Where the eNB sends a CS fallback.
+    pub fallback_target: FallbackTarget,
+    /// Whether the MME tells UEs to ignore a redirect to GERAN before AS security.
+    pub forbid_unsecured_redirect: bool,
     /// The network.
     pub plmn: Plmn,
     /// What the network announces as emergency numbers. Never empty.
@@ -168,6 +179,11 @@ impl Default for Settings {
             bsic: Bsic::new(63).expect("six bits"),
             lac: 1,
             release_to_lte: true,
+            gsm_authentication: false,
+            gsm_ciphering: A5::Off,
+            tmsi_reallocation: false,
+            fallback_target: FallbackTarget::Gsm,
+            forbid_unsecured_redirect: false,
             plmn: Plmn::TEST,
             emergency_numbers: vec!["5550100".parse().expect("digits")],
             cs_fallback: true,
@@ -254,6 +270,7 @@ settings! {
     "lte.tac", Any: tac = area_code;
     "lte.inactivity_seconds", Any: inactivity = inactivity;
     "lte.fixed_load_prb", Any: fixed_load_prb = |text| integer(text, 0..=100);
+    "lte.fallback_target", Any: fallback_target = FallbackTarget::named;
     "nr.band", Any: nr.band = nr::band;
     "nr.arfcn", Lab: nr.asked_arfcn = nr::arfcn;
     "nr.bandwidth_mhz", Any: nr.bandwidth_mhz = nr::bandwidth;
@@ -266,6 +283,9 @@ settings! {
     "gsm.bsic", Any: bsic = |text| Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"));
     "gsm.lac", Any: lac = area_code;
     "gsm.release_to_lte", Any: release_to_lte = switch;
+    "gsm.authentication", Any: gsm_authentication = switch;
+    "gsm.ciphering", Any: gsm_ciphering = a5;
+    "gsm.tmsi_reallocation", Any: tmsi_reallocation = switch;
     "network.plmn", Lab: plmn = test_plmn;
     "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
     "network.cs_fallback", Any: cs_fallback = switch;
@@ -274,6 +294,7 @@ settings! {
     "network.emergency_fallback", Any: emergency_fallback = switch;
     "network.n26", Any: n26 = switch;
     "network.sgs", Any: sgs = switch;
+    "network.forbid_unsecured_redirect", Any: forbid_unsecured_redirect = switch;
     "network.update_minutes", Any: update_minutes = |text| integer(text, 1..=186);
     "network.store_sqn", Lab: store_sqn = flag_or_auto;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
@@ -304,6 +325,10 @@ settings! {
     "ue.first_preamble", Any: habits.first_preamble = |text| or_none(text, |text| integer(text, 0..=63));
     "ue.capability_octets", Any: habits.capability_octets = |text| integer(text, 0..=8000);
     "ue.reestablishment", Any: habits.skips_reestablishment = |text| flag(text).map(|yes| !yes);
+    "ue.classmark_change", Any: habits.skips_classmark_change = |text| flag(text).map(|yes| !yes);
+    "ue.gprs_suspension", Any: habits.skips_suspension = |text| flag(text).map(|yes| !yes);
+    "ue.a5_3", Any: habits.lacks_a5_3 = |text| flag(text).map(|yes| !yes);
+    "ue.first_channel_request", Any: habits.first_channel_request = |text| or_none(text, |text| integer(text, 0..=31));
     "ue.at_port", Lab: at_port = unless_empty;
     "ue.imsi", Lab: ue_imsi = unless_empty;
     "ue.imei", Lab: ue_imei = unless_empty;
@@ -352,6 +377,20 @@ fn fading(text: &str) -> Result<Option<Profile>, String> {
         ("etu", Some(Profile::Etu)),
     ];
     choice::pick("profile", text, CHOICES, |(name, _)| name).map(|(_, profile)| profile)
+}
+
+fn a5(text: &str) -> Result<A5, String> {
+    let choices = [A5::Off, A5::One, A5::Three];
+    match text
+        .to_lowercase()
+        .replace(['/', '-', '_', ' '], "")
+        .as_str()
+    {
+        "a50" | "none" | "null" | "false" => Ok(A5::Off),
+        "a51" => Ok(A5::One),
+        "a53" => Ok(A5::Three),
+        _ => choice::pick("algorithm", text, &[0, 1, 2], |at| A5::NAMES[at]).map(|at| choices[at]),
+    }
 }
 
 fn unless_empty<T: FromStr<Err: Display>>(text: &str) -> Result<Option<T>, String> {

@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use mayday_codec::gsm::A5;
+
 /// What the nodes look up each time that they decide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Policy {
@@ -10,6 +12,14 @@ pub struct Policy {
     pub cs_fallback: bool,
     /// Whether the Channel Release after a CS fallback names the LTE carriers (TS 23.272 §6.5).
     pub release_to_lte: bool,
+    /// Whether the MSC authenticates even where it does not cipher.
+    pub gsm_authentication: bool,
+    /// The strongest algorithm that it permits.
+    pub gsm_ciphering: A5,
+    /// Whether it gives a new TMSI in every call.
+    pub tmsi_reallocation: bool,
+    /// Whether the MME tells UEs to ignore a redirect to GERAN before AS security (TS 24.301 §9.9.3.52).
+    pub forbid_unsecured_redirect: bool,
     /// Whether the MME announces IMS voice (TS 23.401 §4.3.5.8).
     pub ims_voice: bool,
     /// Whether the MME announces and grants emergency bearer services (TS 23.401 §4.3.12).
@@ -23,6 +33,10 @@ impl Default for Policy {
         Self {
             cs_fallback: true,
             release_to_lte: true,
+            gsm_authentication: false,
+            gsm_ciphering: A5::Off,
+            tmsi_reallocation: false,
+            forbid_unsecured_redirect: false,
             ims_voice: false,
             emergency_bearers: false,
             // The default of TS 24.301 §10.2.

@@ -3,6 +3,7 @@
 mod binary;
 mod capture;
 mod decode;
+mod field_reports_cs;
 mod five_g;
 mod habits;
 mod handsets;

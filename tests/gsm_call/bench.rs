@@ -6,6 +6,7 @@ use mayday::lab::station::bts::{Bts, SAMPLE_RATE};
 use mayday::lab::station::ms::Ms;
 use mayday::lab::station::{Station, TURN};
 use mayday_codec::Description;
+use mayday_codec::diameter::Subscription;
 use mayday_codec::identity::{Gummei, Guti, Imsi, Lai, Plmn};
 use mayday_hardware::radio::Radio;
 use mayday_hardware::radio::air::{Air, AirConfig, AirRadio, Site};
@@ -15,16 +16,19 @@ use mayday_phy::gsm::CellTiming;
 use mayday_phy::gsm::slot::{Bsic, FrameNumber};
 use mayday_stack::backhaul::Backhaul;
 use mayday_stack::core::guest_list::GuestList;
-use mayday_stack::core::{hlr, msc};
+use mayday_stack::core::{hlr, hss, msc};
 use mayday_stack::ims::psap;
 use mayday_stack::policy::{Policy, SharedPolicy};
 use mayday_stack::ran::bss;
+use mayday_stack::runtime::rng;
+use mayday_stack::security::{Credentials, Key, Sqn};
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Body, Event, Message, Node, Role, Trace};
 use mayday_stack::ue::access::geran::{
     Call, CsRegistration, Destination, Geran, Indication, Request,
 };
-use mayday_stack::ue::gsm;
+use mayday_stack::ue::usim::Usim;
+use mayday_stack::ue::{Habits, gsm};
 use serde_json::Value;
 use tokio::sync::mpsc::UnboundedReceiver;
 
@@ -46,6 +50,12 @@ pub fn lte_carrier() -> Earfcn {
 pub fn imsi(ue: usize) -> Imsi {
     format!("0010100000000{ue:02}").parse().unwrap()
 }
+
+/// Every subscriber has these.
+const SECRETS: Credentials = Credentials::Milenage {
+    k: Key([1; 16]),
+    opc: Key([2; 16]),
+};
 
 /// What a UE asks for when it has fallen back from LTE.
 pub fn emergency_call(ue: usize) -> Call {
@@ -74,7 +84,10 @@ pub struct Setup {
     pub sites: Vec<Site>,
     /// The listed equipment.
     pub imeis: &'static [&'static str],
-    pub release_to_lte: bool,
+    pub policy: Policy,
+    pub habits: Habits,
+    /// What each mobile's USIM holds.
+    pub secrets: Credentials,
     pub psap_hangs_up_after: Option<Duration>,
 }
 
@@ -85,7 +98,9 @@ impl Default for Setup {
             snr_db: 30.0,
             sites: vec![Site::CELLS],
             imeis: &[],
-            release_to_lte: true,
+            policy: Policy::default(),
+            habits: Habits::default(),
+            secrets: SECRETS,
             psap_hangs_up_after: None,
         }
     }
@@ -136,6 +151,8 @@ impl Bench {
                 carriers: vec![arfcn(871)],
                 voice: speech::caller(),
                 seed,
+                usim: Usim::new(setup.secrets.clone()).used_until(Sqn(setup.habits.sqn)),
+                habits: setup.habits,
             };
             let gsm::Mobile { geran, link, heard } = gsm::spawn(config, &trace);
             let ue = Ue {
@@ -276,29 +293,43 @@ impl Bench {
 }
 
 fn summarise(event: &Event, message: &Message) -> (String, Value) {
-    let Description { name, fields } = message.layer.describe(&message.bytes).unwrap();
+    let unreadable = |_| Description::new("Undecoded message", &Value::Null);
+    let Description { name, fields } = message
+        .layer
+        .describe(&message.bytes)
+        .unwrap_or_else(unreadable);
     (format!("{}>{} {name}", event.from, event.to), fields)
 }
 
-/// The HLR knows the first eight UEs.
+/// The HLR knows the first nine UEs.
 fn spawn_core(setup: &Setup, backhaul: &Backhaul) -> Recordings {
-    let subscriber = |ue| (imsi(ue), format!("555100{ue}").parse().unwrap());
+    let subscriber = |ue| {
+        let subscription = Subscription::ordinary(format!("555100{ue}").parse().unwrap());
+        let record = hss::Subscriber {
+            credentials: SECRETS,
+            sqn: Sqn(0),
+            subscription,
+        };
+        (imsi(ue), record)
+    };
+    let records = (0..9).map(subscriber).collect();
     let hlr = hlr::Config {
         node: Role::Hlr.node(),
         number: "5553000".parse().unwrap(),
-        subscribers: (0..8).map(subscriber).collect(),
+        subscribers: hss::Subscribers::new(records, None, rng(setup.seed, "HLR")),
     };
     hlr::spawn(hlr, backhaul);
     let msc = msc::Config {
         node: Role::Msc.node(),
         number: "5552000".parse().unwrap(),
         guests: GuestList {
-            imsis: (0..8).map(imsi).collect(),
+            imsis: (0..9).map(imsi).collect(),
             imeis: setup.imeis.iter().map(|it| it.parse().unwrap()).collect(),
         },
         hlr: Role::Hlr.node(),
         psap: Role::Psap.node(),
         seed: setup.seed,
+        policy: SharedPolicy::new(setup.policy.into()),
     };
     msc::spawn(msc, backhaul);
     let psap = psap::Config {
@@ -318,13 +349,7 @@ fn spawn_cell(setup: &Setup, backhaul: &Backhaul, air: &Air) -> Bts {
         lai: LAI,
         cell_id: 1,
         lte_neighbours: vec![lte_carrier()],
-        policy: SharedPolicy::new(
-            Policy {
-                release_to_lte: setup.release_to_lte,
-                ..Policy::default()
-            }
-            .into(),
-        ),
+        policy: SharedPolicy::new(setup.policy.into()),
     };
     // The hyperframe ends during the call.
     let timing = CellTiming {

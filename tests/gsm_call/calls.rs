@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use mayday_hardware::radio::air::Site;
+use mayday_stack::policy::Policy;
 use mayday_stack::runtime::block_on;
 use mayday_stack::speech::{self, Recordings};
 use mayday_testkit::audio::correlation;
@@ -24,7 +25,7 @@ fn assert_heard(said: &[i16], heard: &Recordings, calls: usize) {
     }
 }
 
-async fn converse(setup: Setup) -> Bench {
+pub async fn converse(setup: Setup) -> Bench {
     let mut bench = Bench::new(setup);
     for ue in 0..bench.ues.len() {
         bench.dial(ue, emergency_call(ue));
@@ -122,7 +123,10 @@ fn the_psap_hangs_up_and_the_broadcast_names_the_way_back() {
     block_on(async {
         let mut bench = Bench::new(Setup {
             psap_hangs_up_after: Some(Duration::from_millis(500)),
-            release_to_lte: false,
+            policy: Policy {
+                release_to_lte: false,
+                ..Policy::default()
+            },
             ..Setup::default()
         });
         bench.dial(0, emergency_call(0));

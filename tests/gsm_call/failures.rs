@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use mayday_hardware::radio::air::Site;
 use mayday_stack::runtime::block_on;
-use mayday_stack::ue::access::geran::{Call, Request};
+use mayday_stack::ue::access::geran::{Call, Destination, Request};
 
-use crate::bench::{Bench, Setup, Ue, arfcn, emergency_call};
+use crate::bench::{Bench, Setup, arfcn, emergency_call};
 
 async fn in_a_call() -> Bench {
     let mut bench = Bench::new(Setup::default());
@@ -77,23 +77,36 @@ fn hanging_up_before_the_setup_calls_nobody() {
 }
 
 #[test]
-fn the_eighth_caller_finds_no_traffic_channel() {
+fn an_emergency_call_overtakes_an_ordinary_one_in_the_queue_and_t11_ends_the_wait() {
     block_on(async {
         let mut bench = Bench::new(Setup {
-            sites: vec![Site::CELLS; 8],
+            sites: vec![Site::CELLS; 9],
             ..Setup::default()
         });
-        (0..8).for_each(|ue| bench.dial(ue, emergency_call(ue)));
-        let is_settled = |ue: &Ue| ue.is_answered || ue.finished.is_some();
+        let queued = |bench: &Bench| bench.fields("BSS>MSC Queuing Indication").len();
+        (0..7).for_each(|ue| bench.dial(ue, emergency_call(ue)));
         bench
-            .run_until(|bench| bench.ues.iter().all(is_settled))
+            .run_until(|bench| bench.ues[..7].iter().all(|ue| ue.is_answered))
             .await;
-        assert_eq!(
-            bench.ues.iter().filter(|ue| ue.is_answered).count(),
+        let destination = Destination::Number("5550123".parse().unwrap());
+        bench.dial(
             7,
-            "{}",
-            bench.log()
+            Call {
+                destination,
+                ..emergency_call(7)
+            },
         );
+        bench.run_for(Duration::from_secs(4)).await;
+        assert_eq!(queued(&bench), 1);
+        bench.dial(8, emergency_call(8));
+        bench.run_for(Duration::from_secs(3)).await;
+        assert_eq!(queued(&bench), 2);
+        bench.ues[0].geran.send(Request::HangUp);
+        bench
+            .run_until(|bench| bench.ues[7].finished.is_some())
+            .await;
+        assert!(bench.ues[8].is_answered && !bench.ues[7].is_answered);
+        assert!(bench.log().contains("T11 expired"));
         bench.assert_flow(&[
             "BSS>MSC Assignment Failure",
             "BSS>UE Disconnect",

@@ -4,17 +4,19 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use mayday_codec::gsm::export;
+use mayday_codec::Layer;
+use mayday_codec::gsm::{A5, export};
 use mayday_phy::gsm::SAMPLE_RATE_HZ;
 use mayday_stack::runtime::block_on;
 use mayday_stack::trace::{Medium, Role};
 use mayday_testkit::{shared, skip, tshark};
 
 use crate::bench::{Bench, Setup, emergency_call};
+use crate::security::ciphered;
 
-fn recorded_call() -> Bench {
+fn recorded_call(setup: Setup) -> Bench {
     block_on(async {
-        let mut bench = Bench::new(Setup::default());
+        let mut bench = Bench::new(setup);
         bench.record_downlink();
         // Time for a decoder to synchronise, and for the BCCH to go round.
         bench.run_for(Duration::from_secs(1)).await;
@@ -25,9 +27,9 @@ fn recorded_call() -> Bench {
 }
 
 /// The frame number and the block of everything that gr-gsm decodes on timeslot 0.
-fn gr_gsm(bench: &Bench) -> Option<Vec<(u32, Vec<u8>)>> {
+fn gr_gsm(bench: &Bench, name: &str) -> Option<Vec<(u32, Vec<u8>)>> {
     let tool = shared("tools/gsm-downlink")?;
-    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join("gsm-downlink.cf32");
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("gsm-{name}.cf32"));
     let parts = bench
         .downlink
         .iter()
@@ -68,8 +70,10 @@ fn for_wireshark((frame, block): &(u32, Vec<u8>)) -> (&'static str, Vec<u8>) {
 
 #[test]
 fn gr_gsm_decodes_the_broadcast_the_assignment_and_the_signalling() {
-    let bench = recorded_call();
-    let Some(blocks) = gr_gsm(&bench) else { return };
+    let bench = recorded_call(Setup::default());
+    let Some(blocks) = gr_gsm(&bench, "clear") else {
+        return;
+    };
     for (event, message) in bench.messages() {
         if let Medium::Gsm { timeslot: 0, .. } = message.medium
             && event.to.role == Role::Ue
@@ -105,11 +109,26 @@ fn gr_gsm_decodes_the_broadcast_the_assignment_and_the_signalling() {
 }
 
 #[test]
+fn without_the_key_gr_gsm_reads_up_to_the_ciphering_mode_command() {
+    let bench = recorded_call(ciphered(A5::One));
+    let Some(blocks) = gr_gsm(&bench, "ciphered") else {
+        return;
+    };
+    let Some(trees) = tshark::dissect(&blocks.iter().map(for_wireshark).collect::<Vec<_>>()) else {
+        return;
+    };
+    let text = trees.concat();
+    assert!(text.contains("Ciphering Mode Command"));
+    assert!(!text.contains("Call Proceeding") && !text.contains("Assignment Command"));
+}
+
+#[test]
 fn wireshark_reads_every_message_of_a_call() {
-    let bench = recorded_call();
-    let exported = bench
-        .messages()
-        .map(|(_, message)| export(message.layer, &message.bytes, 0).unwrap());
+    let bench = recorded_call(ciphered(A5::Three));
+    let exported = bench.messages().map(|(_, message)| match message.layer {
+        Layer::Map => ("sccp", message.bytes.clone()),
+        layer => export(layer, &message.bytes, 0).unwrap(),
+    });
     let Some(trees) = tshark::dissect(&exported.collect::<Vec<_>>()) else {
         return;
     };

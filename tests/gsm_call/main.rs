@@ -5,3 +5,4 @@ mod calls;
 mod failures;
 mod judges;
 mod registration;
+mod security;

@@ -47,7 +47,7 @@ fn registered(tmsi: Tmsi, call: Call) -> Call {
     }
 }
 
-fn ordinary_call(ue: usize) -> Call {
+pub fn ordinary_call(ue: usize) -> Call {
     Call {
         destination: Destination::Number("5550123".parse().unwrap()),
         ..emergency_call(ue)

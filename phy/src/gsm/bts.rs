@@ -112,7 +112,7 @@ impl BtsPhy {
             Purpose::Block(logical, index) => self
                 .multiplexer
                 .transmit(link, slot, logical, index)
-                .map(|payload| burst::normal(payload, self.bsic.training_sequence())),
+                .map(|payload| burst::normal(&payload, self.bsic.training_sequence())),
             Purpose::RandomAccess | Purpose::Idle => None,
         };
         let frame = &mut self.chart[slot.frame.get() as usize % CHARTED_FRAMES];

@@ -169,7 +169,7 @@ impl Cell {
             }
             Purpose::Block(logical, index) => {
                 let payload = multiplexer.transmit(link, slot, logical, index)?;
-                modulate(&burst::normal(payload, training_sequence), samples);
+                modulate(&burst::normal(&payload, training_sequence), samples);
             }
             _ => return None,
         }

@@ -1,12 +1,12 @@
 //! Turns the blocks of all logical channels into normal bursts, and bursts into blocks. Both ends
 //! of the link do this alike.
 
-use super::coding::interleaving::{PAYLOAD_BITS, deinterleave, interleave, is_stolen};
+use super::coding::interleaving::{PAYLOAD_BITS, data_bits, deinterleave, interleave, is_stolen};
 use super::coding::{SoftBit, control, speech};
 use super::modem::burst::{self, Shape};
 use super::modem::demodulator::{Burst, Search};
 use super::multiframe::BLOCK_BURSTS;
-use super::slot::{Block, Channel, FrameNumber, Link, Logical, Reception, Signal};
+use super::slot::{Block, Channel, FrameNumber, Link, Logical, Reception, Signal, Way};
 use super::timing::{SLOTS_PER_FRAME, Slot};
 use crate::Db;
 
@@ -67,7 +67,7 @@ impl Multiplexer {
         slot: Slot,
         logical: Logical,
         index: usize,
-    ) -> Option<&[u8; PAYLOAD_BITS]> {
+    ) -> Option<[u8; PAYLOAD_BITS]> {
         let lane = &mut self.outgoing[lane_of(logical, slot)];
         if !link.is_open(logical) {
             *lane = None;
@@ -77,7 +77,13 @@ impl Multiplexer {
             *lane = Some(Outgoing::new(logical, &block, last));
         }
         let outgoing = lane.as_ref().filter(|block| block.logical == logical)?;
-        Some(&outgoing.bursts[index])
+        let mut payload = outgoing.bursts[index];
+        if let Some(keystream) = link.keystream(logical, Way::Out, slot.frame) {
+            for (bit, flips) in data_bits(&mut payload).zip(keystream) {
+                *bit ^= u8::from(flips);
+            }
+        }
+        Some(payload)
     }
 
     /// Takes burst `index` of a block, for which it calls `demodulate` if the channel is open.
@@ -99,7 +105,13 @@ impl Multiplexer {
             return;
         };
         if let Some(received) = demodulate() {
-            incoming.bursts[BLOCK_BURSTS + index] = burst::payload(&received.bits);
+            let mut payload = burst::payload(&received.bits);
+            if let Some(keystream) = link.keystream(logical, Way::In, slot.frame) {
+                for (bit, flips) in data_bits::<SoftBit>(&mut payload).zip(keystream) {
+                    *bit *= if flips { -1.0 } else { 1.0 };
+                }
+            }
+            incoming.bursts[BLOCK_BURSTS + index] = payload;
             incoming.signals[index] = Some((received.snr, received.delay));
         }
         if index == BLOCK_BURSTS - 1

@@ -13,6 +13,18 @@ pub type ControlBlock = [u8; 23];
 /// 20 ms of full-rate speech as RTP carries it: the nibble 0xD, then 260 bits (RFC 3551 §4.5.8).
 pub type SpeechFrame = [u8; 33];
 
+/// What ciphers one normal burst: a bit for each but its stealing flags (TS 43.020 §C.1.2).
+pub type Keystream = [bool; 114];
+
+/// Which of its two directions an end asks about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    /// What it sends.
+    Out,
+    /// What it receives.
+    In,
+}
+
 /// The number of a TDMA frame within the hyperframe (TS 45.002 §4.3.3).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct FrameNumber(u32);
@@ -172,6 +184,11 @@ pub trait Link {
 
     /// A block period has ended on an open channel.
     fn deliver(&mut self, reception: Reception);
+
+    /// What ciphers a channel's burst in this frame. None while it is in clear.
+    fn keystream(&self, _logical: Logical, _way: Way, _frame: FrameNumber) -> Option<Keystream> {
+        None
+    }
 }
 
 /// The link layer of a base station.

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use mayday_phy::dsp::energy;
 use mayday_phy::gsm::slot::{
-    Block, BtsLink, Channel, FrameNumber, Link, Logical, Reception, TimingAdvance,
+    Block, BtsLink, Channel, FrameNumber, Keystream, Link, Logical, Reception, TimingAdvance, Way,
 };
 use mayday_phy::gsm::{self, Chart};
 use mayday_phy::lte::slot::{Cell, DownlinkSubframe, UplinkConfig, UplinkReport};
@@ -276,6 +276,10 @@ fn keep_stronger(samples: &[Cf32], kept: &mut Vec<Cf32>, strongest: &mut Option<
 pub struct GsmTap<'a>(pub &'a mut dyn BtsLink, pub &'a mut Panel);
 
 impl Link for GsmTap<'_> {
+    fn keystream(&self, logical: Logical, way: Way, frame: FrameNumber) -> Option<Keystream> {
+        self.0.keystream(logical, way, frame)
+    }
+
     fn is_open(&self, logical: Logical) -> bool {
         self.0.is_open(logical)
     }

@@ -1,13 +1,17 @@
-//! The home location register: which VLR serves each subscriber (TS 29.002 §19.1).
+//! The home location register: which VLR serves each subscriber, and the vectors by which it
+//! authenticates them (TS 29.002 §19.1, §25.5).
 
 use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
 
 use mayday_codec::Layer;
+use mayday_codec::diameter::Resynchronization;
 use mayday_codec::identity::{Imsi, PhoneNumber};
-use mayday_codec::map::{MapError, Message, Operation, Teleservice, Transaction};
+use mayday_codec::map::{MapError, Message, Operation, Quintuplet, Teleservice, Transaction};
 
+use super::hss::Subscribers;
 use crate::backhaul::{Backhaul, Socket, port};
+use crate::security::Purpose;
 use crate::trace::Node;
 
 /// Each of our dialogues has one invocation of ours. It differs from the VLR's for a reader's sake.
@@ -20,8 +24,8 @@ pub struct Config {
     pub node: Node,
     /// Its E.164 number.
     pub number: PhoneNumber,
-    /// Its subscribers, each with an MSISDN.
-    pub subscribers: BTreeMap<Imsi, PhoneNumber>,
+    /// Its subscribers, whom it shares with the HSS.
+    pub subscribers: Subscribers,
 }
 
 /// Starts an HLR on [`port::MAP`].
@@ -80,12 +84,26 @@ impl Hlr {
                     );
                 }
             }
+            (
+                Transaction::Begin { origin },
+                Operation::SendAuthenticationInfo {
+                    imsi,
+                    resynchronization,
+                },
+            ) => {
+                let vector = self.quintuplet(&imsi, resynchronization);
+                let end = Transaction::End {
+                    destination: origin,
+                };
+                let result = Operation::SendAuthenticationInfoResult { vector };
+                self.send(vlr, end, message.invoke_id, result);
+            }
             _ => {}
         }
     }
 
     fn update_location(&mut self, vlr: SocketAddrV4, destination: u32, invoke_id: u8, imsi: Imsi) {
-        let Some(msisdn) = self.config.subscribers.get(&imsi).cloned() else {
+        let Some(subscription) = self.config.subscribers.subscription(&imsi) else {
             let error = MapError::UnknownSubscriber;
             return self.send(
                 vlr,
@@ -107,7 +125,7 @@ impl Hlr {
         let origin = self.open_transaction();
         self.updates.insert(origin, invoke_id);
         let data = Operation::InsertSubscriberData {
-            msisdn: Some(msisdn),
+            msisdn: Some(subscription.msisdn),
             teleservices: vec![Teleservice::Telephony, Teleservice::EmergencyCalls],
         };
         self.send(
@@ -119,6 +137,21 @@ impl Hlr {
             INVOKE_ID,
             data,
         );
+    }
+
+    fn quintuplet(&self, imsi: &Imsi, token: Option<Resynchronization>) -> Option<Quintuplet> {
+        let vector = self
+            .config
+            .subscribers
+            .vector(imsi, Purpose::Legacy, token)
+            .ok()?;
+        Some(Quintuplet {
+            rand: vector.challenge.rand,
+            xres: vector.xres,
+            ck: vector.keys.ck,
+            ik: vector.keys.ik,
+            autn: vector.challenge.autn,
+        })
     }
 
     fn open_transaction(&mut self) -> u32 {

@@ -2,6 +2,7 @@
 //!
 //! The primitives are those of `oxirush-security`, held here to the published test sets.
 
+pub mod a5;
 mod aka;
 mod algorithms;
 mod keys;

@@ -1,5 +1,7 @@
 //! What real handsets do, within the specifications, that our UE does only when it is asked to.
 
+use std::time::Duration;
+
 use mayday_codec::nas::PdnType;
 
 /// The default is the plainest UE.
@@ -13,7 +15,8 @@ pub struct Habits {
     pub dual_stack: bool,
     /// It asks for a connection to the IMS even where IMS voice is not offered.
     pub always_ims: bool,
-    /// Once registered, it sends a NAS message that our core does not implement.
+    /// Once registered, it sends a NAS message that our core does not implement. In a GSM call
+    /// it sends one each of RR, MM and CC.
     pub unsupported_message: bool,
     /// The highest sequence number that its USIM has seen.
     pub sqn: u64,
@@ -25,6 +28,17 @@ pub struct Habits {
     pub capability_octets: u16,
     /// After a radio link failure it goes idle, and does not try to re-establish the connection.
     pub skips_reestablishment: bool,
+    /// On GSM it sends no Classmark Change.
+    pub skips_classmark_change: bool,
+    /// Nor a GPRS Suspension Request.
+    pub skips_suspension: bool,
+    /// It has A5/1 alone.
+    pub lacks_a5_3: bool,
+    /// The random reference of a call's first Channel Request, which it then sends at once, so
+    /// that several UEs answer one Immediate Assignment.
+    pub first_channel_request: Option<u8>,
+    /// Its user ends a GSM call this long after the answer.
+    pub talk_time: Option<Duration>,
 }
 
 impl Habits {

@@ -33,6 +33,12 @@ pub fn is_stolen(bursts: &[[SoftBit; PAYLOAD_BITS]]) -> bool {
     votes.sum::<SoftBit>() < 0.0
 }
 
+/// The bits of a burst that are not stealing flags, in order.
+pub fn data_bits<T>(burst: &mut [T; PAYLOAD_BITS]) -> impl Iterator<Item = &mut T> {
+    let (first, rest) = burst.split_at_mut(HALF);
+    first.iter_mut().chain(&mut rest[2..])
+}
+
 fn position(index: usize) -> usize {
     let interleaved = 2 * (49 * index % HALF) + index % 8 / 4;
     interleaved + if interleaved < HALF { 0 } else { 2 }

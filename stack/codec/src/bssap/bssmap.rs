@@ -5,8 +5,9 @@ use std::net::SocketAddrV4;
 use serde::Serialize;
 
 use crate::DecodeError;
-use crate::gsm::{Classmark2, Classmark3};
+use crate::gsm::{A5, Classmark2, Classmark3};
 use crate::identity::Lai;
+use crate::key::Key;
 use crate::octets::Reader;
 
 /// Message types (§3.2.2.1).
@@ -19,8 +20,12 @@ mod kind {
     pub const CLEAR_REQUEST: u8 = 0x22;
     pub const RESET: u8 = 0x30;
     pub const RESET_ACKNOWLEDGE: u8 = 0x31;
+    pub const CIPHER_MODE_COMMAND: u8 = 0x53;
     pub const CLASSMARK_UPDATE: u8 = 0x54;
+    pub const CIPHER_MODE_COMPLETE: u8 = 0x55;
+    pub const QUEUING_INDICATION: u8 = 0x56;
     pub const COMPLETE_LAYER_3_INFORMATION: u8 = 0x57;
+    pub const CIPHER_MODE_REJECT: u8 = 0x59;
 }
 
 /// Element identifiers (§3.2.2).
@@ -29,6 +34,7 @@ mod iei {
     pub const CAUSE: u8 = 0x04;
     pub const CELL: u8 = 0x05;
     pub const PRIORITY: u8 = 0x06;
+    pub const ENCRYPTION: u8 = 0x0a;
     pub const CHANNEL_TYPE: u8 = 0x0b;
     pub const CLASSMARK_2: u8 = 0x12;
     pub const CLASSMARK_3: u8 = 0x13;
@@ -59,6 +65,8 @@ mod iei {
 }
 
 const WHOLE_CELL_IDENTITY: u8 = 0;
+/// Beside the priority level (§3.2.2.18).
+const QUEUING_ALLOWED: u8 = 0x02;
 /// Speech, on a full-rate channel, in version 1 (§3.2.2.11).
 const FULL_RATE_SPEECH: [u8; 3] = [0x01, 0x08, 0x01];
 /// Speech on one full-rate channel (§3.2.2.33).
@@ -81,6 +89,7 @@ pub enum Bssmap {
     /// §3.2.1.1, for full-rate speech. The priority runs from 1, the highest, to 14.
     AssignmentRequest {
         priority: Option<u8>,
+        may_queue: bool,
         rtp: SocketAddrV4,
         call_id: u32,
     },
@@ -88,6 +97,14 @@ pub enum Bssmap {
     AssignmentComplete { rtp: SocketAddrV4 },
     /// §3.2.1.3.
     AssignmentFailure { cause: Cause },
+    /// §3.2.1.33.
+    QueuingIndication {},
+    /// §3.2.1.30.
+    CipherModeCommand { permitted: Vec<A5>, kc: Key<8> },
+    /// §3.2.1.31.
+    CipherModeComplete { algorithm: Option<A5> },
+    /// §3.2.1.48.
+    CipherModeReject { cause: Cause },
     /// §3.2.1.29.
     ClassmarkUpdate {
         classmark_2: Classmark2,
@@ -113,7 +130,9 @@ coded! {
         Maintenance = 0x07 "o-and-m-intervention",
         CallControl = 0x09 "call-control",
         ReversionToOldChannel = 0x0a "reversion-to-old-channel",
+        EquipmentFailure = 0x20 "equipment-failure",
         NoRadioResource = 0x21 "no-radio-resource-available",
+        CipherNotSupported = 0x40 "ciphering-algorithm-not-supported",
     }
 }
 
@@ -127,6 +146,10 @@ impl Bssmap {
             AssignmentRequest { .. } => (ASSIGNMENT_REQUEST, "Assignment Request"),
             AssignmentComplete { .. } => (ASSIGNMENT_COMPLETE, "Assignment Complete"),
             AssignmentFailure { .. } => (ASSIGNMENT_FAILURE, "Assignment Failure"),
+            QueuingIndication {} => (QUEUING_INDICATION, "Queuing Indication"),
+            CipherModeCommand { .. } => (CIPHER_MODE_COMMAND, "Cipher Mode Command"),
+            CipherModeComplete { .. } => (CIPHER_MODE_COMPLETE, "Cipher Mode Complete"),
+            CipherModeReject { .. } => (CIPHER_MODE_REJECT, "Cipher Mode Reject"),
             ClassmarkUpdate { .. } => (CLASSMARK_UPDATE, "Classmark Update"),
             ClearRequest { .. } => (CLEAR_REQUEST, "Clear Request"),
             ClearCommand { .. } => (CLEAR_COMMAND, "Clear Command"),
@@ -166,12 +189,14 @@ impl Bssmap {
             }
             Self::AssignmentRequest {
                 priority,
+                may_queue,
                 rtp,
                 call_id,
             } => {
                 put(iei::CHANNEL_TYPE, &FULL_RATE_SPEECH);
                 if let Some(level) = priority {
-                    put(iei::PRIORITY, &[level << 2]);
+                    let queuing = if *may_queue { QUEUING_ALLOWED } else { 0 };
+                    put(iei::PRIORITY, &[level << 2 | queuing]);
                 }
                 put(iei::TRANSPORT_ADDRESS, &address(rtp));
                 put(iei::CODEC_LIST, &[FULL_RATE_OVER_IP]);
@@ -200,10 +225,22 @@ impl Bssmap {
                     put(iei::CSFB_INDICATION, &[]);
                 }
             }
+            Self::CipherModeCommand { permitted, kc } => {
+                let bits = permitted
+                    .iter()
+                    .fold(0, |bits, algorithm| bits | 1 << (algorithm.code() & 7));
+                put(iei::ENCRYPTION, &[&[bits][..], &kc.0].concat());
+            }
+            Self::CipherModeComplete { algorithm } => {
+                if let Some(algorithm) = algorithm {
+                    put(iei::CHOSEN_CIPHER, &[algorithm.code().wrapping_add(1)]);
+                }
+            }
             Self::AssignmentFailure { cause }
+            | Self::CipherModeReject { cause }
             | Self::ClearRequest { cause }
             | Self::Reset { cause } => put(iei::CAUSE, &[cause.code()]),
-            Self::ClearComplete {} | Self::ResetAcknowledge {} => {}
+            Self::ClearComplete {} | Self::ResetAcknowledge {} | Self::QueuingIndication {} => {}
         }
         bytes
     }
@@ -228,9 +265,10 @@ impl Bssmap {
                 }
             }
             kind::ASSIGNMENT_REQUEST => Self::AssignmentRequest {
-                priority: elements
-                    .get(iei::PRIORITY)
-                    .and_then(|value| Some(value.first()? >> 2 & 0x0f)),
+                priority: elements.octet(iei::PRIORITY).map(|octet| octet >> 2 & 0x0f),
+                may_queue: elements
+                    .octet(iei::PRIORITY)
+                    .is_some_and(|octet| octet & QUEUING_ALLOWED != 0),
                 rtp: elements.address()?,
                 call_id: u32::from_le_bytes(elements.array(iei::CALL_ID, "call identifier")?),
             },
@@ -238,6 +276,24 @@ impl Bssmap {
                 rtp: elements.address()?,
             },
             kind::ASSIGNMENT_FAILURE => Self::AssignmentFailure {
+                cause: elements.cause()?,
+            },
+            kind::QUEUING_INDICATION => Self::QueuingIndication {},
+            kind::CIPHER_MODE_COMMAND => {
+                let [bits, kc @ ..] =
+                    elements.array::<9>(iei::ENCRYPTION, "encryption information")?;
+                let numbers = (0..8).filter(|number| bits >> number & 1 == 1);
+                Self::CipherModeCommand {
+                    permitted: numbers.map(A5::from_code).collect(),
+                    kc: Key(kc),
+                }
+            }
+            kind::CIPHER_MODE_COMPLETE => Self::CipherModeComplete {
+                algorithm: elements
+                    .octet(iei::CHOSEN_CIPHER)
+                    .map(|chosen| A5::from_code(chosen.wrapping_sub(1))),
+            },
+            kind::CIPHER_MODE_REJECT => Self::CipherModeReject {
                 cause: elements.cause()?,
             },
             kind::CLASSMARK_UPDATE => Self::ClassmarkUpdate {
@@ -286,6 +342,10 @@ impl<'a> Elements<'a> {
     fn get(&self, iei: u8) -> Option<&'a [u8]> {
         let found = self.0.iter().find(|(found, _)| *found == iei);
         found.map(|(_, value)| *value)
+    }
+
+    fn octet(&self, iei: u8) -> Option<u8> {
+        self.get(iei)?.first().copied()
     }
 
     fn need(&self, iei: u8, what: &'static str) -> Result<&'a [u8], DecodeError> {

@@ -9,6 +9,7 @@ pub use bssmap::{Bssmap, Cause};
 pub use sccp::{Reference, Sccp};
 
 use crate::Values::{Flag, Number, OneOf};
+use crate::gsm::A5;
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind};
 
@@ -91,6 +92,18 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         ),
         MessageKind::new("Assignment Complete", "TS 48.008 §3.2.1.2", &[]),
         MessageKind::new("Assignment Failure", "TS 48.008 §3.2.1.3", &[CAUSE]),
+        MessageKind::new("Queuing Indication", "TS 48.008 §3.2.1.33", &[]),
+        MessageKind::new(
+            "Cipher Mode Command",
+            "TS 48.008 §3.2.1.30",
+            &[FieldKind("permitted", OneOf(A5::NAMES))],
+        ),
+        MessageKind::new(
+            "Cipher Mode Complete",
+            "TS 48.008 §3.2.1.31",
+            &[FieldKind("algorithm", OneOf(A5::NAMES))],
+        ),
+        MessageKind::new("Cipher Mode Reject", "TS 48.008 §3.2.1.48", &[CAUSE]),
         MessageKind::new("Classmark Update", "TS 48.008 §3.2.1.29", &[]),
         MessageKind::new("Clear Request", "TS 48.008 §3.2.1.20", &[CAUSE]),
         MessageKind::new(

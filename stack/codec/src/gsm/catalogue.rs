@@ -4,7 +4,7 @@ use super::rr::{
     ChannelKind, ChannelMode, ChannelRequest, CommonControl, EstablishmentCause, RrCause,
     SuspensionCause,
 };
-use super::{Message, cc, mm};
+use super::{A5, Message, cc, mm};
 use crate::Values::{Flag, Number, OneOf, Text};
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind};
 
@@ -98,6 +98,13 @@ pub const DTAP: Dissector = Dissector {
             "TS 44.018 §9.1.25",
             &[FieldKind("csmt", Flag)],
         ),
+        MessageKind::new(
+            "Ciphering Mode Command",
+            "TS 44.018 §9.1.9",
+            &[FieldKind("algorithm", OneOf(A5::NAMES))],
+        ),
+        MessageKind::new("Ciphering Mode Complete", "TS 44.018 §9.1.10", &[]),
+        MessageKind::new("RR Status", "TS 44.018 §9.1.29", &[RR_CAUSE]),
         MessageKind::new("Classmark Change", "TS 44.018 §9.1.11", &[]),
         MessageKind::new(
             "GPRS Suspension Request",
@@ -129,6 +136,12 @@ pub const DTAP: Dissector = Dissector {
             &[FieldKind("identity_type", OneOf(mm::IdentityType::NAMES))],
         ),
         MessageKind::new("Identity Response", "TS 24.008 §9.2.11", &[]),
+        MessageKind::new("Authentication Request", "TS 24.008 §9.2.2", &[]),
+        MessageKind::new("Authentication Response", "TS 24.008 §9.2.3", &[]),
+        MessageKind::new("Authentication Failure", "TS 24.008 §9.2.3a", REJECT_CAUSE),
+        MessageKind::new("Authentication Reject", "TS 24.008 §9.2.1", &[]),
+        MessageKind::new("MM Status", "TS 24.008 §9.2.16", REJECT_CAUSE),
+        MessageKind::new("TMSI Reallocation Command", "TS 24.008 §9.2.17", &[]),
         MessageKind::new("TMSI Reallocation Complete", "TS 24.008 §9.2.18", &[]),
         MessageKind::new(
             "CM Service Request",
@@ -161,6 +174,15 @@ pub const DTAP: Dissector = Dissector {
         MessageKind::new("Disconnect", "TS 24.008 §9.3.7", CALL_CAUSE),
         MessageKind::new("Release", "TS 24.008 §9.3.18", CALL_CAUSE),
         MessageKind::new("Release Complete", "TS 24.008 §9.3.19", CALL_CAUSE),
+        MessageKind::new("Status Enquiry", "TS 24.008 §9.3.28", &[]),
+        MessageKind::new(
+            "Status",
+            "TS 24.008 §9.3.27",
+            &[
+                FieldKind("cause", OneOf(cc::Cause::NAMES)),
+                FieldKind("call_state", Number),
+            ],
+        ),
     ],
 };
 

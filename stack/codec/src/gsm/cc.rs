@@ -20,7 +20,11 @@ mod kind {
     pub const DISCONNECT: u8 = 0x25;
     pub const RELEASE_COMPLETE: u8 = 0x2a;
     pub const RELEASE: u8 = 0x2d;
+    pub const STATUS_ENQUIRY: u8 = 0x34;
+    pub const STATUS: u8 = 0x3d;
 }
+
+pub(super) use kind::STATUS;
 
 const BEARER_CAPABILITY: u8 = 0x04;
 const CAUSE: u8 = 0x08;
@@ -36,7 +40,11 @@ const UNKNOWN_E164: u8 = 0x81;
 const LAST_OCTET: u8 = 0x80;
 const GSM_CODING: u8 = 0x60;
 /// In a transaction identifier: the sender did not begin the transaction (TS 24.007 §11.2.3.1.3).
-const RESPONDER: u8 = 0x8;
+pub(super) const RESPONDER: u8 = 0x8;
+
+/// The state of a side that has no call (§10.5.4.6).
+pub const NULL_STATE: u8 = 0;
+const STATE_MASK: u8 = 0x3f;
 
 /// One CC message.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -77,6 +85,10 @@ pub enum Body {
     Release { cause: Option<Cause> },
     /// §9.3.19.
     ReleaseComplete { cause: Option<Cause> },
+    /// §9.3.28.
+    StatusEnquiry {},
+    /// §9.3.27.
+    Status { cause: Cause, call_state: u8 },
 }
 
 coded! {
@@ -87,9 +99,12 @@ coded! {
         UserBusy = 17 "user-busy",
         NoUserResponding = 18 "no-user-responding",
         SubscriberAbsent = 20 "subscriber-absent",
+        StatusEnquiry = 30 "response-to-status-enquiry",
         NoCircuitAvailable = 34 "no-circuit-available",
         TemporaryFailure = 41 "temporary-failure",
         ServiceNotAvailable = 63 "service-not-available",
+        InvalidMandatoryInformation = 96 "invalid-mandatory-information",
+        TypeNotImplemented = 97 "message-type-not-implemented",
         TimerExpiry = 102 "timer-expiry",
     }
 }
@@ -115,6 +130,26 @@ impl Body {
         )
     }
 
+    /// The number of the state that a call enters with this message, if it changes (§5.1.2).
+    pub fn next_state(&self, is_from_mobile: bool) -> Option<u8> {
+        Some(match (self, is_from_mobile) {
+            (Self::Setup { .. } | Self::EmergencySetup { .. }, _) => 1,
+            (Self::CallProceeding {}, _) => 3,
+            (Self::Alerting {}, false) => 4,
+            (Self::IncomingSetup { .. }, _) => 6,
+            (Self::Alerting {}, true) => 7,
+            (Self::Connect {}, true) => 8,
+            (Self::CallConfirmed {}, _) => 9,
+            (Self::ConnectAcknowledge {}, _) => 10,
+            (Self::Disconnect { .. }, true) => 11,
+            (Self::Disconnect { .. }, false) => 12,
+            (Self::Release { .. }, _) => 19,
+            (Self::Connect {}, false) => 28,
+            (Self::ReleaseComplete { .. }, _) => NULL_STATE,
+            (Self::StatusEnquiry {} | Self::Status { .. }, _) => return None,
+        })
+    }
+
     pub(super) fn identify(&self) -> (u8, &'static str) {
         match self {
             Self::Setup { .. } | Self::IncomingSetup { .. } => (kind::SETUP, "Setup"),
@@ -127,11 +162,25 @@ impl Body {
             Self::Disconnect { .. } => (kind::DISCONNECT, "Disconnect"),
             Self::Release { .. } => (kind::RELEASE, "Release"),
             Self::ReleaseComplete { .. } => (kind::RELEASE_COMPLETE, "Release Complete"),
+            Self::StatusEnquiry {} => (kind::STATUS_ENQUIRY, "Status Enquiry"),
+            Self::Status { .. } => (kind::STATUS, "Status"),
         }
     }
 }
 
 impl Message {
+    /// The Status that answers this, if it is a Status Enquiry (§5.5.3.1).
+    pub fn answer_to_enquiry(&self, call_state: u8) -> Option<Self> {
+        (self.body == Body::StatusEnquiry {}).then_some(Self {
+            transaction: self.transaction,
+            from_originator: !self.from_originator,
+            body: Body::Status {
+                cause: Cause::StatusEnquiry,
+                call_state,
+            },
+        })
+    }
+
     /// From the protocol discriminator on.
     pub fn encode(&self) -> Vec<u8> {
         const USER: u8 = 0;
@@ -166,6 +215,10 @@ impl Message {
                 }
             }
             Body::Disconnect { cause } => bytes.extend(lv(&value(cause))),
+            Body::Status { cause, call_state } => {
+                bytes.extend(lv(&value(cause)));
+                bytes.push(GSM_CODING << 1 | call_state);
+            }
             Body::Release { cause: Some(cause) } | Body::ReleaseComplete { cause: Some(cause) } => {
                 bytes.extend(tlv(CAUSE, &value(cause)));
             }
@@ -207,6 +260,11 @@ impl Message {
             },
             kind::RELEASE => Body::Release { cause },
             kind::RELEASE_COMPLETE => Body::ReleaseComplete { cause },
+            kind::STATUS_ENQUIRY => Body::StatusEnquiry {},
+            kind::STATUS => Body::Status {
+                cause: Cause::decode(reader.length_value("cause")?)?,
+                call_state: reader.u8("call state")? & STATE_MASK,
+            },
             _ => return Err(DecodeError::Unsupported(format!("CC message {kind:#04x}"))),
         };
         Ok(Self {

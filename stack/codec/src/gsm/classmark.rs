@@ -2,27 +2,43 @@
 
 use serde::Serialize;
 
+use super::A5;
 use super::rr::csn1::Writer;
 use crate::DecodeError;
+
+/// In the first octet of Classmark 2, and in its last.
+const NO_A5_1: u8 = 0x08;
+const A5_3: u8 = 0x02;
 
 /// Mobile Station Classmark 2. Its first octet is Classmark 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 pub struct Classmark2(#[serde(with = "hex")] pub [u8; 3]);
 
 impl Classmark2 {
-    /// Release 99 or later, early classmark sending, no ciphering, and a Classmark 3 to follow.
+    /// Release 99 or later, early classmark sending, A5/1, and a Classmark 3 to follow.
     /// The power class counts from 1.
     pub fn basic(power_class: u8) -> Self {
         const RELEASE_99: u8 = 0x40;
         const EARLY_SENDING: u8 = 0x10;
-        const NO_A5_1: u8 = 0x08;
         const HAS_CLASSMARK_3: u8 = 0x80;
         let power = power_class.saturating_sub(1) & 7;
-        Self([
-            RELEASE_99 | EARLY_SENDING | NO_A5_1 | power,
-            0,
-            HAS_CLASSMARK_3,
-        ])
+        Self([RELEASE_99 | EARLY_SENDING | power, 0, HAS_CLASSMARK_3])
+    }
+
+    /// The same, with A5/3.
+    pub fn with_a5_3(mut self) -> Self {
+        self.0[2] |= A5_3;
+        self
+    }
+
+    /// Whether the mobile has this algorithm.
+    pub fn supports(self, algorithm: A5) -> bool {
+        match algorithm {
+            A5::Off => true,
+            A5::One => self.0[0] & NO_A5_1 == 0,
+            A5::Three => self.0[2] & A5_3 != 0,
+            A5::Other(_) => false,
+        }
     }
 
     pub(crate) fn decode(value: &[u8]) -> Result<Self, DecodeError> {

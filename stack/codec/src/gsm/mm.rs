@@ -13,15 +13,28 @@ mod kind {
     pub const LOCATION_UPDATING_ACCEPT: u8 = 0x02;
     pub const LOCATION_UPDATING_REJECT: u8 = 0x04;
     pub const LOCATION_UPDATING_REQUEST: u8 = 0x08;
+    pub const AUTHENTICATION_REJECT: u8 = 0x11;
+    pub const AUTHENTICATION_REQUEST: u8 = 0x12;
+    pub const AUTHENTICATION_RESPONSE: u8 = 0x14;
     pub const IDENTITY_REQUEST: u8 = 0x18;
     pub const IDENTITY_RESPONSE: u8 = 0x19;
+    pub const TMSI_REALLOCATION_COMMAND: u8 = 0x1a;
     pub const TMSI_REALLOCATION_COMPLETE: u8 = 0x1b;
+    pub const AUTHENTICATION_FAILURE: u8 = 0x1c;
     pub const CM_SERVICE_ACCEPT: u8 = 0x21;
     pub const CM_SERVICE_REJECT: u8 = 0x22;
     pub const CM_SERVICE_REQUEST: u8 = 0x24;
+    pub const STATUS: u8 = 0x31;
 }
 
+pub(super) use kind::STATUS;
+
 const MOBILE_IDENTITY: u8 = 0x17;
+const AUTN: u8 = 0x20;
+const RESPONSE_EXTENSION: u8 = 0x21;
+const AUTS: u8 = 0x22;
+/// So much of a response is in its mandatory element (§10.5.3.2).
+const SRES_OCTETS: usize = 4;
 const FOLLOW_ON_PROCEED: u8 = 0xa1;
 const ADDITIONAL_UPDATE_PARAMETERS: u8 = 0xc0;
 const CSMO: u8 = 0x02;
@@ -57,6 +70,29 @@ pub enum Message {
     IdentityRequest { identity_type: IdentityType },
     /// §9.2.11.
     IdentityResponse { identity: MobileIdentity },
+    /// §9.2.2. It is a UMTS challenge if it has an AUTN.
+    AuthenticationRequest {
+        key_sequence: u8,
+        #[serde(with = "hex")]
+        rand: [u8; 16],
+        #[serde(serialize_with = "optional_hex")]
+        autn: Option<[u8; 16]>,
+    },
+    /// §9.2.3.
+    AuthenticationResponse {
+        #[serde(with = "hex")]
+        res: Vec<u8>,
+    },
+    /// §9.2.3a.
+    AuthenticationFailure {
+        cause: RejectCause,
+        #[serde(serialize_with = "optional_hex")]
+        auts: Option<[u8; 14]>,
+    },
+    /// §9.2.1.
+    AuthenticationReject {},
+    /// §9.2.17.
+    TmsiReallocationCommand { lai: Lai, identity: MobileIdentity },
     /// §9.2.18.
     TmsiReallocationComplete {},
     /// §9.2.9.
@@ -71,6 +107,8 @@ pub enum Message {
     CmServiceAccept {},
     /// §9.2.6.
     CmServiceReject { cause: RejectCause },
+    /// §9.2.16.
+    Status { cause: RejectCause },
 }
 
 coded! {
@@ -110,7 +148,12 @@ coded! {
         ImeiNotAccepted = 5 "imei-not-accepted",
         PlmnNotAllowed = 11 "plmn-not-allowed",
         NetworkFailure = 17 "network-failure",
+        MacFailure = 20 "mac-failure",
+        SynchFailure = 21 "synch-failure",
+        GsmAuthenticationUnacceptable = 23 "gsm-authentication-unacceptable",
         ServiceOptionNotSupported = 32 "service-option-not-supported",
+        InvalidMandatoryInformation = 96 "invalid-mandatory-information",
+        TypeNotImplemented = 97 "message-type-not-implemented",
     }
 }
 
@@ -131,6 +174,14 @@ impl Message {
             CmServiceRequest { .. } => (CM_SERVICE_REQUEST, "CM Service Request"),
             CmServiceAccept {} => (CM_SERVICE_ACCEPT, "CM Service Accept"),
             CmServiceReject { .. } => (CM_SERVICE_REJECT, "CM Service Reject"),
+            AuthenticationRequest { .. } => (AUTHENTICATION_REQUEST, "Authentication Request"),
+            AuthenticationResponse { .. } => (AUTHENTICATION_RESPONSE, "Authentication Response"),
+            AuthenticationFailure { .. } => (AUTHENTICATION_FAILURE, "Authentication Failure"),
+            AuthenticationReject {} => (AUTHENTICATION_REJECT, "Authentication Reject"),
+            TmsiReallocationCommand { .. } => {
+                (TMSI_REALLOCATION_COMMAND, "TMSI Reallocation Command")
+            }
+            Status { .. } => (kind::STATUS, "MM Status"),
         }
     }
 
@@ -177,12 +228,40 @@ impl Message {
                 bytes.extend(lv(&identity.encode()));
                 bytes.extend(csmo.then_some(ADDITIONAL_UPDATE_PARAMETERS | CSMO));
             }
-            Self::LocationUpdatingReject { cause } | Self::CmServiceReject { cause } => {
+            Self::LocationUpdatingReject { cause }
+            | Self::CmServiceReject { cause }
+            | Self::Status { cause } => {
                 bytes.push(cause.code());
             }
             Self::IdentityRequest { identity_type } => bytes.push(identity_type.code()),
             Self::IdentityResponse { identity } => bytes.extend(lv(&identity.encode())),
-            Self::TmsiReallocationComplete {} | Self::CmServiceAccept {} => {}
+            Self::AuthenticationRequest {
+                key_sequence,
+                rand,
+                autn,
+            } => {
+                bytes.push(*key_sequence);
+                bytes.extend(rand);
+                bytes.extend(autn.iter().flat_map(|autn| tlv(AUTN, autn)));
+            }
+            Self::AuthenticationResponse { res } => {
+                let (first, rest) = res.split_at(res.len().min(SRES_OCTETS));
+                bytes.extend(first);
+                if !rest.is_empty() {
+                    bytes.extend(tlv(RESPONSE_EXTENSION, rest));
+                }
+            }
+            Self::AuthenticationFailure { cause, auts } => {
+                bytes.push(cause.code());
+                bytes.extend(auts.iter().flat_map(|auts| tlv(AUTS, auts)));
+            }
+            Self::TmsiReallocationCommand { lai, identity } => {
+                bytes.extend(lai.to_octets());
+                bytes.extend(lv(&identity.encode()));
+            }
+            Self::TmsiReallocationComplete {}
+            | Self::CmServiceAccept {}
+            | Self::AuthenticationReject {} => {}
         }
         bytes
     }
@@ -235,6 +314,30 @@ impl Message {
             },
             kind::TMSI_REALLOCATION_COMPLETE => Self::TmsiReallocationComplete {},
             kind::CM_SERVICE_ACCEPT => Self::CmServiceAccept {},
+            kind::AUTHENTICATION_REQUEST => Self::AuthenticationRequest {
+                key_sequence: reader.u8("key sequence number")? & 7,
+                rand: reader.array("RAND")?,
+                autn: optional_array(reader, AUTN),
+            },
+            kind::AUTHENTICATION_RESPONSE => {
+                let first = reader.take(SRES_OCTETS, "response")?;
+                let rest = Optional::parse(reader, &[]).get(RESPONSE_EXTENSION);
+                Self::AuthenticationResponse {
+                    res: [first, rest.unwrap_or_default()].concat(),
+                }
+            }
+            kind::AUTHENTICATION_FAILURE => Self::AuthenticationFailure {
+                cause: RejectCause::from_code(reader.u8("reject cause")?),
+                auts: optional_array(reader, AUTS),
+            },
+            kind::AUTHENTICATION_REJECT => Self::AuthenticationReject {},
+            kind::TMSI_REALLOCATION_COMMAND => Self::TmsiReallocationCommand {
+                lai: Lai::from_octets(reader.array("location area")?)?,
+                identity: identity(&mut reader)?,
+            },
+            kind::STATUS => Self::Status {
+                cause: RejectCause::from_code(reader.u8("reject cause")?),
+            },
             _ => return Err(DecodeError::Unsupported(format!("MM message {kind:#04x}"))),
         })
     }
@@ -247,4 +350,18 @@ fn identity(reader: &mut Reader) -> Result<MobileIdentity, DecodeError> {
 fn csmo(optional_part: Reader) -> bool {
     let parameters = Optional::parse(optional_part, &[]).nibble(ADDITIONAL_UPDATE_PARAMETERS);
     parameters.is_some_and(|bits| bits & CSMO != 0)
+}
+
+fn optional_array<const N: usize>(optional_part: Reader, iei: u8) -> Option<[u8; N]> {
+    Optional::parse(optional_part, &[])
+        .get(iei)?
+        .try_into()
+        .ok()
+}
+
+fn optional_hex<S: serde::Serializer, const N: usize>(
+    octets: &Option<[u8; N]>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    octets.map(hex::encode).serialize(serializer)
 }

@@ -8,12 +8,14 @@ pub(crate) mod catalogue;
 mod classmark;
 mod mobile_identity;
 mod optional;
+mod status;
 mod wireshark;
 
 use serde::Serialize;
 
 pub use classmark::{Classmark2, Classmark3};
 pub use mobile_identity::MobileIdentity;
+pub use status::status;
 pub use wireshark::export;
 
 use crate::DecodeError;
@@ -27,6 +29,15 @@ const RR: u8 = 6;
 /// A mobile numbers its MM and CC messages in the top bits of their type (TS 24.007 §11.2.3.2).
 const SEQUENCE_SHIFT: u8 = 6;
 const TYPE_MASK: u8 = 0x3f;
+
+coded! {
+    /// A ciphering algorithm, by its number (TS 43.020 annex C).
+    A5 {
+        Off = 0 "off",
+        One = 1 "a5/1",
+        Three = 3 "a5/3",
+    }
+}
 
 /// A message on a dedicated channel.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -59,6 +70,15 @@ impl Message {
             MM => mm::Message::decode(kind & TYPE_MASK, reader).map(Self::Mm),
             CC => cc::Message::decode(header >> 4, kind & TYPE_MASK, reader).map(Self::Cc),
             other => Err(DecodeError::Unsupported(format!("protocol {other}"))),
+        }
+    }
+
+    /// The Classmark 2 of a mobile that sends this, if it has one.
+    pub fn classmark(&self) -> Option<Classmark2> {
+        match *self {
+            Self::Mm(mm::Message::CmServiceRequest { classmark_2, .. })
+            | Self::Rr(rr::Message::PagingResponse { classmark_2, .. }) => Some(classmark_2),
+            _ => None,
         }
     }
 

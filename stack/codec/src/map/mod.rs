@@ -1,4 +1,4 @@
-//! MAP location management between a VLR and an HLR (TS 29.002 §8.1, §8.8, §17), in TCAP in SCCP.
+//! MAP between a VLR and an HLR (TS 29.002 §8.1, §8.5.2, §8.8, §17), in TCAP in SCCP.
 //!
 //! ```text
 //! VLR  Begin     Update Location                 HLR  Begin  Cancel Location
@@ -7,14 +7,17 @@
 //! HLR  End       Update Location Result          (or at once: End, Error)
 //! ```
 
+mod authentication;
 mod ber;
 mod tcap;
 
 use serde::Serialize;
 
+pub use self::authentication::Quintuplet;
 use self::ber::{ENUMERATED, Elements, INTEGER, OCTET_STRING, SEQUENCE, element};
 use self::tcap::Subsystem;
 pub use self::tcap::Transaction;
+use crate::diameter::Resynchronization;
 use crate::identity::{Imsi, PhoneNumber, from_tbcd, to_tbcd};
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
 
@@ -25,10 +28,13 @@ const RETURN_ERROR: u8 = 0xa3;
 const UPDATE_LOCATION: u8 = 2;
 const CANCEL_LOCATION: u8 = 3;
 const INSERT_SUBSCRIBER_DATA: u8 = 7;
+const SEND_AUTHENTICATION_INFO: u8 = 56;
 
 /// `networkLocUpContext-v3` and `locationCancellationContext-v3` (§17.3.3).
 const LOCATION_UPDATE_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 1, 3];
 const CANCELLATION_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 2, 3];
+/// `infoRetrievalContext-v3`.
+const RETRIEVAL_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 14, 3];
 
 /// The context-specific tags of the arguments (§17.7.1).
 const MSC_NUMBER: u8 = 0x81;
@@ -79,6 +85,13 @@ pub enum Operation {
     CancelLocation { imsi: Imsi },
     /// §8.1.3.
     CancelLocationResult {},
+    /// §8.5.2.
+    SendAuthenticationInfo {
+        imsi: Imsi,
+        resynchronization: Option<Resynchronization>,
+    },
+    /// §8.5.2. It is empty if the HLR has no vector to give.
+    SendAuthenticationInfoResult { vector: Option<Quintuplet> },
     /// The refusal of an Update Location.
     Error { error: MapError },
 }
@@ -108,13 +121,11 @@ impl Message {
         let code = |code| element(INTEGER, &[&[code]]);
         let invoke =
             |operation, argument: Vec<u8>| element(INVOKE, &[&id, &code(operation), &argument]);
-        let result = |operation, contents: &[u8]| {
-            let outcome = element(
-                SEQUENCE,
-                &[&code(operation), &element(SEQUENCE, &[contents])],
-            );
+        let answer = |operation, parameter: Vec<u8>| {
+            let outcome = element(SEQUENCE, &[&code(operation), &parameter]);
             element(RETURN_RESULT, &[&id, &outcome])
         };
+        let result = |operation, contents: &[u8]| answer(operation, element(SEQUENCE, &[contents]));
         let imsi_element = |imsi: &Imsi| element(OCTET_STRING, &[&to_tbcd(imsi.digits())]);
 
         let component = match &self.operation {
@@ -151,6 +162,17 @@ impl Message {
                 )
             }
             CancelLocationResult {} => result(CANCEL_LOCATION, &[]),
+            SendAuthenticationInfo {
+                imsi,
+                resynchronization,
+            } => invoke(
+                SEND_AUTHENTICATION_INFO,
+                authentication::encode_argument(imsi, *resynchronization),
+            ),
+            SendAuthenticationInfoResult { vector } => answer(
+                SEND_AUTHENTICATION_INFO,
+                authentication::encode_result(vector.as_ref()),
+            ),
             Error { error } => element(RETURN_ERROR, &[&id, &code(error.code())]),
         };
         // The first message each way carries the application context.
@@ -163,6 +185,8 @@ impl Message {
             UpdateLocationResult { .. } => (Subsystem::Vlr, None),
             CancelLocation { .. } => (Subsystem::Vlr, Some(CANCELLATION_CONTEXT)),
             CancelLocationResult {} => (Subsystem::Hlr, Some(CANCELLATION_CONTEXT)),
+            SendAuthenticationInfo { .. } => (Subsystem::Hlr, Some(RETRIEVAL_CONTEXT)),
+            SendAuthenticationInfoResult { .. } => (Subsystem::Vlr, Some(RETRIEVAL_CONTEXT)),
         };
         tcap::wrap(to, self.transaction, context, &component)
     }
@@ -232,6 +256,13 @@ fn invocation(code: u8, argument: &Elements) -> Result<Operation, DecodeError> {
             )?,
         },
         CANCEL_LOCATION => Operation::CancelLocation { imsi: imsi()? },
+        SEND_AUTHENTICATION_INFO => {
+            let (imsi, resynchronization) = authentication::decode_argument(argument)?;
+            Operation::SendAuthenticationInfo {
+                imsi,
+                resynchronization,
+            }
+        }
         INSERT_SUBSCRIBER_DATA => {
             let list = Elements::parse(argument.find(TELESERVICE_LIST).unwrap_or_default())?;
             let codes = list
@@ -253,6 +284,9 @@ fn outcome(result: &Elements) -> Result<Operation, DecodeError> {
             let hlr_number = number(parameter.need(OCTET_STRING, "HLR number")?)?;
             Operation::UpdateLocationResult { hlr_number }
         }
+        [SEND_AUTHENTICATION_INFO] => Operation::SendAuthenticationInfoResult {
+            vector: authentication::decode_result(result.need(authentication::RESULT, "result")?)?,
+        },
         [CANCEL_LOCATION] => Operation::CancelLocationResult {},
         [INSERT_SUBSCRIBER_DATA] => Operation::InsertSubscriberDataResult {},
         _ => {
@@ -272,6 +306,8 @@ impl Operation {
             Self::InsertSubscriberDataResult {} => "Insert Subscriber Data Result",
             Self::CancelLocation { .. } => "Cancel Location",
             Self::CancelLocationResult {} => "Cancel Location Result",
+            Self::SendAuthenticationInfo { .. } => "Send Authentication Info",
+            Self::SendAuthenticationInfoResult { .. } => "Send Authentication Info Result",
             Self::Error { .. } => "Return Error",
         }
     }
@@ -295,6 +331,16 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             &[FieldKind("teleservices", Values::OneOf(Teleservice::NAMES))],
         ),
         MessageKind::new("Insert Subscriber Data Result", "TS 29.002 §8.8.1", &[]),
+        MessageKind::new(
+            "Send Authentication Info",
+            "TS 29.002 §8.5.2",
+            &[FieldKind("resynchronization", Values::Presence)],
+        ),
+        MessageKind::new(
+            "Send Authentication Info Result",
+            "TS 29.002 §8.5.2",
+            &[FieldKind("vector", Values::Presence)],
+        ),
         MessageKind::new("Cancel Location", "TS 29.002 §8.1.3", &[]),
         MessageKind::new("Cancel Location Result", "TS 29.002 §8.1.3", &[]),
         MessageKind::new(

@@ -12,6 +12,7 @@ const ESM_CAUSE: FieldKind = FieldKind("cause", OneOf(EsmCause::NAMES));
 const NUMBERS: FieldKind = FieldKind("emergency_numbers", Text);
 const BEARERS: FieldKind = FieldKind("emergency_bearers", Flag);
 const IMS_VOICE: FieldKind = FieldKind("ims_voice", Flag);
+const VOICE_DOMAIN: FieldKind = FieldKind("voice_domain", Number);
 const APN: FieldKind = FieldKind("apn", Text);
 const QCI: FieldKind = FieldKind("qci", Number);
 const LAI: FieldKind = FieldKind("lai", Presence);
@@ -22,7 +23,10 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "Attach Request",
             "TS 24.301 §8.2.4",
-            &[FieldKind("attach_type", OneOf(AttachType::NAMES))],
+            &[
+                FieldKind("attach_type", OneOf(AttachType::NAMES)),
+                VOICE_DOMAIN,
+            ],
         ),
         MessageKind::new(
             "Attach Accept",
@@ -34,6 +38,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
                 IMS_VOICE,
                 LAI,
                 CAUSE,
+                FieldKind("unsecured_redirect_forbidden", Flag),
             ],
         ),
         MessageKind::new("Attach Complete", "TS 24.301 §8.2.2", &[]),
@@ -54,6 +59,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
                 FieldKind("update_type", OneOf(UpdateType::NAMES)),
                 FieldKind("active", Flag),
                 FieldKind("registered_in_5gs", Flag),
+                VOICE_DOMAIN,
             ],
         ),
         MessageKind::new(

@@ -31,8 +31,9 @@ pub fn with_checked_fields(
     let kind = catalogue.messages.iter().find(|kind| kind.name == name);
     let mut fields = Map::new();
     for &FieldKind(key, _) in kind.map_or(&[][..], |kind| kind.fields) {
-        let value = typed.get(key).unwrap_or(&typed["accept"][key]);
-        if !value.is_null() {
+        let places = [typed, &typed["accept"], &typed["circuit"]];
+        let value = places.into_iter().find_map(|place| place.get(key));
+        if let Some(value) = value.filter(|value| !value.is_null()) {
             fields.insert(key.to_owned(), value.clone());
         }
     }

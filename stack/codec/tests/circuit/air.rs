@@ -2,7 +2,7 @@
 
 use mayday_codec::Layer;
 use mayday_codec::gsm::rr::{self, *};
-use mayday_codec::gsm::{Classmark2, Classmark3, Message, MobileIdentity, cc, mm};
+use mayday_codec::gsm::{A5, Classmark2, Classmark3, Message, MobileIdentity, cc, mm};
 use mayday_codec::identity::Tmsi;
 
 use crate::{Case, LAI, judge};
@@ -219,6 +219,19 @@ fn radio_resources() -> Vec<Case> {
             &["Assignment Complete"],
         ),
         case(
+            CipheringModeCommand {
+                algorithm: A5::Three,
+            },
+            &["Start ciphering", "algorithm A5/3"],
+        ),
+        case(CipheringModeComplete {}, &["Ciphering Mode Complete"]),
+        case(
+            Status {
+                cause: RrCause::TypeNotImplemented,
+            },
+            &["RR Status", "not implemented"],
+        ),
+        case(
             AssignmentFailure {
                 cause: RrCause::ChannelModeUnacceptable,
             },
@@ -234,10 +247,10 @@ fn radio_resources() -> Vec<Case> {
         ),
         case(
             ClassmarkChange {
-                classmark_2: Classmark2::basic(1),
+                classmark_2: Classmark2::basic(1).with_a5_3(),
                 classmark_3,
             },
-            &["E-UTRA FDD supported"],
+            &["E-UTRA FDD supported", "A5/1 available", "A5/3 available"],
         ),
         case(
             PagingResponse {
@@ -316,6 +329,41 @@ fn mobility() -> Vec<Case> {
                 "CS fallback mobile originating call",
             ],
         ),
+        case(
+            AuthenticationRequest {
+                key_sequence: 0,
+                rand: [1; 16],
+                autn: Some([2; 16]),
+            },
+            &["RAND value: 0101", "AUTN value: 0202"],
+        ),
+        case(
+            AuthenticationResponse {
+                res: vec![1, 2, 3, 4, 5, 6, 7, 8],
+            },
+            &["01020304", "05060708"],
+        ),
+        case(
+            AuthenticationFailure {
+                cause: mm::RejectCause::SynchFailure,
+                auts: Some([3; 14]),
+            },
+            &["Synch failure", "AUTS value: 0303"],
+        ),
+        case(AuthenticationReject {}, &["Authentication Reject"]),
+        case(
+            TmsiReallocationCommand {
+                lai: LAI,
+                identity: TMSI,
+            },
+            &["TMSI Reallocation Command", "0x12345678"],
+        ),
+        case(
+            Status {
+                cause: mm::RejectCause::TypeNotImplemented,
+            },
+            &["MM Status", "not implemented"],
+        ),
         case(CmServiceAccept {}, &["CM Service Accept"]),
         case(
             CmServiceReject {
@@ -365,6 +413,15 @@ fn call_control() -> Vec<Case> {
             &["Calling Party BCD Number: 54321"],
         ),
         case(false, CallConfirmed {}, &["Call Confirmed"]),
+        case(true, StatusEnquiry {}, &["Status Enquiry"]),
+        case(
+            false,
+            Status {
+                cause: cc::Cause::StatusEnquiry,
+                call_state: 10,
+            },
+            &["STATUS ENQUIRY", "active"],
+        ),
         case(false, Alerting {}, &["Alerting"]),
         case(false, Connect {}, &["Connect"]),
         case(true, ConnectAcknowledge {}, &["Connect Acknowledge"]),

@@ -1,7 +1,8 @@
 //! The A interface, the trunk and RTP.
 
 use mayday_codec::bssap::{Bssap, Bssmap, Cause, Reference, Sccp};
-use mayday_codec::gsm::{Classmark2, Classmark3, cc};
+use mayday_codec::gsm::{A5, Classmark2, Classmark3, cc};
+use mayday_codec::key::Key;
 use mayday_codec::{Layer, isup, rtp};
 
 use crate::{Case, LAI, judge};
@@ -81,10 +82,15 @@ fn the_a_interface() {
             data(
                 AssignmentRequest {
                     priority: Some(1),
+                    may_queue: true,
                     rtp,
                     call_id: 9,
                 },
-                &["10.0.8.1", "Port: 4000"],
+                &[
+                    "10.0.8.1",
+                    "Port: 4000",
+                    "Queuing Allowed Indicator(QA): Allowed",
+                ],
             ),
             data(AssignmentComplete { rtp }, &["Port: 4000", "GSM FR"]),
             data(
@@ -105,6 +111,31 @@ fn the_a_interface() {
                     csfb_indication: true,
                 },
                 &["CSFB"],
+            ),
+            data(QueuingIndication {}, &["Queuing Indication"]),
+            data(
+                CipherModeCommand {
+                    permitted: vec![A5::One, A5::Three],
+                    kc: Key([7; 8]),
+                },
+                &[
+                    "A5/3: Permitted",
+                    "A5/2: Not permitted",
+                    "A5/1: Permitted",
+                    "0707070707070707",
+                ],
+            ),
+            data(
+                CipherModeComplete {
+                    algorithm: Some(A5::Three),
+                },
+                &["Cipher Mode Complete", "A5/3"],
+            ),
+            data(
+                CipherModeReject {
+                    cause: Cause::CipherNotSupported,
+                },
+                &["Cipher Mode Reject", "Ciphering algorithm not supported"],
             ),
             data(ClearComplete {}, &["Clear Complete"]),
             case(

@@ -1,4 +1,6 @@
-use mayday_codec::map::{MapError, Message, Operation, Teleservice, Transaction};
+use mayday_codec::diameter::Resynchronization;
+use mayday_codec::key::Key;
+use mayday_codec::map::{MapError, Message, Operation, Quintuplet, Teleservice, Transaction};
 
 use super::*;
 
@@ -103,6 +105,43 @@ fn wireshark_reads_every_message() {
             },
             "Return Error",
             &["unknownSubscriber"],
+        ),
+        case(
+            begin(5),
+            SendAuthenticationInfo {
+                imsi: imsi(),
+                resynchronization: Some(Resynchronization {
+                    rand: [1; 16],
+                    auts: [2; 14],
+                }),
+            },
+            "Send Authentication Info",
+            &[
+                "infoRetrievalContext-v3",
+                "001010123456789",
+                "rand: 0101",
+                "auts: 0202",
+            ],
+        ),
+        case(
+            end(5),
+            SendAuthenticationInfoResult {
+                vector: Some(Quintuplet {
+                    rand: [1; 16],
+                    xres: vec![2; 8],
+                    ck: Key([3; 16]),
+                    ik: Key([4; 16]),
+                    autn: [5; 16],
+                }),
+            },
+            "Send Authentication Info Result",
+            &[
+                "rand: 0101",
+                "xres: 0202",
+                "ck: 0303",
+                "ik: 0404",
+                "autn: 0505",
+            ],
         ),
     ];
     judge(Layer::Map, "sccp", &cases, |bytes| {

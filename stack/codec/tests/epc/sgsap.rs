@@ -1,6 +1,6 @@
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::identity::Tmsi;
-use mayday_codec::sgsap::{Body, EmmMode, Message, Service, SgsCause, UpdateType};
+use mayday_codec::sgsap::{Body, EmmMode, Message, Pdu, Service, SgsCause, UpdateType};
 
 use super::*;
 
@@ -8,6 +8,16 @@ fn case(body: Body, name: &'static str, wireshark: &'static [&'static str]) -> C
     let message = Message { imsi: imsi(), body };
     let bytes = message.encode();
     assert_eq!(Message::decode(&bytes), Ok(message));
+    Case {
+        bytes,
+        name,
+        wireshark,
+    }
+}
+
+fn reset(pdu: Pdu, name: &'static str, wireshark: &'static [&'static str]) -> Case {
+    let bytes = pdu.encode();
+    assert_eq!(Pdu::decode(&bytes), Ok(pdu));
     Case {
         bytes,
         name,
@@ -116,8 +126,20 @@ fn wireshark_reads_every_message() {
             "Service Request",
             &["SERVICE-REQUEST", "CS call indicator", "EMM-CONNECTED"],
         ),
+        reset(
+            Pdu::ResetIndication {
+                vlr_name: "vlr1.example".to_owned(),
+            },
+            "Reset Indication",
+            &["RESET-INDICATION", "vlr1.example"],
+        ),
+        reset(
+            Pdu::ResetAck { mme_name: name() },
+            "Reset Ack",
+            &["RESET-ACK", "mmec01.mmegi0002"],
+        ),
     ];
     judge(Layer::Sgsap, "sgsap", &cases, |bytes| {
-        drop(Message::decode(bytes))
+        drop(Pdu::decode(bytes))
     });
 }

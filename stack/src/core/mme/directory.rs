@@ -1,6 +1,6 @@
 //! The MME's UE contexts, by each name that its peers have for them (TS 23.401 §5.7.2).
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddrV4;
 
 use mayday_codec::gtpu::Teid;
@@ -23,6 +23,8 @@ pub struct Directory {
     pub enbs: BTreeMap<SocketAddrV4, Vec<Tai>>,
     pub contexts: BTreeMap<ContextId, Entry>,
     pub connections: BTreeMap<MmeUeId, ContextId>,
+    /// The subscribers whose "VLR-Reliable" is false (TS 29.118 §5.7.3.1).
+    pub lost_by_vlr: BTreeSet<Imsi>,
     last_context: u32,
     last_connection: u32,
     rng: Rng,
@@ -43,6 +45,7 @@ impl Directory {
             enbs: BTreeMap::new(),
             contexts: BTreeMap::new(),
             connections: BTreeMap::new(),
+            lost_by_vlr: BTreeSet::new(),
             last_context: 0,
             last_connection: 0,
             rng,

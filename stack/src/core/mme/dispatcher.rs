@@ -12,7 +12,7 @@ use mayday_codec::{DecodeError, Layer, diameter, gtpv2, sgsap};
 use super::connection::{Input, S1, Ue};
 use super::directory::{ContextId, Directory};
 use super::peers::{Peer, Peers};
-use super::{Config, Mme, cs_paging, ue};
+use super::{Config, Mme, cs_paging, sgs, ue};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::Rng;
 
@@ -41,7 +41,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
                 biased;
                 datagram = s6a.recv() => diameter::Message::decode(&datagram.bytes)
                     .map(|answer| mme.peers.s6a.deliver(&answer.id, answer.body)),
-                datagram = sgs.recv() => sgsap::Message::decode(&datagram.bytes)
+                datagram = sgs.recv() => sgsap::Pdu::decode(&datagram.bytes)
                     .map(|message| take_sgs(&mme, message)),
                 datagram = s11.recv() => gtpv2::Message::decode(&datagram.bytes)
                     .map(|message| take_s11(&mme, message)),
@@ -54,8 +54,13 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
     });
 }
 
-fn take_sgs(mme: &Mme, message: sgsap::Message) {
+fn take_sgs(mme: &Mme, pdu: sgsap::Pdu) {
     use sgsap::Body::{LocationUpdateAccept, LocationUpdateReject, PagingRequest};
+    let message = match pdu {
+        sgsap::Pdu::Subscriber(message) => message,
+        sgsap::Pdu::ResetIndication { .. } => return sgs::take_reset(mme),
+        sgsap::Pdu::ResetAck { .. } => return,
+    };
     match message.body {
         LocationUpdateAccept { .. } | LocationUpdateReject { .. } => {
             mme.peers.sgs.deliver(&message.imsi, message.body);

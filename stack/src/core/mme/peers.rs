@@ -131,12 +131,13 @@ impl Mme {
     }
 
     pub fn tell_vlr(&self, imsi: &Imsi, body: sgsap::Body) {
+        let imsi = imsi.clone();
+        self.send_to_vlr(&sgsap::Pdu::Subscriber(sgsap::Message { imsi, body }));
+    }
+
+    pub fn send_to_vlr(&self, pdu: &sgsap::Pdu) {
         if let Some(vlr) = self.config.vlr {
-            let message = sgsap::Message {
-                imsi: imsi.clone(),
-                body,
-            };
-            self.peers.sgs.send(vlr.node, port::SGSAP, message.encode());
+            self.peers.sgs.send(vlr.node, port::SGSAP, pdu.encode());
         }
     }
 

@@ -31,6 +31,7 @@ impl Registration {
             ims_voice: policy.ims_voice,
             emergency_bearers: policy.emergency_bearers,
             t3412_minutes: Some(policy.update_minutes),
+            unsecured_redirect_forbidden: policy.forbid_unsecured_redirect,
             tracking_areas: vec![self.tracking_area],
             emergency_numbers: ue.mme.config.emergency_numbers.clone(),
             ..Accept::default()

@@ -1,9 +1,10 @@
-//! The SGs association: a UE's registration in the CS domain (TS 29.118 §5.2, §5.4, §5.5).
+//! The SGs association: a UE's registration in the CS domain (TS 29.118 §5.2, §5.4, §5.5, §5.7).
 
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::nas::{Accept, CircuitInfo, DetachType, EmmCause};
-use mayday_codec::sgsap::{Body, UpdateType};
+use mayday_codec::sgsap::{Body, Pdu, UpdateType};
 
+use super::Mme;
 use super::connection::Ue;
 use super::registration::Registration;
 
@@ -30,6 +31,30 @@ pub async fn update_location(
         _ => accept.cause = Some(EmmCause::MscTemporarilyNotReachable),
     }
     registration.association = accept.lai;
+    ue.mme
+        .directory
+        .borrow_mut()
+        .lost_by_vlr
+        .remove(&registration.imsi);
+}
+
+/// The VLR has restarted. Each UE is registered there again at its next update (§5.7.3.1).
+pub fn take_reset(mme: &Mme) {
+    let directory = &mut *mme.directory.borrow_mut();
+    let subscribers = directory
+        .contexts
+        .values()
+        .filter_map(|entry| entry.imsi.clone());
+    directory.lost_by_vlr = subscribers.collect();
+    mme.send_to_vlr(&Pdu::ResetAck {
+        mme_name: mme.name(),
+    });
+}
+
+/// Whether the UE has an association that the VLR has forgotten.
+pub fn is_lost(ue: &Ue, registration: &Registration) -> bool {
+    let directory = ue.mme.directory.borrow();
+    registration.association.is_some() && directory.lost_by_vlr.contains(&registration.imsi)
 }
 
 async fn request_update(

@@ -110,6 +110,7 @@ async fn update_cs_domain(
     let update_type = match request.update_type {
         UpdateType::Combined => sgsap::UpdateType::Normal,
         UpdateType::CombinedWithImsiAttach => sgsap::UpdateType::ImsiAttach,
+        UpdateType::Periodic if sgs::is_lost(ue, registration) => sgsap::UpdateType::Normal,
         UpdateType::Periodic => return accept,
         UpdateType::Normal | UpdateType::Other(_) => {
             sgs::detach(ue, registration, DetachType::Imsi);

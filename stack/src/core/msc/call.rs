@@ -8,7 +8,7 @@ use mayday_codec::gsm::Message;
 use mayday_codec::gsm::cc::{self, Body, Cause};
 use mayday_codec::identity::PhoneNumber;
 use mayday_codec::isup;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout, timeout_at};
 
 use super::connection::{Abort, Connection, Input};
 use super::paging::WaitingCall;
@@ -18,8 +18,11 @@ use super::trunk::Circuit;
 /// An Emergency Setup has no digits. The trunk needs some.
 const EMERGENCY_NUMBER: &str = "112";
 const HIGHEST_PRIORITY: u8 = 1;
+const ORDINARY_PRIORITY: u8 = 8;
 /// From the Assignment Request to its outcome: longer than the BSS's T3107.
 const ASSIGNMENT_TIMEOUT: Duration = Duration::from_secs(12);
+/// From a Queuing Indication to the outcome: longer than the BSS's T11 and T3107 together.
+const QUEUING_TIMEOUT: Duration = Duration::from_secs(32);
 /// T305 and T308.
 const CLEARING_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -146,30 +149,36 @@ impl Call<'_> {
     async fn assign(&mut self, circuit: &mut Circuit) -> Result<Option<Clearing>, Abort> {
         let is_emergency = !self.is_to_mobile && self.called_number.is_none();
         self.connection.send_to_bss(Bssmap::AssignmentRequest {
-            priority: is_emergency.then_some(HIGHEST_PRIORITY),
+            priority: Some(if is_emergency {
+                HIGHEST_PRIORITY
+            } else {
+                ORDINARY_PRIORITY
+            }),
+            may_queue: true,
             rtp: circuit.access_address(),
             call_id: circuit.code.into(),
         });
-        let outcome = async {
-            loop {
-                match self.connection.recv().await? {
-                    Input::Bss(Bssmap::AssignmentComplete { rtp }) => {
-                        circuit.connect(rtp);
-                        return Ok(None);
-                    }
-                    Input::Bss(Bssmap::AssignmentFailure { .. }) => {
-                        return Ok(Some(Clearing::Ours(Cause::NoCircuitAvailable)));
-                    }
-                    other => {
-                        if let Some(clearing) = self.relay(other, circuit) {
-                            return Ok(Some(clearing));
-                        }
+        let mut deadline = Instant::now() + ASSIGNMENT_TIMEOUT;
+        loop {
+            let input = timeout_at(deadline, self.connection.recv()).await;
+            match input.map_err(|_| Abort::Missing("Assignment Complete"))?? {
+                Input::Bss(Bssmap::QueuingIndication {}) => {
+                    deadline = Instant::now() + QUEUING_TIMEOUT
+                }
+                Input::Bss(Bssmap::AssignmentComplete { rtp }) => {
+                    circuit.connect(rtp);
+                    return Ok(None);
+                }
+                Input::Bss(Bssmap::AssignmentFailure { .. }) => {
+                    return Ok(Some(Clearing::Ours(Cause::NoCircuitAvailable)));
+                }
+                other => {
+                    if let Some(clearing) = self.relay(other, circuit) {
+                        return Ok(Some(clearing));
                     }
                 }
             }
-        };
-        let outcome = timeout(ASSIGNMENT_TIMEOUT, outcome).await;
-        outcome.map_err(|_| Abort::Missing("Assignment Complete"))?
+        }
     }
 
     /// Tells the far end what a called mobile does (TS 23.108 §7.3.3), unless it clears the call.

@@ -1,22 +1,24 @@
 //! One mobile's connection on the A interface, from its first message to its clearing
 //! (TS 48.008 §3.1.9, §3.1.16).
 
+use std::cell::Cell;
 use std::net::SocketAddrV4;
 use std::rc::Rc;
 use std::time::Duration;
 
 use mayday_codec::bssap::{Bssap, Bssmap, Cause, Reference, Sccp};
-use mayday_codec::gsm::mm;
 use mayday_codec::gsm::{self, Message, MobileIdentity};
-use mayday_codec::identity::Lai;
+use mayday_codec::gsm::{cc, mm};
+use mayday_codec::identity::{Imsi, Lai};
 use tokio::time::timeout;
 
 use super::exchange::{Inbox, Msc};
 use super::identification::identify;
+use super::security::{self, Doubt};
 use super::{call, location_update, paging, service_request};
 
 /// How long a mobile or its BSS may take to answer: T3250, T3255 and T3270 of TS 24.008.
-const ANSWER_TIMEOUT: Duration = Duration::from_secs(12);
+pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(12);
 const MAX_REFERENCE: u32 = 0xff_ffff;
 
 /// Why a connection is given up.
@@ -28,6 +30,8 @@ pub enum Abort {
     Missing(&'static str),
     #[error("the mobile is not one of the lab's")]
     Unlisted,
+    #[error("{0}")]
+    Insecure(Doubt),
 }
 
 /// What a connection brings.
@@ -42,6 +46,13 @@ pub struct Connection {
     pub lai: Lai,
     /// Whether the mobile came by CS fallback (TS 23.272 §6.5).
     pub is_fallback: bool,
+    /// Who the mobile has proved to be.
+    pub authenticated: Option<Imsi>,
+    pub is_ciphered: bool,
+    /// Whose new TMSI has yet to be acknowledged.
+    pub reallocating: Option<Imsi>,
+    /// What a Status reports.
+    call_state: Cell<u8>,
     bss: SocketAddrV4,
     bss_reference: Reference,
     reference: Reference,
@@ -68,6 +79,10 @@ pub async fn serve(
         msc,
         lai,
         is_fallback: false,
+        authenticated: None,
+        is_ciphered: false,
+        reallocating: None,
+        call_state: Cell::new(cc::NULL_STATE),
         bss,
         bss_reference,
         reference,
@@ -95,7 +110,11 @@ async fn take_paging_response(
 ) -> Result<(), Abort> {
     connection.is_fallback = true;
     let waiting = match identify(connection, identity, None).await? {
-        Some(imsi) => paging::claim(&connection.msc, imsi).await,
+        Some(imsi) => {
+            security::require(connection, &imsi, None).await?;
+            security::reallocate_tmsi(connection, &imsi);
+            paging::claim(&connection.msc, imsi).await
+        }
         None => None,
     };
     call::terminate(
@@ -145,6 +164,7 @@ async fn transact(connection: &mut Connection, mut request: mm::Message) -> Resu
 
 impl Connection {
     pub fn send_to_mobile(&self, message: Message) {
+        self.follow_call(&message, false);
         self.send_data(Bssap::DirectTransfer {
             layer_3: message.encode(),
         });
@@ -164,6 +184,7 @@ impl Connection {
                 Bssap::Management(message) => return Ok(Input::Bss(message)),
                 Bssap::DirectTransfer { layer_3 } => {
                     if let Some(message) = self.decode(&layer_3) {
+                        self.take_note(&message);
                         return Ok(Input::Mobile(message));
                     }
                 }
@@ -197,11 +218,40 @@ impl Connection {
         if std::mem::replace(&mut self.send_sequence, number) == number && number.is_some() {
             return None;
         }
-        let complain = |error: &_| {
+        let refuse = |error: &_| {
             self.msc
-                .remark(format!("dropped a mobile's message: {error}"))
+                .remark(format!("refused a mobile's message: {error}"));
+            if let Some(status) = gsm::status(layer_3, error, self.call_state.get()) {
+                self.send_to_mobile(status);
+            }
         };
-        Message::decode(layer_3).inspect_err(complain).ok()
+        Message::decode(layer_3).inspect_err(refuse).ok()
+    }
+
+    /// Deals with what the mobile may send during any procedure.
+    fn take_note(&mut self, message: &Message) {
+        self.follow_call(message, true);
+        match message {
+            Message::Mm(mm::Message::TmsiReallocationComplete {}) => {
+                if let Some(imsi) = self.reallocating.take() {
+                    self.msc.register.borrow_mut().confirm_tmsi(&imsi);
+                }
+            }
+            Message::Cc(message) => {
+                if let Some(status) = message.answer_to_enquiry(self.call_state.get()) {
+                    self.send_to_mobile(Message::Cc(status));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn follow_call(&self, message: &Message, is_from_mobile: bool) {
+        if let Message::Cc(message) = message
+            && let Some(state) = message.body.next_state(is_from_mobile)
+        {
+            self.call_state.set(state);
+        }
     }
 
     async fn clear(mut self, outcome: Result<(), Abort>) {

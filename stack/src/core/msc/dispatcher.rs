@@ -11,11 +11,13 @@ use tokio::task::spawn_local;
 use super::exchange::{Msc, Routes};
 use super::register::Register;
 use super::trunk::Circuit;
-use super::{Config, connection, paging, sgs};
+use super::{Config, Restart, connection, paging, restart, sgs};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::rng;
+use crate::sap::{self, SapSender};
 
-pub fn spawn(config: Config, backhaul: &Backhaul) {
+pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
+    let (switch, mut restarts) = sap::pair::<Restart, ()>();
     let mut a_interface = backhaul.bind(config.node, port::BSSAP, Layer::Bssap);
     let mut sgs = backhaul.bind(config.node, port::SGSAP, Layer::Sgsap);
     let mut map = backhaul.bind(config.node, port::MAP, Layer::Map);
@@ -32,6 +34,10 @@ pub fn spawn(config: Config, backhaul: &Backhaul) {
         dialogues: Routes::new(),
         circuits: Routes::new(),
         parties: Routes::new(),
+        resets: Routes::new(),
+        base_stations: RefCell::default(),
+        mmes: RefCell::default(),
+        tasks: RefCell::default(),
     });
     spawn_local(async move {
         loop {
@@ -41,12 +47,17 @@ pub fn spawn(config: Config, backhaul: &Backhaul) {
                 datagram = sgs.recv() => from_mme(&msc, datagram),
                 datagram = map.recv() => from_hlr(&msc, datagram),
                 datagram = isup.recv() => from_trunk(&msc, datagram),
+                Restart = restarts.recv() => {
+                    restart::run(&msc).await;
+                    Ok(())
+                }
             };
             if let Err(error) = outcome {
                 msc.remark(format!("dropped a message: {error}"));
             }
         }
     });
+    switch.sender()
 }
 
 fn from_bss(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
@@ -54,19 +65,18 @@ fn from_bss(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), Dec
         Sccp::ConnectionRequest {
             source,
             data: Bssap::Management(Bssmap::CompleteLayer3Information { lai, layer_3, .. }),
-        } => {
-            _ = spawn_local(connection::serve(
-                Rc::clone(msc),
-                from,
-                source,
-                lai,
-                layer_3,
-            ))
-        }
+        } => msc.spawn(connection::serve(
+            Rc::clone(msc),
+            from,
+            source,
+            lai,
+            layer_3,
+        )),
         Sccp::Data { destination, data } => msc.connections.deliver(destination, data),
         Sccp::Unitdata {
             data: Bssap::Management(Bssmap::Reset { .. }),
         } => {
+            msc.base_stations.borrow_mut().insert(from);
             let data = Bssap::Management(Bssmap::ResetAcknowledge {});
             msc.a_interface.send(from, Sccp::Unitdata { data }.encode());
         }
@@ -76,11 +86,12 @@ fn from_bss(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), Dec
 }
 
 fn from_mme(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
-    spawn_local(sgs::answer(
-        Rc::clone(msc),
-        from,
-        sgsap::Message::decode(&bytes)?,
-    ));
+    msc.mmes.borrow_mut().insert(from);
+    match sgsap::Pdu::decode(&bytes)? {
+        sgsap::Pdu::Subscriber(message) => msc.spawn(sgs::answer(Rc::clone(msc), from, message)),
+        sgsap::Pdu::ResetAck { .. } => msc.resets.deliver(from, ()),
+        sgsap::Pdu::ResetIndication { .. } => {}
+    }
     Ok(())
 }
 
@@ -120,7 +131,7 @@ fn from_trunk(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), D
             ..
         } => {
             if let Some(circuit) = Circuit::accept(msc, circuit) {
-                spawn_local(paging::run(
+                msc.spawn(paging::run(
                     Rc::clone(msc),
                     circuit,
                     called_number,

@@ -1,12 +1,14 @@
 //! What the tasks of an MSC share.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::SocketAddrV4;
 
 use mayday_codec::bssap::{Bssap, Reference};
 use mayday_codec::identity::Imsi;
 use mayday_codec::{isup, map};
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
+use tokio::task::JoinSet;
 
 use super::Config;
 use super::paging::Reply;
@@ -26,9 +28,26 @@ pub struct Msc {
     pub circuits: Routes<u16, isup::Body>,
     /// The subscribers who are being paged or are in a call.
     pub parties: Routes<Imsi, Reply>,
+    /// The MMEs that have yet to acknowledge a reset.
+    pub resets: Routes<SocketAddrV4, ()>,
+    /// The peers that it has heard from. Like a configuration, they outlast a restart.
+    pub base_stations: RefCell<BTreeSet<SocketAddrV4>>,
+    pub mmes: RefCell<BTreeSet<SocketAddrV4>>,
+    pub tasks: RefCell<JoinSet<()>>,
 }
 
 impl Msc {
+    /// Starts a procedure, which a restart ends.
+    pub fn spawn(&self, procedure: impl Future<Output = ()> + 'static) {
+        let mut tasks = self.tasks.borrow_mut();
+        while tasks.try_join_next().is_some() {}
+        tasks.spawn_local(procedure);
+    }
+
+    pub fn vlr_name(&self) -> String {
+        format!("vlr{}.mayday.invalid", self.config.node.number)
+    }
+
     pub fn remark(&self, text: impl Into<String>) {
         self.backhaul.trace().remark(self.config.node, text);
     }

@@ -1,11 +1,12 @@
-//! The VLR registers a subscriber with the HLR (TS 29.002 §19.1.1).
+//! The VLR registers a subscriber with the HLR, and asks it for vectors (TS 29.002 §19.1.1, §25.5).
 
 use std::net::SocketAddrV4;
 use std::time::Duration;
 
+use mayday_codec::diameter::Resynchronization;
 use mayday_codec::gsm::mm::RejectCause;
 use mayday_codec::identity::{Imsi, PhoneNumber};
-use mayday_codec::map::{MapError, Message, Operation, Transaction};
+use mayday_codec::map::{MapError, Message, Operation, Quintuplet, Transaction};
 use tokio::time::timeout;
 
 use super::exchange::Msc;
@@ -27,16 +28,45 @@ pub async fn ensure_registered(msc: &Msc, imsi: &Imsi) -> Result<(), RejectCause
     Ok(())
 }
 
+/// None if the HLR has no vector to give, or does not answer.
+pub async fn fetch_vector(
+    msc: &Msc,
+    imsi: &Imsi,
+    resynchronization: Option<Resynchronization>,
+) -> Option<Quintuplet> {
+    let (origin, mut dialogue) = msc.dialogues.open(1..=u32::MAX)?;
+    let request = Message {
+        transaction: Transaction::Begin { origin },
+        invoke_id: INVOKE_ID,
+        operation: Operation::SendAuthenticationInfo {
+            imsi: imsi.clone(),
+            resynchronization,
+        },
+    };
+    msc.map.send(hlr(msc), request.encode());
+    match timeout(OPERATION_TIMEOUT, dialogue.recv())
+        .await
+        .ok()?
+        .operation
+    {
+        Operation::SendAuthenticationInfoResult { vector } => vector,
+        _ => None,
+    }
+}
+
+fn hlr(msc: &Msc) -> SocketAddrV4 {
+    SocketAddrV4::new(msc.config.hlr.address(), port::MAP)
+}
+
 /// Returns the subscriber's number. Errors map to causes as in TS 29.010 §3.8.
 async fn update_location(msc: &Msc, imsi: &Imsi) -> Result<Option<PhoneNumber>, RejectCause> {
     let (origin, mut dialogue) = msc
         .dialogues
         .open(1..=u32::MAX)
         .ok_or(RejectCause::NetworkFailure)?;
-    let hlr = SocketAddrV4::new(msc.config.hlr.address(), port::MAP);
     let send = |transaction, invoke_id, operation| {
         msc.map.send(
-            hlr,
+            hlr(msc),
             Message {
                 transaction,
                 invoke_id,

@@ -6,6 +6,7 @@ use mayday_codec::gsm::{Message, MobileIdentity};
 use super::connection::{Abort, Connection};
 use super::hlr_update::ensure_registered;
 use super::identification::identify;
+use super::security;
 
 /// Cause #13 sends a mobile to select a network. The usual #2 or #6 would disable its SIM for its
 /// own network too (§4.4.4.7).
@@ -21,9 +22,14 @@ pub async fn update(
         cause: ROAMING_NOT_ALLOWED_HERE,
     };
     let registered = match identify(connection, identity, Some(refusal)).await? {
-        Some(imsi) => ensure_registered(&connection.msc, &imsi)
-            .await
-            .map(|()| imsi),
+        Some(imsi) => {
+            let cause = RejectCause::NetworkFailure;
+            let refusal = mm::Message::LocationUpdatingReject { cause };
+            security::require(connection, &imsi, Some(refusal)).await?;
+            ensure_registered(&connection.msc, &imsi)
+                .await
+                .map(|()| imsi)
+        }
         None => Err(RejectCause::ImeiNotAccepted),
     };
     let imsi = match registered {

@@ -17,6 +17,8 @@ mod identification;
 mod location_update;
 mod paging;
 mod register;
+mod restart;
+mod security;
 mod service_request;
 mod sgs;
 mod trunk;
@@ -25,6 +27,8 @@ use mayday_codec::identity::PhoneNumber;
 
 use super::guest_list::GuestList;
 use crate::backhaul::Backhaul;
+use crate::policy::SharedPolicy;
+use crate::sap::SapSender;
 use crate::trace::Node;
 
 /// What an MSC is given.
@@ -42,9 +46,15 @@ pub struct Config {
     pub psap: Node,
     /// Seeds its TMSIs.
     pub seed: u64,
+    /// Says whether it authenticates, ciphers and reallocates TMSIs.
+    pub policy: SharedPolicy,
 }
 
+/// Makes an MSC lose its calls and its register, as after a crash.
+#[derive(Debug, Clone, Copy)]
+pub struct Restart;
+
 /// Starts an MSC on the ports of BSSAP, SGsAP, MAP and ISUP.
-pub fn spawn(config: Config, backhaul: &Backhaul) {
-    dispatcher::spawn(config, backhaul);
+pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
+    dispatcher::spawn(config, backhaul)
 }

@@ -114,7 +114,7 @@ fn paging_request(msc: &Msc, number: &PhoneNumber) -> Option<(SocketAddrV4, Mess
     let (imsi, visitor) = visitors.find(|(_, visitor)| visitor.msisdn.as_ref() == Some(number))?;
     let (mme, lai) = visitor.sgs_association?;
     let body = Body::PagingRequest {
-        vlr_name: format!("vlr{}.mayday.invalid", msc.config.node.number),
+        vlr_name: msc.vlr_name(),
         service: Service::Call,
         tmsi: visitor.tmsi,
         lai: Some(lai),

@@ -7,18 +7,19 @@ use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::gsm::rr::{self, CommonControl};
 use mayday_phy::carrier::Arfcn;
 use mayday_phy::gsm::slot::{
-    Block, Bsic, BtsLink, Channel, ControlBlock, FrameNumber, Link, Logical, Reception,
-    SpeechFrame, TimingAdvance,
+    Block, Bsic, BtsLink, Channel, ControlBlock, FrameNumber, Keystream, Link, Logical, Reception,
+    SpeechFrame, TimingAdvance, Way,
 };
 
 use super::dedicated::{ChannelEvent, Dedicated};
 use super::lapdm::{Event, Side};
 use super::sacch::{self, Header};
 use crate::sap::{self, Sap};
+use crate::security::a5::BurstCipher;
 use crate::trace::{Medium, Node, Role, Trace};
 
-/// A grant that waited behind more than these would find its mobile gone.
-const MAX_WAITING_GRANTS: usize = 12;
+/// A reject that waited behind more than these would find its mobile gone.
+const MAX_WAITING_REJECTS: usize = 12;
 /// A smaller error, in symbols, leaves the timing advance alone.
 const TIMING_TOLERANCE: f32 = 0.75;
 
@@ -47,10 +48,14 @@ pub struct Config {
 /// From the controller.
 #[derive(Debug, Clone)]
 pub enum Request {
-    /// Sends an Immediate Assignment or its reject.
+    /// Sends an Immediate Assignment.
     Grant(ControlBlock),
-    /// Opens a channel for a mobile that needs this timing advance.
-    Activate(Channel, TimingAdvance),
+    /// Sends an Immediate Assignment Reject, once no grant waits.
+    Refuse(ControlBlock),
+    /// Opens a channel for a mobile that needs this timing advance, and may be ciphering already.
+    Activate(Channel, TimingAdvance, Option<BurstCipher>),
+    /// Sends a Ciphering Mode Command, and starts ciphering with it.
+    Cipher(Channel, BurstCipher, Vec<u8>),
     /// Sends a layer 3 message.
     Send(Channel, Vec<u8>),
     /// Sends 20 ms of speech.
@@ -84,6 +89,7 @@ pub struct CellLink {
     controller: Sap<Indication, Request>,
     tap: Tap,
     grants: VecDeque<ControlBlock>,
+    rejects: VecDeque<ControlBlock>,
     empty_page: ControlBlock,
     channels: BTreeMap<Channel, Open>,
 }
@@ -93,6 +99,8 @@ struct Open {
     dedicated: Dedicated,
     /// Which message the SACCH sends next. None once it is deactivated.
     sacch_turn: Option<usize>,
+    /// A cipher, and the command that has yet to go out before it starts.
+    next_cipher: Option<(BurstCipher, Vec<u8>)>,
 }
 
 impl CellLink {
@@ -110,6 +118,7 @@ impl CellLink {
             config,
             controller: own,
             grants: VecDeque::new(),
+            rejects: VecDeque::new(),
             empty_page: CommonControl::PagingRequest { identity }.encode(),
             channels: BTreeMap::new(),
         };
@@ -132,9 +141,10 @@ impl CellLink {
     fn take(&mut self, request: Request) -> Option<()> {
         let channels = &mut self.channels;
         match request {
-            Request::Grant(_) if self.grants.len() == MAX_WAITING_GRANTS => return None,
+            Request::Refuse(_) if self.rejects.len() == MAX_WAITING_REJECTS => return None,
+            Request::Refuse(block) => self.rejects.push_back(block),
             Request::Grant(block) => self.grants.push_back(block),
-            Request::Activate(channel, advance) => {
+            Request::Activate(channel, advance, cipher) => {
                 let Config {
                     power_level,
                     radio_link_timeout,
@@ -144,14 +154,22 @@ impl CellLink {
                     power_level,
                     advance,
                 };
-                let dedicated = Dedicated::new(Side::Network, channel, header, radio_link_timeout);
+                let mut dedicated =
+                    Dedicated::new(Side::Network, channel, header, radio_link_timeout);
+                dedicated.cipher = cipher;
                 channels.insert(
                     channel,
                     Open {
                         dedicated,
                         sacch_turn: Some(0),
+                        next_cipher: None,
                     },
                 );
+            }
+            Request::Cipher(channel, cipher, command) => {
+                let open = channels.get_mut(&channel)?;
+                open.dedicated.lapdm.send(command.clone());
+                open.next_cipher = Some((cipher, command));
             }
             Request::Send(channel, message) => {
                 channels.get_mut(&channel)?.dedicated.lapdm.send(message)
@@ -213,6 +231,12 @@ impl CellLink {
                         .uplink(Layer::GsmDtap, message, channel.timeslot(), frame);
                 }
                 Event::Sent(message) => {
+                    if let Some((cipher, _)) =
+                        open.next_cipher.take_if(|(_, command)| command == message)
+                    {
+                        open.dedicated.cipher = Some(cipher);
+                        open.dedicated.only_deciphers = true;
+                    }
                     self.tap
                         .downlink(Layer::GsmDtap, message, channel.timeslot(), frame);
                 }
@@ -243,7 +267,7 @@ impl Link for CellLink {
                 Some(Block::Control(block))
             }
             Logical::Ccch => {
-                let grant = self.grants.pop_front();
+                let grant = self.grants.pop_front().or_else(|| self.rejects.pop_front());
                 let grant =
                     grant.inspect(|grant| self.tap.downlink(Layer::GsmCcch, grant, 0, frame));
                 Some(Block::Control(grant.unwrap_or(self.empty_page)))
@@ -255,6 +279,13 @@ impl Link for CellLink {
             }
             Logical::Sacch(channel) => self.next_sacch(channel, frame).map(Block::Control),
         }
+    }
+
+    fn keystream(&self, logical: Logical, way: Way, frame: FrameNumber) -> Option<Keystream> {
+        let (Logical::Main(channel) | Logical::Sacch(channel)) = logical else {
+            return None;
+        };
+        self.channels.get(&channel)?.dedicated.keystream(way, frame)
     }
 
     fn deliver(&mut self, reception: Reception) {

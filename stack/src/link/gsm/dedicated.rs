@@ -2,10 +2,12 @@
 
 use std::collections::VecDeque;
 
-use mayday_phy::gsm::slot::{Block, Channel, SpeechFrame};
+use mayday_phy::gsm::slot::{Block, Channel, FrameNumber, Keystream, SpeechFrame, Way};
 
 use super::lapdm::{Event, Frame, Lapdm, Side};
 use super::sacch::Header;
+use crate::security::Direction;
+use crate::security::a5::BurstCipher;
 
 /// Speech comes every 20 ms, but its block periods are 18.5 or 23.1 ms apart. So much is gathered
 /// before any is sent.
@@ -45,6 +47,9 @@ pub(super) struct Dedicated {
     pub channel: Channel,
     pub lapdm: Lapdm,
     pub header: Header,
+    pub cipher: Option<BurstCipher>,
+    /// A cell deciphers first, and enciphers once it has understood the mobile (TS 43.020 §4.5).
+    pub only_deciphers: bool,
     side: Side,
     speech: VecDeque<SpeechFrame>,
     is_speaking: bool,
@@ -58,12 +63,23 @@ impl Dedicated {
             channel,
             lapdm: Lapdm::new(side, channel),
             header,
+            cipher: None,
+            only_deciphers: false,
             side,
             speech: VecDeque::with_capacity(MAX_SPEECH_QUEUE),
             is_speaking: false,
             radio_link_timeout,
             radio_link_counter: radio_link_timeout,
         }
+    }
+
+    pub fn keystream(&self, way: Way, frame: FrameNumber) -> Option<Keystream> {
+        let direction = match (self.side, way) {
+            (_, Way::Out) if self.only_deciphers => return None,
+            (Side::Network, Way::Out) | (Side::Mobile, Way::In) => Direction::Downlink,
+            (Side::Network, Way::In) | (Side::Mobile, Way::Out) => Direction::Uplink,
+        };
+        Some(self.cipher.as_ref()?.keystream(frame, direction))
     }
 
     pub fn queue_speech(&mut self, frame: SpeechFrame) {
@@ -87,6 +103,7 @@ impl Dedicated {
 
     /// Ends a block period of the main channel. On a traffic channel, returns its speech event.
     pub fn receive(&mut self, block: Option<Block>) -> Option<ChannelEvent> {
+        self.only_deciphers &= block.is_none();
         match block {
             Some(Block::Speech(frame)) => return Some(ChannelEvent::Speech(Some(frame))),
             Some(Block::Control(frame)) => self.lapdm.receive(&frame),

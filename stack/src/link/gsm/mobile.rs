@@ -3,14 +3,15 @@
 use mayday_codec::gsm::rr;
 use mayday_phy::carrier::Arfcn;
 use mayday_phy::gsm::slot::{
-    Block, Channel, ControlBlock, FrameNumber, Link, Logical, MsLink, Reception, SpeechFrame,
-    Synchronisation, TimingAdvance,
+    Block, Channel, ControlBlock, FrameNumber, Keystream, Link, Logical, MsLink, Reception,
+    SpeechFrame, Synchronisation, TimingAdvance, Way,
 };
 
 use super::dedicated::{ChannelEvent, Dedicated};
 use super::lapdm::Side;
 use super::sacch::{self, Header};
 use crate::sap::{self, Sap};
+use crate::security::a5::BurstCipher;
 
 /// RXQUAL 0 ends at this bit error rate, and each further band at twice the last (TS 45.008 §8.2.4).
 const BEST_QUALITY: f32 = 0.002;
@@ -43,6 +44,8 @@ pub enum Request {
     },
     /// Moves to another channel and sends this message there, then any that are unacknowledged.
     Resume(Assignment, Vec<u8>),
+    /// Ciphers both ways from now on, on this channel and the next.
+    Cipher(BurstCipher),
     /// Sends a layer 3 message.
     Send(Vec<u8>),
     /// Sends 20 ms of speech.
@@ -139,10 +142,14 @@ impl MobileLink {
                     self.open(assignment, advance).lapdm.establish(message);
                 }
                 (Request::Resume(assignment, message), _) => self.resume(assignment, message),
+                (Request::Cipher(cipher), Some(dedicated)) => dedicated.cipher = Some(cipher),
                 (Request::Send(message), Some(dedicated)) => dedicated.lapdm.send(message),
                 (Request::Speech(frame), Some(dedicated)) => dedicated.queue_speech(frame),
                 (Request::Release, Some(dedicated)) => dedicated.lapdm.release(),
-                (Request::Send(_) | Request::Speech(_) | Request::Release, None) => {}
+                (
+                    Request::Cipher(_) | Request::Send(_) | Request::Speech(_) | Request::Release,
+                    None,
+                ) => {}
             }
         }
         retuning
@@ -174,7 +181,9 @@ impl MobileLink {
         let Some(old) = self.dedicated.take() else {
             return;
         };
-        let lapdm = &mut self.open(assignment, old.header.advance).lapdm;
+        let new = self.open(assignment, old.header.advance);
+        new.cipher = old.cipher;
+        let lapdm = &mut new.lapdm;
         lapdm.establish(Vec::new());
         lapdm.send(message);
         for message in old.lapdm.suspend() {
@@ -217,6 +226,10 @@ impl Link for MobileLink {
         let block = dedicated.next_block();
         self.report();
         Some(block)
+    }
+
+    fn keystream(&self, _: Logical, way: Way, frame: FrameNumber) -> Option<Keystream> {
+        self.dedicated.as_ref()?.keystream(way, frame)
     }
 
     fn deliver(&mut self, reception: Reception) {

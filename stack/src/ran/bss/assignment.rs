@@ -1,4 +1,4 @@
-//! Assignment of a traffic channel (TS 48.008 §3.1.1, TS 44.018 §3.4.3).
+//! Assignment of a traffic channel (TS 48.008 §3.1.1, §3.1.17; TS 44.018 §3.4.3).
 
 use std::net::SocketAddrV4;
 use std::time::Duration;
@@ -7,10 +7,12 @@ use mayday_codec::Layer;
 use mayday_codec::bssap::{Bssmap, Cause};
 use mayday_codec::gsm::rr::{self, ChannelMode};
 use mayday_phy::gsm::slot::Channel;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout};
 
+use super::TRAFFIC_CHANNELS;
 use super::connection::{Connection, Ending, SpeechPath};
-use super::resources::Input;
+use super::queue::Place;
+use super::resources::{Input, Lease};
 use super::system_information::POWER_LEVEL;
 use crate::backhaul::port;
 use crate::link::gsm::ChannelEvent;
@@ -19,19 +21,76 @@ use crate::speech::{RtpReceiver, RtpSender};
 /// From the Assignment Command to the mobile's answer, on either channel.
 const T3107: Duration = Duration::from_secs(8);
 
-/// `msc_speech` is where the MSC wants the call's RTP.
-pub async fn assign(connection: &mut Connection, msc_speech: SocketAddrV4) -> Result<(), Ending> {
-    let candidates = (1..8).map(Channel::Traffic);
-    let Some(target) =
-        connection
+/// The longest wait in the queue. A caller gives up after 30 s (T310 of TS 24.008).
+const T11: Duration = Duration::from_secs(20);
+/// For a request that names none.
+const LOWEST_PRIORITY: u8 = 14;
+
+/// An Assignment Request that has no channel yet.
+pub struct Waiting {
+    place: Place,
+    /// Where the MSC wants the call's RTP.
+    msc_speech: SocketAddrV4,
+    pub t11: Instant,
+}
+
+/// Takes an Assignment Request.
+pub async fn request(
+    connection: &mut Connection,
+    priority: Option<u8>,
+    may_queue: bool,
+    msc_speech: SocketAddrV4,
+) -> Result<(), Ending> {
+    let priority = priority.unwrap_or(LOWEST_PRIORITY);
+    connection.waiting = Some(Waiting {
+        place: connection
             .bss
-            .lease(candidates, connection.advance, &connection.inbox.sender)
-    else {
-        connection.send_to_msc(Bssmap::AssignmentFailure {
-            cause: Cause::NoRadioResource,
-        });
+            .queue
+            .join(priority, &connection.inbox.sender),
+        msc_speech,
+        t11: Instant::now() + T11,
+    });
+    take_turn(connection).await?;
+    match connection.waiting {
+        None => {}
+        Some(_) if may_queue => connection.send_to_msc(Bssmap::QueuingIndication {}),
+        Some(_) => refuse(connection),
+    }
+    Ok(())
+}
+
+/// Assigns a channel if the call is first in the queue and one is free.
+pub async fn take_turn(connection: &mut Connection) -> Result<(), Ending> {
+    let first = connection.waiting.as_ref().filter(|it| it.place.is_first());
+    let Some(&Waiting { msc_speech, .. }) = first else {
         return Ok(());
     };
+    let candidates = (1..=TRAFFIC_CHANNELS).map(Channel::Traffic);
+    let cipher = connection.ciphering.clone().map(|(_, cipher)| cipher);
+    let holder = &connection.inbox.sender;
+    let Some(target) = connection
+        .bss
+        .lease(candidates, connection.advance, cipher, holder)
+    else {
+        return Ok(());
+    };
+    connection.waiting = None;
+    assign(connection, target, msc_speech).await
+}
+
+/// Takes the call out of the queue, with no channel.
+pub fn refuse(connection: &mut Connection) {
+    connection.waiting = None;
+    connection.send_to_msc(Bssmap::AssignmentFailure {
+        cause: Cause::NoRadioResource,
+    });
+}
+
+async fn assign(
+    connection: &mut Connection,
+    target: Lease,
+    msc_speech: SocketAddrV4,
+) -> Result<(), Ending> {
     let command = rr::Message::AssignmentCommand {
         channel: target.description(),
         power_level: POWER_LEVEL,
@@ -65,7 +124,7 @@ async fn mobile_arrives(connection: &mut Connection, target: Channel) -> bool {
                 Some(rr::Message::AssignmentFailure { .. }) => return false,
                 _ => {}
             },
-            Input::Radio(..) | Input::Confirmed(_) => {}
+            Input::Radio(..) | Input::Confirmed(_) | Input::Vacancy => {}
             input @ Input::Network(_) => connection.inbox.defer(input),
         }
     }

@@ -5,17 +5,20 @@ use std::rc::Rc;
 
 use mayday_codec::bssap::{Bssap, Bssmap, Cause, Reference, Sccp};
 use mayday_codec::gsm::rr::{self, RequestReference};
-use mayday_codec::gsm::{self, Message};
+use mayday_codec::gsm::{self, A5, Classmark2, Message, cc};
 use mayday_phy::gsm::slot::TimingAdvance;
 use tokio::sync::mpsc;
+use tokio::time::timeout_at;
 
-use super::assignment::assign;
+use super::assignment::{self, Waiting};
+use super::ciphering;
 use super::establishment::establish;
-use super::release::{clear, request_clearing};
+use super::release::{clear, release_channel, request_clearing};
 use super::resources::{Bss, Input, Lease};
 use crate::backhaul::Socket;
 use crate::link::gsm::ChannelEvent;
 use crate::link::gsm::cell::Request;
+use crate::security::a5::BurstCipher;
 use crate::speech::{RtpReceiver, RtpSender};
 
 /// The life of a connection, from its Channel Request.
@@ -23,7 +26,10 @@ pub async fn serve(bss: Rc<Bss>, request: RequestReference, advance: TimingAdvan
     let Some(mut connection) = establish(bss, request, advance).await else {
         return;
     };
-    match connection.relay().await {
+    let ending = connection.relay().await;
+    connection.waiting = None;
+    match ending {
+        Ending::Reset => release_channel(connection, false).await,
         Ending::Cleared { csfb_indication } => clear(connection, csfb_indication).await,
         Ending::Lost(cause) => request_clearing(connection, cause).await,
     }
@@ -35,6 +41,8 @@ pub enum Ending {
     Cleared { csfb_indication: bool },
     /// The mobile is gone.
     Lost(Cause),
+    /// The MSC has restarted, and knows the connection no more (TS 48.008 §3.1.4.1.2).
+    Reset,
 }
 
 pub struct Connection {
@@ -44,6 +52,10 @@ pub struct Connection {
     pub lease: Lease,
     pub advance: TimingAdvance,
     pub speech: Option<SpeechPath>,
+    pub waiting: Option<Waiting>,
+    /// What the mobile last said that it can do.
+    pub classmark: Option<Classmark2>,
+    pub ciphering: Option<(A5, BurstCipher)>,
     /// Whether the mobile has asked to suspend its packet service.
     pub is_suspended: bool,
     msc_reference: Reference,
@@ -62,6 +74,7 @@ impl Connection {
         inbox: Inbox,
         lease: Lease,
         advance: TimingAdvance,
+        classmark: Option<Classmark2>,
         msc_reference: Reference,
     ) -> Self {
         Self {
@@ -70,6 +83,9 @@ impl Connection {
             lease,
             advance,
             speech: None,
+            waiting: None,
+            classmark,
+            ciphering: None,
             is_suspended: false,
             msc_reference,
         }
@@ -96,6 +112,7 @@ impl Connection {
                 classmark_2,
                 classmark_3,
             })) => {
+                self.classmark = Some(classmark_2);
                 self.send_to_msc(Bssmap::ClassmarkUpdate {
                     classmark_2,
                     classmark_3,
@@ -103,9 +120,15 @@ impl Connection {
             }
             // There is no SGSN to tell (TS 23.060 §16.2.1).
             Ok(Message::Rr(rr::Message::GprsSuspensionRequest { .. })) => self.is_suspended = true,
+            Ok(Message::Rr(rr::Message::CipheringModeComplete {})) => ciphering::complete(self),
             Ok(Message::Rr(message)) => return Some(message),
             Ok(_) => {}
-            Err(error) => self.bss.remark(format!("dropped an RR message: {error}")),
+            Err(error) => {
+                self.bss.remark(format!("refused an RR message: {error}"));
+                if let Some(status) = gsm::status(&layer_3, &error, cc::NULL_STATE) {
+                    self.send_to_mobile(status.encode());
+                }
+            }
         }
         None
     }
@@ -120,7 +143,17 @@ impl Connection {
     async fn relay(&mut self) -> Ending {
         loop {
             self.inbox.recall_deferred();
-            let outcome = match self.next_input().await {
+            let input = match self.waiting.as_ref().map(|waiting| waiting.t11) {
+                Some(t11) => timeout_at(t11, self.next_input()).await,
+                None => Ok(self.next_input().await),
+            };
+            let Ok(input) = input else {
+                self.bss.remark("T11 expired: no traffic channel came free");
+                assignment::refuse(self);
+                continue;
+            };
+            let outcome = match input {
+                Input::Vacancy => assignment::take_turn(self).await,
                 Input::Radio(channel, event) if channel == self.lease.channel => {
                     self.take_event(event)
                 }
@@ -128,9 +161,17 @@ impl Connection {
                     self.send_to_mobile(layer_3);
                     Ok(())
                 }
-                Input::Network(Bssap::Management(Bssmap::AssignmentRequest { rtp, .. })) => {
-                    assign(self, rtp).await
+                Input::Network(Bssap::Management(Bssmap::AssignmentRequest {
+                    priority,
+                    may_queue,
+                    rtp,
+                    ..
+                })) => assignment::request(self, priority, may_queue, rtp).await,
+                Input::Network(Bssap::Management(Bssmap::CipherModeCommand { permitted, kc })) => {
+                    ciphering::start(self, &permitted, &kc);
+                    Ok(())
                 }
+                Input::Network(Bssap::Management(Bssmap::Reset { .. })) => Err(Ending::Reset),
                 Input::Network(Bssap::Management(Bssmap::ClearCommand {
                     csfb_indication, ..
                 })) => Err(Ending::Cleared { csfb_indication }),

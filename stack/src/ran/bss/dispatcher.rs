@@ -63,6 +63,15 @@ fn from_msc(bss: &Bss, message: Sccp) {
                 source: destination,
             });
         }
+        Sccp::Unitdata {
+            data: reset @ Bssap::Management(Bssmap::Reset { .. }),
+        } => {
+            for holder in bss.connections.take().into_values() {
+                let _ = holder.send(Input::Network(reset.clone()));
+            }
+            let data = Bssap::Management(Bssmap::ResetAcknowledge {});
+            return bss.send_to_msc(Sccp::Unitdata { data });
+        }
         _ => return,
     };
     if let Some(holder) = bss.connections.borrow().get(&reference) {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use mayday_codec::bssap::{Bssap, Bssmap, Reference, Sccp};
+use mayday_codec::gsm::Message;
 use mayday_codec::gsm::rr::{ChannelRequest, CommonControl, EstablishmentCause, RequestReference};
 use mayday_phy::gsm::slot::{Channel, TimingAdvance};
 use tokio::time::timeout;
@@ -32,6 +33,9 @@ pub async fn establish(
         bss.remark(format!("T3101 expired: nobody took {}", lease.channel));
         return None;
     };
+    let classmark = Message::decode(&layer_3)
+        .ok()
+        .and_then(|first| first.classmark());
     let Ok(msc_reference) = timeout(
         CONNECTION_TIMEOUT,
         connect_to_msc(&bss, layer_3, &mut inbox),
@@ -41,7 +45,14 @@ pub async fn establish(
         bss.remark("the MSC does not answer");
         return None;
     };
-    Some(Connection::new(bss, inbox, lease, advance, msc_reference))
+    Some(Connection::new(
+        bss,
+        inbox,
+        lease,
+        advance,
+        classmark,
+        msc_reference,
+    ))
 }
 
 fn assign_sdcch(
@@ -54,7 +65,7 @@ fn assign_sdcch(
     if ChannelRequest::from_octet(request.random_access).cause == EstablishmentCause::PacketAccess {
         return None;
     }
-    let lease = bss.lease((0..4).map(Channel::Sdcch), advance, &inbox.sender);
+    let lease = bss.lease((0..4).map(Channel::Sdcch), advance, None, &inbox.sender);
     let answer = match &lease {
         Some(lease) => CommonControl::ImmediateAssignment {
             channel: lease.description(),
@@ -66,7 +77,10 @@ fn assign_sdcch(
             wait_seconds: CONGESTION_WAIT_SECONDS,
         },
     };
-    bss.cell.send(Request::Grant(answer.encode()));
+    bss.cell.send(match lease {
+        Some(_) => Request::Grant(answer.encode()),
+        None => Request::Refuse(answer.encode()),
+    });
     lease
 }
 

@@ -4,9 +4,11 @@
 //! Each Channel Request starts a task, which lives as long as its RR connection.
 
 mod assignment;
+mod ciphering;
 mod connection;
 mod dispatcher;
 mod establishment;
+mod queue;
 mod release;
 mod resources;
 mod system_information;
@@ -23,6 +25,9 @@ use crate::link::gsm::CellLink;
 use crate::policy::SharedPolicy;
 use crate::trace::Node;
 use resources::Bss;
+
+/// How many calls the cell carries at once: one on each timeslot but the first.
+pub const TRAFFIC_CHANNELS: u8 = 7;
 
 /// What a BSS is given.
 #[derive(Debug, Clone)]

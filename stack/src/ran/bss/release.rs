@@ -20,7 +20,12 @@ const T3111: Duration = Duration::from_millis(500);
 const CLEARING_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Release at the MSC's command.
-pub async fn clear(mut connection: Connection, csfb_indication: bool) {
+pub async fn clear(connection: Connection, csfb_indication: bool) {
+    connection.send_to_msc(Bssmap::ClearComplete {});
+    release_channel(connection, csfb_indication).await;
+}
+
+pub async fn release_channel(mut connection: Connection, csfb_indication: bool) {
     let config = &connection.bss.config;
     let returns_to_lte = csfb_indication && config.policy.get().release_to_lte;
     let release = rr::Message::ChannelRelease {
@@ -34,7 +39,6 @@ pub async fn clear(mut connection: Connection, csfb_indication: bool) {
         .bss
         .cell
         .send(Request::DeactivateSacch(connection.lease.channel));
-    connection.send_to_msc(Bssmap::ClearComplete {});
     let disconnects = |input: &Input| matches!(input, Input::Radio(_, ChannelEvent::Released));
     match timeout(T3109, wait_for(&mut connection.inbox, disconnects)).await {
         Ok(()) => sleep(T3111).await,

@@ -11,10 +11,12 @@ use mayday_phy::gsm::slot::{Channel, TimingAdvance};
 use tokio::sync::mpsc::UnboundedSender;
 
 use super::Config;
+use super::queue::Queue;
 use crate::backhaul::{Backhaul, Sender, port};
 use crate::link::gsm::cell::Request;
 use crate::link::gsm::{self, ChannelEvent};
 use crate::sap::SapSender;
+use crate::security::a5::BurstCipher;
 
 /// What comes for one connection.
 #[derive(Debug)]
@@ -23,6 +25,8 @@ pub enum Input {
     /// The MSC has accepted the SCCP connection, under this reference of its own.
     Confirmed(Reference),
     Network(Bssap),
+    /// The connection is first in the queue, and a traffic channel may be free.
+    Vacancy,
 }
 
 pub struct Bss {
@@ -33,6 +37,7 @@ pub struct Bss {
     /// Who holds each channel that is in use, and each SCCP connection.
     pub channels: RefCell<BTreeMap<Channel, UnboundedSender<Input>>>,
     pub connections: RefCell<BTreeMap<Reference, UnboundedSender<Input>>>,
+    pub queue: Rc<Queue>,
     last_reference: Cell<u32>,
 }
 
@@ -50,6 +55,7 @@ impl Bss {
             a_interface,
             channels: RefCell::default(),
             connections: RefCell::default(),
+            queue: Rc::default(),
             last_reference: Cell::new(0),
         }
     }
@@ -79,12 +85,13 @@ impl Bss {
         self: &Rc<Self>,
         mut candidates: impl Iterator<Item = Channel>,
         advance: TimingAdvance,
+        cipher: Option<BurstCipher>,
         holder: &UnboundedSender<Input>,
     ) -> Option<Lease> {
         let mut channels = self.channels.borrow_mut();
         let channel = candidates.find(|channel| !channels.contains_key(channel))?;
         channels.insert(channel, holder.clone());
-        self.cell.send(Request::Activate(channel, advance));
+        self.cell.send(Request::Activate(channel, advance, cipher));
         Some(Lease {
             bss: Rc::clone(self),
             channel,
@@ -108,5 +115,6 @@ impl Drop for Lease {
     fn drop(&mut self) {
         self.bss.channels.borrow_mut().remove(&self.channel);
         self.bss.cell.send(Request::Deactivate(self.channel));
+        self.bss.queue.wake_first();
     }
 }

@@ -3,6 +3,7 @@
 
 use mayday_codec::nas::UpdateType;
 use mayday_phy::carrier::{Arfcn, Earfcn};
+use tokio::time::{Instant, sleep_until};
 
 use crate::ue::access::geran::{Call, CsRegistration, Destination, Geran, Indication, Request};
 use crate::ue::emm::{Emm, Failure, service_request};
@@ -14,7 +15,8 @@ pub async fn run(
     destination: Destination,
 ) -> Result<(), SwitchedOff> {
     let carriers = leave_lte(emm, &destination).await?;
-    let before = emm.cs_registration;
+    let area = |emm: &Emm| emm.cs_registration.map(|registration| registration.lai);
+    let before = area(emm);
     let mut return_to = Vec::new();
     // The user may have hung up meanwhile.
     if emm.user.wants_call() {
@@ -22,7 +24,7 @@ pub async fn run(
     }
     // The suspension calls for an update, and a location update on GSM for an IMSI attach
     // with it (TS 24.301 §5.5.3.3.2 c, d).
-    emm.require_update(match emm.cs_registration == before {
+    emm.require_update(match area(emm) == before {
         true => UpdateType::Combined,
         false => UpdateType::CombinedWithImsiAttach,
     });
@@ -64,6 +66,7 @@ async fn talk(
         suspend: emm.registration.as_ref().and(emm.guti),
     })));
     let mut has_hung_up = false;
+    let mut talks_until = None;
     loop {
         if emm.user.take_answer() {
             geran.send(Request::Answer);
@@ -77,8 +80,15 @@ async fn talk(
                     geran.send(Request::HangUp);
                 }
             }
+            () = sleep_until(talks_until.unwrap_or_else(Instant::now)), if talks_until.is_some() => {
+                talks_until = None;
+                geran.send(Request::HangUp);
+            }
             indication = geran.recv() => match indication {
-                Indication::Answered => emm.remark("the call is answered"),
+                Indication::Answered => {
+                    emm.remark("the call is answered");
+                    talks_until = emm.config.habits.talk_time.map(|time| Instant::now() + time);
+                }
                 Indication::Finished { registration, return_to } => {
                     emm.user.end_call(has_hung_up);
                     return Ok((registration, return_to));

@@ -31,8 +31,8 @@ use super::handset::SwitchedOff;
 use super::user::User;
 use crate::trace::Trace;
 
-/// Release 99, power class 4, SS screening of phase 2 (TS 24.008 §10.5.1.6).
-const CLASSMARK_2: [u8; 3] = [0x4b, 0x10, 0x00];
+/// Release 99, power class 4, SS screening of phase 2, A5/1 (TS 24.008 §10.5.1.6).
+const CLASSMARK_2: [u8; 3] = [0x43, 0x10, 0x00];
 /// Voice centric: IMS voice preferred, CS voice second (TS 24.008 §10.5.5.28).
 const VOICE_DOMAIN: u8 = 3;
 

@@ -48,7 +48,8 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
     let (accept, active_bearers) = answer.await?;
     emm.keep_bearers(active_bearers.unwrap_or(u16::MAX));
     emm.take_accept(&accept);
-    if is_combined {
+    // A periodic update too reaches a VLR that has restarted (TS 29.118 §5.7.3.1).
+    if is_combined || accept.lai.is_some() {
         emm.take_cs_accept(&accept);
     }
     if accept.guti.is_some() || matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_))) {

@@ -122,6 +122,9 @@ impl Call<'_, '_> {
 
     /// The active state, with the user attached to the traffic channel (§5.2.1.6).
     async fn talk(&mut self, hook: &mut Hook) -> Result<Clearing, Failure> {
+        if self.connection.station.config.habits.unsupported_message {
+            self.connection.send_unsupported();
+        }
         let station = &self.connection.station;
         station.top.send(Indication::Answered);
         let mut talker = Talker::new(station.config.voice.clone());

@@ -3,16 +3,17 @@
 use std::time::Duration;
 
 use mayday_codec::gsm::rr::{self, ChannelDescription, ChannelMode, RrCause, SuspensionCause};
-use mayday_codec::gsm::{self, Classmark2, Classmark3, Message};
+use mayday_codec::gsm::{self, A5, Classmark2, Classmark3, Message, cc};
 use mayday_codec::identity::{Guti, Lai};
-use mayday_phy::carrier::Arfcn;
 use mayday_phy::gsm::slot::SpeechFrame;
 use tokio::time::timeout;
 
 use super::cell_selection::Cell;
-use super::{Failure, MobileStation};
+use super::{Failure, MobileStation, common_procedures};
 use crate::link::gsm::mobile::{Assignment, Indication, Request};
 use crate::link::gsm::{ChannelEvent, channel_of};
+use crate::security::Key;
+use crate::security::a5::BurstCipher;
 use crate::speech::Listener;
 use crate::ue::access::geran::{Call, Destination};
 
@@ -21,9 +22,17 @@ const T3240: Duration = Duration::from_secs(10);
 /// From the DISC to leaving the channel: time for two repetitions.
 const T3110: Duration = Duration::from_millis(1500);
 
+/// An Application Information, an MM message of a type that is not assigned, and a Hold.
+const UNSUPPORTED_RR: [u8; 4] = [0x06, 0x38, 0x00, 0x00];
+const UNSUPPORTED_MM: [u8; 2] = [0x05, 0x3f];
+const UNSUPPORTED_CC: [u8; 2] = [0x03, 0x18];
+
 pub struct Connection<'a> {
     pub station: &'a mut MobileStation,
     pub cell: &'a mut Cell,
+    pub call: &'a mut Call,
+    /// From the last authentication. No key outlasts its connection.
+    pub kc: Option<Key<8>>,
     /// Where received speech goes, once the user is attached.
     pub listener: Option<Listener>,
     assignment: Assignment,
@@ -31,17 +40,24 @@ pub struct Connection<'a> {
     previous: Option<Assignment>,
     /// V(SD). The first message took 0, unless it was one of RR (TS 24.007 §11.2.3.2).
     send_sequence: u8,
+    /// What a Status reports.
+    call_state: u8,
 }
 
 /// A handheld's power class is 4 below 1 GHz, and 1 above (TS 45.005 §4.1.1).
-pub fn classmark(arfcn: Arfcn) -> Classmark2 {
-    Classmark2::basic(if arfcn.downlink_hz() < 1e9 { 4 } else { 1 })
+pub fn classmark(station: &MobileStation, cell: &Cell) -> Classmark2 {
+    let basic = Classmark2::basic(if cell.arfcn.downlink_hz() < 1e9 { 4 } else { 1 });
+    match station.config.habits.lacks_a5_3 {
+        true => basic,
+        false => basic.with_a5_3(),
+    }
 }
 
 impl<'a> Connection<'a> {
     pub fn new(
         station: &'a mut MobileStation,
         cell: &'a mut Cell,
+        call: &'a mut Call,
         assignment: Assignment,
         first: &Message,
     ) -> Self {
@@ -49,45 +65,73 @@ impl<'a> Connection<'a> {
             station,
             cell,
             listener: None,
+            call,
+            kc: None,
+            call_state: cc::NULL_STATE,
             assignment,
             previous: None,
             send_sequence: u8::from(!matches!(first, Message::Rr(_))),
         }
     }
 
+    pub fn classmark(&self) -> Classmark2 {
+        classmark(self.station, self.cell)
+    }
+
     /// Early classmark sending (§3.3.1.1.4.1), then GPRS suspension (§3.3.1.1.4.2).
-    pub fn introduce(&self, call: &Call) {
-        let classmark = self
-            .cell
-            .si3
-            .early_classmark
-            .then(|| rr::Message::ClassmarkChange {
-                classmark_2: classmark(self.cell.arfcn),
-                classmark_3: Some(Classmark3::quad_band_with_lte()),
-            });
-        let cause = match call.destination {
+    pub fn introduce(&self) {
+        let habits = self.station.config.habits;
+        let is_due = self.cell.si3.early_classmark && !habits.skips_classmark_change;
+        let classmark = is_due.then(|| rr::Message::ClassmarkChange {
+            classmark_2: self.classmark(),
+            classmark_3: Some(Classmark3::quad_band_with_lte()),
+        });
+        let cause = match self.call.destination {
             Destination::Caller => SuspensionCause::TerminatingCall,
             _ => SuspensionCause::OriginatingCall,
         };
-        let suspension = call.suspend.map(|guti| suspension_request(guti, cause));
+        let registration = self.call.suspend.filter(|_| !habits.skips_suspension);
+        let suspension = registration.map(|guti| suspension_request(guti, cause));
         for message in classmark.into_iter().chain(suspension) {
             self.station.link.send(Request::Send(message.encode()));
         }
     }
 
-    /// Numbers and sends an MM or CC message.
     pub fn send(&mut self, message: Message) {
-        let mut bytes = message.encode();
-        gsm::set_send_sequence(&mut bytes, self.send_sequence);
-        self.send_sequence = (self.send_sequence + 1) % 4;
+        self.follow_call(&message, true);
+        self.send_encoded(message.encode());
+    }
+
+    /// Sends what handsets may send and our network does not implement.
+    pub fn send_unsupported(&mut self) {
+        for message in [&UNSUPPORTED_RR[..], &UNSUPPORTED_MM, &UNSUPPORTED_CC] {
+            self.send_encoded(message.to_vec());
+        }
+    }
+
+    /// Those of MM and CC are numbered.
+    fn send_encoded(&mut self, mut bytes: Vec<u8>) {
+        if !gsm::is_radio_resource(&bytes) {
+            gsm::set_send_sequence(&mut bytes, self.send_sequence);
+            self.send_sequence = (self.send_sequence + 1) % 4;
+        }
         self.station.link.send(Request::Send(bytes));
+    }
+
+    fn follow_call(&mut self, message: &Message, is_from_mobile: bool) {
+        if let Message::Cc(message) = message {
+            self.call_state = message
+                .body
+                .next_state(is_from_mobile)
+                .unwrap_or(self.call_state);
+        }
     }
 
     pub fn send_speech(&self, frame: SpeechFrame) {
         self.station.link.send(Request::Speech(frame));
     }
 
-    /// The next MM or CC message. Cancel safe.
+    /// The next message, which has been dealt with if it may come at any time. Cancel safe.
     pub async fn recv(&mut self) -> Result<Message, Failure> {
         loop {
             let Indication::Channel(event) = self.station.link.recv().await else {
@@ -95,11 +139,14 @@ impl<'a> Connection<'a> {
             };
             match event {
                 ChannelEvent::Message(bytes) => match Message::decode(&bytes) {
-                    Ok(Message::Rr(message)) => self.take(message)?,
-                    Ok(message) => return Ok(message),
-                    Err(error) => self
-                        .station
-                        .remark(format!("dropped a GSM message: {error}")),
+                    Ok(message) => return self.take(&message).map(|()| message),
+                    Err(error) => {
+                        self.station
+                            .remark(format!("refused a GSM message: {error}"));
+                        if let Some(status) = gsm::status(&bytes, &error, self.call_state) {
+                            self.send(status);
+                        }
+                    }
                 },
                 ChannelEvent::Speech(frame) => {
                     if let Some(listener) = &mut self.listener {
@@ -116,7 +163,9 @@ impl<'a> Connection<'a> {
     pub async fn close(mut self, failure: Option<&Failure>) {
         self.listener = None;
         let ending = match failure {
-            None | Some(Failure::Rejected(_)) => self.await_release().await,
+            None | Some(Failure::Rejected(_) | Failure::NotAuthenticated) => {
+                self.await_release().await
+            }
             Some(failure) => failure.clone(),
         };
         if ending == Failure::LinkLost {
@@ -145,8 +194,26 @@ impl<'a> Connection<'a> {
             .unwrap_or(Failure::Expired("T3240"))
     }
 
-    fn take(&mut self, message: rr::Message) -> Result<(), Failure> {
+    fn take(&mut self, message: &Message) -> Result<(), Failure> {
+        self.follow_call(message, false);
         match message {
+            Message::Rr(message) => self.take_rr(message.clone()),
+            Message::Mm(message) => common_procedures::answer(self, message),
+            Message::Cc(message) => {
+                if let Some(status) = message.answer_to_enquiry(self.call_state) {
+                    self.send(Message::Cc(status));
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn take_rr(&mut self, message: rr::Message) -> Result<(), Failure> {
+        match message {
+            rr::Message::CipheringModeCommand { algorithm } => {
+                let answer = self.start_ciphering(algorithm);
+                self.send(Message::Rr(answer));
+            }
             rr::Message::AssignmentCommand {
                 channel,
                 power_level,
@@ -166,6 +233,24 @@ impl<'a> Connection<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Gives the answer, which is the first message to be ciphered (§3.4.7.2).
+    fn start_ciphering(&self, algorithm: A5) -> rr::Message {
+        let kc = self
+            .kc
+            .clone()
+            .filter(|_| self.classmark().supports(algorithm));
+        match kc.and_then(|kc| BurstCipher::new(algorithm, kc)) {
+            Some(cipher) => self.station.link.send(Request::Cipher(cipher)),
+            None if algorithm == A5::Off => {}
+            None => {
+                return rr::Message::Status {
+                    cause: RrCause::ProtocolError,
+                };
+            }
+        }
+        rr::Message::CipheringModeComplete {}
     }
 
     /// §3.4.3.2.

@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
-use mayday_codec::gsm::mm::{self, IdentityType, RejectCause, ServiceType, UpdateType};
+use mayday_codec::gsm::mm::{self, RejectCause, ServiceType, UpdateType};
 use mayday_codec::gsm::rr::{self, EstablishmentCause};
-use mayday_codec::gsm::{Message, MobileIdentity};
+use mayday_codec::gsm::{Classmark2, Message, MobileIdentity};
 use mayday_codec::identity::Lai;
 use tokio::time::timeout;
 
 use super::Failure;
 use super::cell_selection::Cell;
-use super::connection::{Connection, classmark};
+use super::connection::Connection;
 use crate::ue::access::geran::{Call, CsRegistration, Destination};
 
 /// From the Location Updating Request to its answer, and from the CM Service Request to its own.
@@ -18,26 +18,30 @@ const T3210: Duration = Duration::from_secs(20);
 const T3230: Duration = Duration::from_secs(15);
 /// The location area code of a mobile that has none (TS 23.003 §4.1).
 const DELETED_LAC: u16 = 0xfffe;
-const SOFTWARE_VERSION: &str = "01";
 
 /// What the mobile asks a channel for, and says first on it.
-pub fn first_message(cell: &Cell, call: &Call) -> (EstablishmentCause, Message) {
+pub fn first_message(
+    cell: &Cell,
+    call: &Call,
+    classmark: Classmark2,
+) -> (EstablishmentCause, Message) {
     let (cause, request) = match call.destination {
         _ if needs_update(cell, call) => (
             EstablishmentCause::LocationUpdating,
-            update_request(cell, call),
+            update_request(cell, call, classmark),
         ),
-        Destination::Emergency { .. } => {
-            (EstablishmentCause::Emergency, service_request(cell, call))
-        }
+        Destination::Emergency { .. } => (
+            EstablishmentCause::Emergency,
+            service_request(cell, call, classmark),
+        ),
         Destination::Number(_) => (
             EstablishmentCause::OriginatingCall,
-            service_request(cell, call),
+            service_request(cell, call, classmark),
         ),
         Destination::Caller => {
             return (
                 EstablishmentCause::AnswerToPaging,
-                paging_response(cell, call),
+                paging_response(cell, call, classmark),
             );
         }
     };
@@ -45,16 +49,17 @@ pub fn first_message(cell: &Cell, call: &Call) -> (EstablishmentCause, Message) 
 }
 
 /// Goes on from [`first_message`] until call control may begin.
-pub async fn establish(connection: &mut Connection<'_>, call: &mut Call) -> Result<(), Failure> {
-    if call.destination == Destination::Caller {
+pub async fn establish(connection: &mut Connection<'_>) -> Result<(), Failure> {
+    if connection.call.destination == Destination::Caller {
         return Ok(());
     }
-    if needs_update(connection.cell, call) {
-        let update = timeout(T3210, complete_update(connection, call)).await;
+    if needs_update(connection.cell, connection.call) {
+        let update = timeout(T3210, complete_update(connection)).await;
         update.map_err(|_| Failure::Expired("T3210"))??;
-        connection.send(Message::Mm(service_request(connection.cell, call)));
+        let request = service_request(connection.cell, connection.call, connection.classmark());
+        connection.send(Message::Mm(request));
     }
-    let service = timeout(T3230, await_service(connection, call)).await;
+    let service = timeout(T3230, await_service(connection)).await;
     service.map_err(|_| Failure::Expired("T3230"))?
 }
 
@@ -76,7 +81,7 @@ fn identity(registration: Option<CsRegistration>, call: &Call) -> MobileIdentity
     )
 }
 
-fn update_request(cell: &Cell, call: &Call) -> mm::Message {
+fn update_request(cell: &Cell, call: &Call, classmark: Classmark2) -> mm::Message {
     let deleted = Lai {
         lac: DELETED_LAC,
         ..cell.si3.lai
@@ -88,40 +93,43 @@ fn update_request(cell: &Cell, call: &Call) -> mm::Message {
         old_lai: call
             .registration
             .map_or(deleted, |registration| registration.lai),
-        classmark_1: classmark(cell.arfcn).0[0],
+        classmark_1: classmark.0[0],
         identity: identity(call.registration, call),
         csmo: call.suspend.is_some(),
     }
 }
 
 /// A TMSI means nothing outside its location area, so there the IMSI is sent (§10.5.1.4).
-fn service_request(cell: &Cell, call: &Call) -> mm::Message {
+fn service_request(cell: &Cell, call: &Call, classmark: Classmark2) -> mm::Message {
     mm::Message::CmServiceRequest {
         service_type: match call.destination {
             Destination::Emergency { .. } => ServiceType::EmergencyCall,
             _ => ServiceType::OriginatingCall,
         },
         key_sequence: mm::NO_KEY,
-        classmark_2: classmark(cell.arfcn),
+        classmark_2: classmark,
         identity: identity(registration_in(cell, call), call),
         csmo: call.suspend.is_some(),
     }
 }
 
 /// TS 44.018 §3.3.2.2.
-fn paging_response(cell: &Cell, call: &Call) -> Message {
+fn paging_response(cell: &Cell, call: &Call, classmark: Classmark2) -> Message {
     Message::Rr(rr::Message::PagingResponse {
         key_sequence: mm::NO_KEY,
-        classmark_2: classmark(cell.arfcn),
+        classmark_2: classmark,
         identity: identity(registration_in(cell, call), call),
         csmt: true,
     })
 }
 
 /// §4.4.4.6, §4.4.4.7.
-async fn complete_update(connection: &mut Connection<'_>, call: &mut Call) -> Result<(), Failure> {
+async fn complete_update(connection: &mut Connection<'_>) -> Result<(), Failure> {
     loop {
-        match next_message(connection, call).await? {
+        let Message::Mm(message) = connection.recv().await? else {
+            continue;
+        };
+        match message {
             mm::Message::LocationUpdatingAccept {
                 lai,
                 new_identity,
@@ -133,9 +141,12 @@ async fn complete_update(connection: &mut Connection<'_>, call: &mut Call) -> Re
                         Some(tmsi)
                     }
                     Some(_) => None,
-                    None => call.registration.and_then(|registration| registration.tmsi),
+                    None => connection
+                        .call
+                        .registration
+                        .and_then(|registration| registration.tmsi),
                 };
-                call.registration = Some(CsRegistration { lai, tmsi });
+                connection.call.registration = Some(CsRegistration { lai, tmsi });
                 return if follow_on {
                     Ok(())
                 } else {
@@ -143,7 +154,7 @@ async fn complete_update(connection: &mut Connection<'_>, call: &mut Call) -> Re
                 };
             }
             mm::Message::LocationUpdatingReject { cause } => {
-                call.registration = None;
+                connection.call.registration = None;
                 return Err(Failure::Rejected(cause));
             }
             _ => {}
@@ -151,47 +162,20 @@ async fn complete_update(connection: &mut Connection<'_>, call: &mut Call) -> Re
     }
 }
 
-/// §4.5.1.1.
-async fn await_service(connection: &mut Connection<'_>, call: &mut Call) -> Result<(), Failure> {
+/// §4.5.1.1: the start of ciphering is an acceptance too.
+async fn await_service(connection: &mut Connection<'_>) -> Result<(), Failure> {
     loop {
-        match next_message(connection, call).await? {
-            mm::Message::CmServiceAccept {} => return Ok(()),
-            mm::Message::CmServiceReject { cause } => {
-                call.registration
+        match connection.recv().await? {
+            Message::Mm(mm::Message::CmServiceAccept {})
+            | Message::Rr(rr::Message::CipheringModeCommand { .. }) => return Ok(()),
+            Message::Mm(mm::Message::CmServiceReject { cause }) => {
+                connection
+                    .call
+                    .registration
                     .take_if(|_| cause == RejectCause::ImsiUnknownInVlr);
                 return Err(Failure::Rejected(cause));
             }
             _ => {}
         }
-    }
-}
-
-/// The next MM message that is not an Identity Request, which it answers (§4.3.3).
-async fn next_message(
-    connection: &mut Connection<'_>,
-    call: &Call,
-) -> Result<mm::Message, Failure> {
-    loop {
-        match connection.recv().await? {
-            Message::Mm(mm::Message::IdentityRequest { identity_type }) => {
-                let identity = identity_of_type(identity_type, call);
-                connection.send(Message::Mm(mm::Message::IdentityResponse { identity }));
-            }
-            Message::Mm(message) => return Ok(message),
-            Message::Rr(_) | Message::Cc(_) => {}
-        }
-    }
-}
-
-fn identity_of_type(identity_type: IdentityType, call: &Call) -> MobileIdentity {
-    let tmsi = call.registration.and_then(|registration| registration.tmsi);
-    match identity_type {
-        IdentityType::Imsi => MobileIdentity::Imsi(call.imsi.clone()),
-        IdentityType::Imei => MobileIdentity::Imei(call.imei.clone()),
-        IdentityType::Imeisv => {
-            MobileIdentity::Imeisv([&call.imei.digits()[..14], SOFTWARE_VERSION].concat())
-        }
-        IdentityType::Tmsi => tmsi.map_or(MobileIdentity::None, MobileIdentity::Tmsi),
-        IdentityType::Other(_) => MobileIdentity::None,
     }
 }

@@ -4,6 +4,7 @@
 
 mod call_control;
 mod cell_selection;
+mod common_procedures;
 mod connection;
 mod mobility;
 mod random_access;
@@ -11,7 +12,9 @@ mod random_access;
 use mayday_phy::carrier::{Arfcn, Earfcn};
 use tokio::sync::watch;
 
+use super::Habits;
 use super::access::geran::{Call, Geran, Indication, Request};
+use super::usim::Usim;
 use crate::link::gsm::MobileLink;
 use crate::link::gsm::mobile::{self, Resources};
 use crate::runtime::{self, Rng};
@@ -19,6 +22,7 @@ use crate::sap::{self, Sap, SapSender};
 use crate::speech::{Audio, Recordings};
 use crate::trace::{Node, Trace};
 use cell_selection::Cell;
+use connection::Connection;
 
 /// What the GSM side is given.
 #[derive(Debug, Clone)]
@@ -31,6 +35,10 @@ pub struct Config {
     pub voice: Audio,
     /// Seeds its random access.
     pub seed: u64,
+    /// Its card.
+    pub usim: Usim,
+    /// How it behaves.
+    pub habits: Habits,
 }
 
 /// A running GSM side.
@@ -90,6 +98,8 @@ enum Failure {
     Released,
     #[error("the network refused: {0}")]
     Rejected(mayday_codec::gsm::mm::RejectCause),
+    #[error("the network refused the USIM")]
+    NotAuthenticated,
     #[error("{0} expired")]
     Expired(&'static str),
     #[error("the user hung up")]
@@ -184,15 +194,17 @@ async fn call_in_cell(
     call: &mut Call,
     hook: &mut Hook,
 ) -> Result<(), Failure> {
-    let (cause, request) = mobility::first_message(cell, call);
-    let mut connection = hook
+    let destination = call.destination.clone();
+    let classmark = connection::classmark(station, cell);
+    let (cause, request) = mobility::first_message(cell, call, classmark);
+    let assignment = hook
         .guard(random_access::establish(station, cell, cause, &request))
         .await?;
-    connection.introduce(call);
+    let mut connection = Connection::new(station, cell, call, assignment, &request);
+    connection.introduce();
     let outcome = async {
-        hook.guard(mobility::establish(&mut connection, call))
-            .await?;
-        call_control::run(&mut connection, &call.destination, hook).await
+        hook.guard(mobility::establish(&mut connection)).await?;
+        call_control::run(&mut connection, &destination, hook).await
     }
     .await;
     connection.close(outcome.as_ref().err()).await;

@@ -11,13 +11,14 @@ use rand::RngExt;
 use tokio::time::{Instant, sleep, sleep_until};
 
 use super::cell_selection::{Cell, note_neighbours};
-use super::connection::Connection;
 use super::{Failure, MobileStation};
 use crate::link::gsm::mobile::{Assignment, Indication, Request};
 use crate::link::gsm::{self, ChannelEvent};
 
 /// How often the whole procedure is tried, after a reject or a lost contention.
 const ATTEMPTS: usize = 5;
+/// An emergency caller keeps trying while a full cell tells it to wait: for about a minute.
+const EMERGENCY_ATTEMPTS: usize = 30;
 /// A combined CCCH has 27 RACH slots in its multiframe of 235 ms.
 const MEAN_RACH_PERIOD: Duration = Duration::from_micros(8718);
 /// A mobile recognises the answers to so many of its latest requests.
@@ -29,14 +30,19 @@ enum Answer {
 }
 
 /// Gets a dedicated channel, with `message` as the first on it.
-pub async fn establish<'a>(
-    station: &'a mut MobileStation,
-    cell: &'a mut Cell,
+pub async fn establish(
+    station: &mut MobileStation,
+    cell: &mut Cell,
     cause: EstablishmentCause,
     message: &Message,
-) -> Result<Connection<'a>, Failure> {
-    for _ in 0..ATTEMPTS {
-        match request_channel(station, cell, cause)
+) -> Result<Assignment, Failure> {
+    let attempts = match cause {
+        EstablishmentCause::Emergency => EMERGENCY_ATTEMPTS,
+        _ => ATTEMPTS,
+    };
+    let mut reference = station.config.habits.first_channel_request;
+    for _ in 0..attempts {
+        match request_channel(station, cell, cause, reference.take())
             .await
             .ok_or(Failure::NoChannel)?
         {
@@ -47,7 +53,7 @@ pub async fn establish<'a>(
                     power_level: cell.si3.selection.max_power_level,
                 };
                 if contend(station, cell, assignment, advance, message).await {
-                    return Ok(Connection::new(station, cell, assignment, message));
+                    return Ok(assignment);
                 }
                 station.remark(format!("no link on {}", assignment.channel));
                 station.link.send(Request::Idle);
@@ -66,13 +72,15 @@ async fn request_channel(
     station: &mut MobileStation,
     cell: &mut Cell,
     cause: EstablishmentCause,
+    first_reference: Option<u8>,
 ) -> Option<Answer> {
     let rach = cell.si3.rach;
     let spread = u16::from(rach.spread_slots);
     let spacing = spacing(rach.spread_slots);
     let mut sent = Vec::new();
     let mut t3126 = None;
-    let mut octet = send_request(station, cause, 0..spread.max(8));
+    let first_wait = first_reference.map_or(0..spread.max(8), |_| 0..1);
+    let mut octet = send_request(station, cause, first_reference, first_wait);
     loop {
         let indication = tokio::select! {
             biased;
@@ -83,7 +91,7 @@ async fn request_channel(
             Indication::AccessSent(frame) => {
                 sent.push(RequestReference::new(octet, frame.get()));
                 if sent.len() <= rach.max_retransmissions.into() {
-                    octet = send_request(station, cause, spacing..spacing + spread);
+                    octet = send_request(station, cause, None, spacing..spacing + spread);
                 } else {
                     t3126 = Some(Instant::now() + MEAN_RACH_PERIOD * (spread + 2 * spacing).into());
                 }
@@ -106,11 +114,12 @@ async fn request_channel(
 fn send_request(
     station: &mut MobileStation,
     cause: EstablishmentCause,
+    reference: Option<u8>,
     wait: std::ops::Range<u16>,
 ) -> u8 {
     let octet = ChannelRequest {
         cause,
-        random_reference: station.rng.random(),
+        random_reference: reference.unwrap_or_else(|| station.rng.random()),
     }
     .to_octet();
     let wait_slots = station.rng.random_range(wait);

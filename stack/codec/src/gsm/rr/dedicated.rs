@@ -6,13 +6,14 @@ use super::lte_neighbours::{decode_cell_selection, encode_cell_selection};
 use super::{ChannelDescription, FrequencyList, PADDING, Si6};
 use crate::DecodeError;
 use crate::gsm::optional::{Optional, lv, tlv};
-use crate::gsm::{Classmark2, Classmark3, MobileIdentity, RR};
+use crate::gsm::{A5, Classmark2, Classmark3, MobileIdentity, RR};
 use crate::identity::Lai;
 use crate::octets::Reader;
 
 /// Message types (§10.4).
-mod kind {
+pub(super) mod kind {
     pub const CHANNEL_RELEASE: u8 = 0x0d;
+    pub const STATUS: u8 = 0x12;
     pub const MEASUREMENT_REPORT: u8 = 0x15;
     pub const CLASSMARK_CHANGE: u8 = 0x16;
     pub const SI_5: u8 = 0x1d;
@@ -21,7 +22,9 @@ mod kind {
     pub const ASSIGNMENT_COMPLETE: u8 = 0x29;
     pub const ASSIGNMENT_COMMAND: u8 = 0x2e;
     pub const ASSIGNMENT_FAILURE: u8 = 0x2f;
+    pub const CIPHERING_MODE_COMPLETE: u8 = 0x32;
     pub const GPRS_SUSPENSION_REQUEST: u8 = 0x34;
+    pub const CIPHERING_MODE_COMMAND: u8 = 0x35;
 }
 
 const CLASSMARK_3: u8 = 0x20;
@@ -31,6 +34,8 @@ const CELL_SELECTION_INDICATOR: u8 = 0x77;
 const GPRS_RESUMPTION: u8 = 0xc0;
 const ADDITIONAL_UPDATE_PARAMETERS: u8 = 0xc0;
 const CSMT: u8 = 0x01;
+/// Below the algorithm, which counts from A5/1 (§10.5.2.9).
+const START_CIPHERING: u8 = 0x01;
 
 /// Every message on the SACCH is this long.
 const SACCH_MESSAGE_OCTETS: usize = 18;
@@ -57,6 +62,12 @@ pub enum Message {
         gprs_resumed: Option<bool>,
         earfcn: Vec<u16>,
     },
+    /// §9.1.9.
+    CipheringModeCommand { algorithm: A5 },
+    /// §9.1.10.
+    CipheringModeComplete {},
+    /// §9.1.29.
+    Status { cause: RrCause },
     /// §9.1.11.
     ClassmarkChange {
         classmark_2: Classmark2,
@@ -93,6 +104,8 @@ coded! {
         NoActivity = 4 "no-activity",
         ChannelModeUnacceptable = 9 "channel-mode-unacceptable",
         FrequencyNotImplemented = 10 "frequency-not-implemented",
+        InvalidMandatoryInformation = 96 "invalid-mandatory-information",
+        TypeNotImplemented = 97 "message-type-not-implemented",
         ProtocolError = 111 "protocol-error",
     }
 }
@@ -123,6 +136,9 @@ impl Message {
             AssignmentComplete { .. } => (ASSIGNMENT_COMPLETE, "Assignment Complete"),
             AssignmentFailure { .. } => (ASSIGNMENT_FAILURE, "Assignment Failure"),
             ChannelRelease { .. } => (CHANNEL_RELEASE, "Channel Release"),
+            CipheringModeCommand { .. } => (CIPHERING_MODE_COMMAND, "Ciphering Mode Command"),
+            CipheringModeComplete {} => (CIPHERING_MODE_COMPLETE, "Ciphering Mode Complete"),
+            Status { .. } => (STATUS, "RR Status"),
             ClassmarkChange { .. } => (CLASSMARK_CHANGE, "Classmark Change"),
             GprsSuspensionRequest { .. } => (GPRS_SUSPENSION_REQUEST, "GPRS Suspension Request"),
             MeasurementReport { .. } => (MEASUREMENT_REPORT, "Measurement Report"),
@@ -153,7 +169,14 @@ impl Message {
                 bytes.push(*power_level);
                 bytes.extend(mode.iter().flat_map(|mode| [CHANNEL_MODE, mode.code()]));
             }
-            Self::AssignmentComplete { cause } | Self::AssignmentFailure { cause } => {
+            Self::CipheringModeCommand { algorithm } => {
+                let index = algorithm.code().checked_sub(1);
+                bytes.push(index.map_or(0, |index| index << 1 | START_CIPHERING));
+            }
+            Self::CipheringModeComplete {} => {}
+            Self::AssignmentComplete { cause }
+            | Self::AssignmentFailure { cause }
+            | Self::Status { cause } => {
                 bytes.push(cause.code());
             }
             Self::ChannelRelease {
@@ -234,6 +257,16 @@ impl Message {
                 cause: cause(&mut reader)?,
             },
             kind::ASSIGNMENT_FAILURE => Self::AssignmentFailure {
+                cause: cause(&mut reader)?,
+            },
+            kind::CIPHERING_MODE_COMMAND => Self::CipheringModeCommand {
+                algorithm: match reader.u8("cipher mode setting")? {
+                    setting if setting & START_CIPHERING == 0 => A5::Off,
+                    setting => A5::from_code((setting >> 1 & 7) + 1),
+                },
+            },
+            kind::CIPHERING_MODE_COMPLETE => Self::CipheringModeComplete {},
+            kind::STATUS => Self::Status {
                 cause: cause(&mut reader)?,
             },
             kind::CHANNEL_RELEASE => {

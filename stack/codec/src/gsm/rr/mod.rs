@@ -11,6 +11,7 @@ mod system_information;
 
 pub use channel_request::{ChannelRequest, EstablishmentCause};
 pub use common_control::{BLOCK_OCTETS, CommonControl};
+pub(super) use dedicated::kind::STATUS;
 pub use dedicated::{ChannelMode, Message, RrCause, SuspensionCause};
 pub use elements::{ChannelDescription, ChannelKind, RequestReference};
 pub use frequency_list::FrequencyList;

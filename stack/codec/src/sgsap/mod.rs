@@ -1,7 +1,10 @@
 //! SGsAP, between an MME and a VLR (TS 29.118 §8 and §9).
 
+mod reset;
+
 use serde::Serialize;
 
+pub use self::reset::Pdu;
 use crate::gsm::MobileIdentity;
 use crate::identity::{Ecgi, Imsi, Lai, Tai, Tmsi, from_tbcd, to_tbcd};
 use crate::octets::Reader;
@@ -20,6 +23,8 @@ mod kind {
     pub const EPS_DETACH_ACK: u8 = 0x12;
     pub const IMSI_DETACH_INDICATION: u8 = 0x13;
     pub const IMSI_DETACH_ACK: u8 = 0x14;
+    pub const RESET_INDICATION: u8 = 0x15;
+    pub const RESET_ACK: u8 = 0x16;
 }
 
 /// Element identifiers (§9.3).
@@ -224,10 +229,7 @@ impl Message {
     pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
         let mut reader = Reader::new(bytes);
         let kind = reader.u8("message type")?;
-        let mut elements = Vec::new();
-        while !reader.is_empty() {
-            elements.push((reader.u8("element")?, reader.length_value("element")?));
-        }
+        let elements = elements(reader.rest())?;
         let all = |wanted| {
             elements
                 .iter()
@@ -311,6 +313,14 @@ impl Message {
     }
 }
 
+fn elements(bytes: &[u8]) -> Result<Vec<(u8, &[u8])>, DecodeError> {
+    let (mut reader, mut elements) = (Reader::new(bytes), Vec::new());
+    while !reader.is_empty() {
+        elements.push((reader.u8("element")?, reader.length_value("element")?));
+    }
+    Ok(elements)
+}
+
 impl Body {
     fn identify(&self) -> (u8, &'static str) {
         match self {
@@ -344,8 +354,8 @@ impl Body {
 
 pub(crate) const DISSECTOR: Dissector = Dissector {
     describe: |bytes| {
-        let message = Message::decode(bytes)?;
-        Ok(Description::new(message.body.identify().1, &message))
+        let message = Pdu::decode(bytes)?;
+        Ok(Description::new(message.name(), &message))
     },
     messages: &[
         MessageKind::new(
@@ -374,6 +384,8 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new("EPS Detach Ack", "TS 29.118 §8.5", &[]),
         MessageKind::new("IMSI Detach Indication", "TS 29.118 §8.8", &[]),
         MessageKind::new("IMSI Detach Ack", "TS 29.118 §8.7", &[]),
+        MessageKind::new("Reset Indication", "TS 29.118 §8.16", &[]),
+        MessageKind::new("Reset Ack", "TS 29.118 §8.15", &[]),
         MessageKind::new(
             "Paging Request",
             "TS 29.118 §8.14",
