@@ -25,7 +25,7 @@ use super::station::{Station, TURN, bts, enb, gnb, lte_ue, ms, nr_ue};
 use super::switchboard::Switchboard;
 use super::tun::Bridge;
 use super::user::User;
-use super::{Controls, Run};
+use super::{Archive, Controls, Run, Track};
 use crate::profile::{CellName, Plan, Side, Step};
 use crate::verdict::{Frame, Log};
 
@@ -43,6 +43,7 @@ pub struct Bench {
     /// Lab time.
     pub now: Duration,
     pub user: User,
+    pub archive: Archive,
     medium: Medium,
     controls: Controls,
     console: Option<Rc<Console>>,
@@ -54,6 +55,8 @@ pub struct Bench {
     recorder: Recorder,
     psap_heard: Option<Recordings>,
     ues_heard: Vec<Recordings>,
+    psap_audio: Track,
+    ue_audio: Track,
     late_bursts: u64,
 }
 
@@ -80,6 +83,9 @@ impl Bench {
             recorder: Recorder::default(),
             psap_heard: None,
             ues_heard: Vec::new(),
+            archive: Archive::default(),
+            psap_audio: Track::default(),
+            ue_audio: Track::default(),
             late_bursts: 0,
         };
         let subscribers = handset::subscribers(plan);
@@ -238,6 +244,7 @@ impl Bench {
         }
         if self.now.as_millis().is_multiple_of(HEALTH_PERIOD_MS) {
             self.note_health();
+            self.collect_audio(Recordings::take_ended);
         }
         tokio::time::sleep(TICK).await;
         if let Some(console) = &self.console {
@@ -256,6 +263,11 @@ impl Bench {
         Ok(())
     }
 
+    fn collect_audio(&mut self, calls: fn(&Recordings) -> Vec<Vec<i16>>) {
+        (self.psap_audio).extend(self.psap_heard.iter().flat_map(calls).collect());
+        (self.ue_audio).extend(self.ues_heard.iter().flat_map(calls).collect());
+    }
+
     fn note_health(&mut self) {
         let bursts = self.medium.late_bursts();
         if bursts > self.late_bursts {
@@ -269,8 +281,8 @@ impl Bench {
     pub fn finish(mut self, mut log: Log, watch: &mut dyn FnMut(&Frame)) -> Run {
         let workload = self.medium.close(&self.trace, self.now);
         log.read().iter().for_each(watch);
-        let audio =
-            |heard: &[Recordings]| heard.iter().flat_map(Recordings::calls).flatten().collect();
+        self.collect_audio(Recordings::calls);
+        self.archive.has_stranger = log.stranger_since().is_some();
         let recorded = match log.stranger_since() {
             Some(_) => self.recorder.discard(),
             None => self.recorder.finish(),
@@ -278,10 +290,11 @@ impl Bench {
         Run {
             handset: self.user.summary.clone(),
             frames: log.frames,
+            archive: self.archive,
             lab_time: self.now,
-            psap_audio: audio(self.psap_heard.as_slice()),
+            psap_audio: self.psap_audio,
             psap_files: self.psap_heard.iter().flat_map(Recordings::files).collect(),
-            ue_audio: audio(&self.ues_heard),
+            ue_audio: self.ue_audio,
             recording_error: recorded.err(),
             workload,
         }

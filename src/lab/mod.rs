@@ -4,6 +4,7 @@ pub mod console;
 pub mod radios;
 pub mod station;
 
+mod archive;
 mod bench;
 mod controls;
 mod handset;
@@ -12,6 +13,7 @@ mod network;
 mod presence;
 mod recorder;
 mod sim_state;
+mod spill;
 mod steps;
 mod switchboard;
 mod tun;
@@ -27,7 +29,8 @@ use mayday_stack::runtime;
 use mayday_stack::trace::Trace;
 
 use crate::profile::Plan;
-use crate::verdict::{Frame, Log};
+use crate::verdict::{Frame, Judgement, Log, judge_rest};
+pub use archive::Archive;
 use bench::Bench;
 use console::Console;
 pub use controls::Controls;
@@ -35,27 +38,38 @@ use medium::Medium;
 pub use radios::Refusal;
 use radios::{Radios, Workload};
 pub use recorder::recording_size;
+pub use spill::{SAMPLES_IN_MEMORY, Track};
 pub use user::HandsetSummary;
 
 /// What a run leaves behind.
 #[derive(Debug)]
 pub struct Run {
-    /// The trace.
+    /// The trace, but for the middle of a long one.
     pub frames: Vec<Frame>,
+    /// That middle.
+    pub archive: Archive,
     /// How long it took on the air.
     pub lab_time: Duration,
     /// What the PSAP heard, one call after another.
-    pub psap_audio: Vec<i16>,
+    pub psap_audio: Track,
     /// What it heard in AMR or AMR-WB: whole files, by their extensions.
     pub psap_files: BTreeMap<&'static str, Vec<u8>>,
     /// What the UEs heard, one call after another.
-    pub ue_audio: Vec<i16>,
+    pub ue_audio: Track,
     /// The handset.
     pub handset: HandsetSummary,
     /// Why the I/Q recording stopped early, if it did.
     pub recording_error: Option<RecordingError>,
     /// The time that each subframe took, on real radios.
     pub workload: Option<Workload>,
+}
+
+impl Run {
+    /// What its trace says of the plan that it took.
+    pub fn judge(&self, plan: &Plan) -> Judgement {
+        let (ue_count, judged) = (plan.settings.ue_count.into(), &self.archive.findings);
+        judge_rest(&plan.scenario, &self.frames, ue_count, judged)
+    }
 }
 
 /// Takes a plan's steps, showing each frame to `watch` as it happens. The cells are recorded into

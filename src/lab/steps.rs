@@ -45,8 +45,15 @@ pub async fn take_all(plan: &Plan, bench: &mut Bench, log: &mut Log, watch: Watc
                 return;
             }
         }
+        let start = log.frames.len();
         if take(plan, step, bench, log, watch).await == Progress::Stuck {
             return;
+        }
+        // The rules on dialling read the whole trace.
+        if !plan.guards_dialling() {
+            let judge =
+                |frames: &[Frame]| judge_step(step, frames, start, plan.settings.ue_count.into());
+            bench.archive.take_step(&mut log.frames, index, judge);
         }
     }
 }
@@ -58,6 +65,7 @@ async fn serve(plan: &Plan, bench: &mut Bench, log: &mut Log, watch: Watch<'_>) 
     let began = Instant::now();
     while !bench.is_over() {
         tick(bench, log, watch).await;
+        bench.archive.take_some(&mut log.frames);
         if plan.radios.is_empty() {
             // The virtual air would otherwise run as fast as it can, for ever.
             std::thread::sleep(bench.now.saturating_sub(began.elapsed()));

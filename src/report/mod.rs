@@ -21,7 +21,7 @@ use std::time::Duration;
 
 use crate::lab::Run;
 use crate::profile::Plan;
-use crate::verdict::{Judgement, Verdict, judge};
+use crate::verdict::{Judgement, Verdict};
 
 const LONGEST_FOLDER_NAME: usize = 60;
 
@@ -51,7 +51,7 @@ pub struct Outcome<'a> {
 impl<'a> Outcome<'a> {
     /// Judges a run that took `wall_time`.
     pub fn of(plan: &'a Plan, run: &Run, wall_time: Duration) -> Self {
-        let mut judgement = judge(&plan.scenario, &run.frames, plan.settings.ue_count.into());
+        let mut judgement = run.judge(plan);
         if let Some(error) = &run.recording_error {
             judgement.verdict = judgement.verdict.max(Verdict::Inconclusive);
             judgement
@@ -107,9 +107,11 @@ pub fn save(folder: &Path, outcome: &Outcome, run: &Run) -> Result<(), WriteErro
 pub fn save_recordings(folder: &Path, run: &Run) -> Result<(), WriteError> {
     let file = |name| folder.join(name);
     write(&file("trace.pcapng"), |out| {
-        capture::write(out, &run.frames)
+        run.archive.write_capture(out, &run.frames)
     })?;
-    write(&file("psap.wav"), |out| audio::write(out, &run.psap_audio))?;
+    write(&file("psap.wav"), |out| {
+        audio::write(out, run.psap_audio.stretches())
+    })?;
     for extension in mayday_codec::amr::EXTENSIONS {
         let path = file("psap").with_extension(extension);
         match run.psap_files.get(extension) {
@@ -118,7 +120,9 @@ pub fn save_recordings(folder: &Path, run: &Run) -> Result<(), WriteError> {
             None => _ = std::fs::remove_file(path),
         }
     }
-    write(&file("ue.wav"), |out| audio::write(out, &run.ue_audio))
+    write(&file("ue.wav"), |out| {
+        audio::write(out, run.ue_audio.stretches())
+    })
 }
 
 /// Creates a file and fills it.

@@ -136,7 +136,9 @@ fn collect(value: &Value, key: &str, is_under_key: bool, values: &mut Vec<String
 pub struct Log {
     events: UnboundedReceiver<Event>,
     screen: Screen,
-    /// All that has been read.
+    /// How many frames have been read.
+    count: usize,
+    /// Those frames, but for any that a long run has put aside.
     pub frames: Vec<Frame>,
 }
 
@@ -146,6 +148,7 @@ impl Log {
         Self {
             events,
             screen: Screen::new(guests),
+            count: 0,
             frames: Vec::new(),
         }
     }
@@ -154,7 +157,8 @@ impl Log {
     pub fn read(&mut self) -> &[Frame] {
         let known = self.frames.len();
         while let Ok(event) = self.events.try_recv() {
-            self.frames.push(Frame::new(self.frames.len() + 1, event));
+            self.count += 1;
+            self.frames.push(Frame::new(self.count, event));
         }
         self.screen.apply(&mut self.frames, known);
         &self.frames[known..]

@@ -8,6 +8,7 @@ mod step;
 mod tests;
 mod timings;
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use mayday_stack::trace::{Body, Note, RadioHealth};
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::profile::Scenario;
 pub use advice::advise;
 pub use frame::{Frame, Log};
+pub use screen::withhold_introductions;
 pub use step::{SKIPPED, judge_step};
 pub use timings::Timing;
 
@@ -67,13 +69,27 @@ pub struct Judgement {
 
 /// Judges a whole trace, in which `ue_count` UEs took each step.
 pub fn judge(scenario: &Scenario, frames: &[Frame], ue_count: usize) -> Judgement {
+    judge_rest(scenario, frames, ue_count, &BTreeMap::new())
+}
+
+/// The same, where some steps have been `judged` already, and their frames may be gone.
+pub fn judge_rest(
+    scenario: &Scenario,
+    frames: &[Frame],
+    ue_count: usize,
+    judged: &BTreeMap<usize, Vec<Finding>>,
+) -> Judgement {
     let mut bounds: Vec<usize> = (0..frames.len())
         .filter(|&at| frames[at].step().is_some())
         .collect();
     bounds.push(frames.len());
-    let mut findings = Vec::new();
+    let (mut findings, mut spans) = (Vec::new(), bounds.windows(2));
     for (index, step) in scenario.steps.iter().enumerate() {
-        match bounds.get(index..index + 2) {
+        if let Some(earlier) = judged.get(&index) {
+            findings.extend_from_slice(earlier);
+            continue;
+        }
+        match spans.next() {
             Some(&[start, end]) => {
                 findings.extend(judge_step(step, &frames[..end], start, ue_count))
             }

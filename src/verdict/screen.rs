@@ -64,15 +64,8 @@ impl Screen {
         let stranger = frames[known..].iter().find(|it| self.names_stranger(it));
         if let (None, Some(frame)) = (self.stranger_since, stranger) {
             self.stranger_since = Some(frame.event.time);
-            // SIP may have come in several packets, and some of them long before.
-            let is_in_packets = frame.layer() == Some(Layer::Sip);
-            let earlier = &mut frames[..known];
-            let introductions = instants(earlier, |frame| {
-                OPENINGS.contains(&frame.name())
-                    || INTRODUCTIONS.contains(&frame.name())
-                    || (is_in_packets && matches!(frame.layer(), Some(Layer::Gtp | Layer::Ip)))
-            });
-            withhold_where(earlier, |time| introductions.contains(&time));
+            let frame_is_sip = frame.layer() == Some(Layer::Sip);
+            withhold_introductions(&mut frames[..known], frame_is_sip);
         }
         let fresh = &mut frames[known..];
         if self.stranger_since.is_some() {
@@ -109,6 +102,17 @@ impl Screen {
             || !numbers("imsi").all(|imsi| self.guests.has_sim(&imsi))
             || !numbers("imei").chain(numbers("imeisv")).all(is_listed)
     }
+}
+
+/// Withholds whatever a device introduced itself with. SIP may have come in several packets, some
+/// of them long before, so it takes the `packets` with it.
+pub fn withhold_introductions(frames: &mut [Frame], packets: bool) {
+    let introductions = instants(frames, |frame| {
+        OPENINGS.contains(&frame.name())
+            || INTRODUCTIONS.contains(&frame.name())
+            || (packets && matches!(frame.layer(), Some(Layer::Gtp | Layer::Ip)))
+    });
+    withhold_where(frames, |time| introductions.contains(&time));
 }
 
 /// Whether a device says this to the core.

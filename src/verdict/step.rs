@@ -75,7 +75,7 @@ fn find(check: &Check, frames: &[Frame], places: &mut [usize]) -> Result<Evidenc
                 places.len() * check.count,
             ));
         };
-        ends.push(last.number);
+        ends.push(frames.partition_point(|frame| frame.number <= last.number));
     }
     places.copy_from_slice(&ends);
     let frame = &frames[ends[0] - 1];

@@ -19,7 +19,10 @@ pub struct Timing {
 /// The phases that were completed, in order.
 pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
     let next = |after: Option<&Frame>, is_it: &dyn Fn(&Frame) -> bool| {
-        frames[after?.number..].iter().find(|frame| is_it(frame))
+        let after = after?.number;
+        frames
+            .iter()
+            .find(|frame| frame.number > after && is_it(frame))
     };
     let dial = frames
         .iter()

@@ -9,12 +9,12 @@ use mayday_stack::speech::SAMPLE_RATE_HZ;
 use super::markup::Html;
 use super::{ladder, timeline};
 use crate::explain::Story;
-use crate::lab::Run;
+use crate::lab::{Run, SAMPLES_IN_MEMORY};
 use crate::report::{Outcome, audio, health, summary};
 use crate::verdict::{Finding, Verdict};
 
 /// Keeps a long call from making the page too big to attach.
-const LONGEST_AUDIO_SECONDS: usize = 120;
+const LONGEST_AUDIO_SECONDS: usize = SAMPLES_IN_MEMORY / SAMPLE_RATE_HZ as usize;
 const WAVEFORM_BARS: usize = 300;
 
 pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()> {
@@ -31,7 +31,11 @@ pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()
             ladder::draw(&story, &outcome.judgement.findings),
         ),
         ("timeline", "Timeline", timeline::draw(&story, outcome)),
-        ("audio", "What the PSAP heard", speech(&run.psap_audio)?),
+        (
+            "audio",
+            "What the PSAP heard",
+            speech(&run.psap_audio.beginning)?,
+        ),
         ("radio", "Radio health", radio(outcome, run)),
         ("repeat", "Repeat this run", repetition(outcome)),
     ];
@@ -171,7 +175,7 @@ fn speech(heard: &[i16]) -> io::Result<Html> {
     let rate = SAMPLE_RATE_HZ as usize;
     let samples = &heard[..heard.len().min(LONGEST_AUDIO_SECONDS * rate)];
     let mut wav = Cursor::new(Vec::new());
-    audio::write(&mut wav, samples)?;
+    audio::write(&mut wav, [Ok(samples.to_vec())])?;
     let bar = |(x, stretch): (usize, &[i16])| {
         let peak = stretch
             .iter()

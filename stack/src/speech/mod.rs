@@ -75,14 +75,28 @@ impl Talker {
 /// What one party heard in each of its calls. Clones share them.
 #[derive(Debug, Clone, Default)]
 pub struct Recordings {
-    calls: Rc<RefCell<Vec<Vec<i16>>>>,
+    calls: Rc<RefCell<Vec<Recording>>>,
     files: Rc<RefCell<BTreeMap<&'static str, Vec<u8>>>>,
 }
+
+/// One call, which its listener shares for as long as it lasts.
+type Recording = Rc<RefCell<Vec<i16>>>;
 
 impl Recordings {
     /// Each call so far, in the order in which they were answered.
     pub fn calls(&self) -> Vec<Vec<i16>> {
-        self.calls.borrow().clone()
+        let calls = self.calls.borrow();
+        calls.iter().map(|call| call.borrow().clone()).collect()
+    }
+
+    /// Removes and gives the calls before the first that is still going on.
+    pub fn take_ended(&self) -> Vec<Vec<i16>> {
+        let mut calls = self.calls.borrow_mut();
+        let ended = calls
+            .iter()
+            .take_while(|call| Rc::strong_count(call) == 1)
+            .count();
+        calls.drain(..ended).map(|call| call.take()).collect()
     }
 
     /// What came in AMR or AMR-WB, which is stored and not decoded: a file of each, by its
@@ -93,11 +107,11 @@ impl Recordings {
 
     /// Starts to record one more.
     pub fn listen(&self) -> Listener {
-        let mut calls = self.calls.borrow_mut();
-        calls.push(Vec::new());
+        let call = Recording::default();
+        self.calls.borrow_mut().push(call.clone());
         Listener {
             recordings: self.clone(),
-            call: calls.len() - 1,
+            call,
             decoder: DecoderState::new(),
             last: [0; FRAME_SAMPLES],
         }
@@ -107,7 +121,7 @@ impl Recordings {
 /// Decodes one call into its recording.
 pub struct Listener {
     recordings: Recordings,
-    call: usize,
+    call: Recording,
     decoder: DecoderState,
     last: [i16; FRAME_SAMPLES],
 }
@@ -125,6 +139,6 @@ impl Listener {
     }
 
     fn record(&self, samples: impl IntoIterator<Item = i16>) {
-        self.recordings.calls.borrow_mut()[self.call].extend(samples);
+        self.call.borrow_mut().extend(samples);
     }
 }
