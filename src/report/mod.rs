@@ -1,5 +1,6 @@
 //! Views of a run: files for scripts and for Wireshark, and text for people.
 
+pub mod capabilities;
 pub mod capture;
 pub mod capture_reader;
 pub mod flow;

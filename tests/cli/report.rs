@@ -3,10 +3,10 @@
 use mayday::explain::{self, Kind, Story};
 use mayday::lab::{self, Controls};
 use mayday::profile::{Lab, Plan, Scenario};
-use mayday::report::{capture, capture_reader};
+use mayday::report::{capabilities, capture, capture_reader};
 use mayday::verdict::Frame;
-use mayday_codec::{diameter, s1ap};
-use mayday_stack::trace::Body;
+use mayday_codec::{Layer, diameter, s1ap};
+use mayday_stack::trace::{Body, Event, Medium, Message, Role};
 
 use crate::binary::{Desk, MAIN_JOB, Run};
 use crate::terminal::LARGE;
@@ -28,6 +28,7 @@ fn the_page_has_its_sections_in_order_and_needs_nothing_else() {
         "service_type: <b>mo-cs-fallback-emergency",
         "dial to release",
         "data:audio/wav;base64,UklGR",
+        "<th>GSM bands</th><td>gsm850, gsm900e, gsm1800, gsm1900</td>",
         "Late bursts",
         "mayday run csfb-emergency --lab virtual --seed 1",
         "<th>air.snr_db</th><td>20</td>",
@@ -208,5 +209,58 @@ fn a_capture_reads_back_as_its_trace_and_each_message_finds_its_ue() {
             "none",
         ];
         assert_eq!(calls, expected, "UE{ue}");
+    }
+}
+
+/// The values are Wireshark's reading of the same messages.
+#[test]
+fn the_capabilities_of_real_handsets_are_summarised() {
+    let Some(path) = mayday_testkit::shared("data/handset-messages.tsv") else {
+        return;
+    };
+    let table = std::fs::read_to_string(path).unwrap();
+    let summary = |device: &str| {
+        let frame = |row: &str| {
+            let row: Vec<_> = row.split('\t').collect();
+            let layer = *Layer::ALL.iter().find(|it| it.name() == row[1]).unwrap();
+            let (rnti, tti) = (None, None);
+            let (bytes, medium) = (hex::decode(row[3]).unwrap(), Medium::Lte { rnti, tti });
+            let body = Body::Message(Message {
+                layer,
+                bytes,
+                medium,
+            });
+            let (time, from, to) = (Default::default(), Role::Ue.node(), Role::Enb.node());
+            Frame::new(
+                1,
+                Event {
+                    time,
+                    from,
+                    to,
+                    body,
+                },
+            )
+        };
+        let rows = table.lines().filter(|row| row.starts_with(device));
+        let facts = capabilities::facts(&rows.map(frame).collect::<Vec<_>>());
+        String::from_iter(
+            facts
+                .iter()
+                .map(|(label, value)| format!("{label}: {value}\n")),
+        )
+    };
+    for (device, fact) in [
+        (
+            "Pixel",
+            "NR bands: 1, 2, 3, 5, 7, 8, 12, 20, 25, 28, 30, 40, 48, 66, 71, 77, 78\n",
+        ),
+        ("SIMCom", "NR bands: 78\n"),
+        ("SIMCom", "for fallback from NR: no\n"),
+        ("LTE", "LTE bands: 1, 2, 3, 4, 8, 12, 17, 20\n"),
+        ("LTE", "GSM bands: gsm850, gsm1800, gsm1900, gsm900e\n"),
+        ("LTE", "Cell change order to GSM: yes\n"),
+        ("LTE", "preference: cs-voice-only\n"),
+    ] {
+        assert!(summary(device).contains(fact), "{}", summary(device));
     }
 }

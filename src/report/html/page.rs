@@ -10,7 +10,7 @@ use super::markup::Html;
 use super::{ladder, timeline};
 use crate::explain::Story;
 use crate::lab::{Run, SAMPLES_IN_MEMORY};
-use crate::report::{Outcome, audio, health, summary};
+use crate::report::{Outcome, audio, capabilities, health, summary};
 use crate::verdict::{Finding, Verdict};
 
 /// Keeps a long call from making the page too big to attach.
@@ -36,6 +36,7 @@ pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()
             "What the PSAP heard",
             speech(&run.psap_audio.beginning)?,
         ),
+        ("handset", "What the handset can do", handset(run)),
         ("radio", "Radio health", radio(outcome, run)),
         ("repeat", "Repeat this run", repetition(outcome)),
     ];
@@ -207,6 +208,13 @@ fn table(rows: impl IntoIterator<Item = (String, String)>) -> Html {
         "<table class=\"pairs\">{}</table>",
         rows.into_iter().map(row).collect::<Html>()
     )
+}
+
+fn handset(run: &Run) -> Html {
+    match capabilities::facts(&run.frames) {
+        facts if facts.is_empty() => html!("<p>No handset gave its capabilities.</p>"),
+        facts => table(facts),
+    }
 }
 
 fn radio(outcome: &Outcome, run: &Run) -> Html {

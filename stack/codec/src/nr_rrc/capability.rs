@@ -1,6 +1,8 @@
 //! UE capability transfer (TS 38.331 §6.2.2, §6.3.3 and §11.2.2).
 
-use rasn::{AsnType, Decoder};
+use rasn::{AsnType, Decode, Decoder, Encode};
+use serde::Serialize;
+use serde::ser::SerializeStruct;
 
 use super::*;
 use crate::lte_rrc::Release8;
@@ -52,11 +54,6 @@ sequences! {
     pub struct RatContainerList {
         #[rasn(size("0..=8"))]
         pub containers: Vec<RatContainer>,
-    }
-
-    pub struct RatContainer {
-        pub rat_type: RatType,
-        pub container: Octets,
     }
 
     struct StoredCapability {
@@ -132,7 +129,29 @@ impl CapabilityEnquiry {
     }
 }
 
+#[derive(AsnType, Decode, Encode, Debug, Clone, PartialEq)]
+#[rasn(automatic_tags)]
+pub struct RatContainer {
+    pub rat_type: RatType,
+    pub container: Octets,
+}
+
+impl Serialize for RatContainer {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("RatContainer", 3)?;
+        fields.serialize_field("rat_type", &self.rat_type)?;
+        fields.serialize_field("supported_band_list_nr", &self.nr_bands())?;
+        fields.serialize_field("container", &self.container)?;
+        fields.end()
+    }
+}
+
 impl RatContainer {
+    /// The bands in an NR container.
+    pub fn nr_bands(&self) -> Option<Vec<u16>> {
+        (self.rat_type == RatType::Nr).then(|| bands::supported_bands(&self.container))?
+    }
+
     /// The capability of a Release 15 UE that has these bands, and no optional feature.
     pub fn plain_nr(bands: impl Iterator<Item = u16>) -> Self {
         let features = Below(0);

@@ -4,6 +4,7 @@
 //! Types and fields bear the specification's names, and its field descriptions explain them.
 #![allow(missing_docs)]
 
+mod bands;
 mod bearers;
 mod broadcast;
 mod capability;
