@@ -142,3 +142,52 @@ fn the_mme_copes_with_every_habit_of_a_handset_at_once() {
     let run = Run::new(desk, "habits.toml", &[]).exits(0);
     assert_eq!(run.reply.out.matches("Authentication Request").count(), 2);
 }
+
+#[test]
+fn the_amf_copes_with_every_habit_of_a_handset_at_once() {
+    let desk = Desk::new();
+    let scenario = r#"
+        cells = ["nr"]
+        [ue]
+        foreign_guti = true
+        dual_stack = true
+        unsupported_message = true
+        sqn = "0xffffffff0000"
+        [[step]]
+        do = "power-on"
+        check = [
+            { message = "Identity Response" },
+            { message = "Authentication Failure", fields.cause = "synch-failure" },
+            { message = "Authentication Response" },
+            { message = "Registration Complete" },
+            { message = "5GMM Status", fields.cause = "message-type-not-implemented" },
+            { message = "PDU Session Establishment Accept", fields.cause = "present" },
+            { message = "PDU Session Establishment Accept", fields.dnn = "ims" }]
+        [[step]]
+        do = "ping"
+        check = [{ message = "Echo Reply" }]
+    "#;
+    desk.write("habits.toml", scenario);
+    let run = Run::new(desk, "habits.toml", &[]).exits(0);
+    assert_eq!(run.reply.out.matches("Authentication Request").count(), 2);
+}
+
+#[test]
+fn one_resynchronisation_reaches_any_sequence_number() {
+    for sqn in [
+        "0x100000",
+        "0x100000000",
+        "0x800000000000",
+        "0xffffffffff00",
+    ] {
+        let run = Run::passing("lte-attach", &[&format!("ue.sqn={sqn}")]);
+        assert_eq!(run.reply.out.matches("Authentication Failure").count(), 1);
+    }
+}
+
+#[test]
+fn a_core_that_offers_no_voice_on_nr_is_warned_of_before_the_run() {
+    let warning = "a voice-centric phone will leave it";
+    let run = Run::with("nr-register", &["network.ims_voice=false"]);
+    assert!(run.reply.out.split("== ").next().unwrap().contains(warning));
+}

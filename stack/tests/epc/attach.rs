@@ -168,6 +168,26 @@ fn a_wrong_key_is_named() {
 }
 
 #[test]
+fn a_false_resynchronisation_token_is_told_from_a_wrong_key() {
+    block_on(async {
+        let mut bench = Bench::new();
+        let ue = bench.idle_ue().await;
+        bench.restart_core(2);
+        // An Authentication Failure with cause #21 ends in the MAC of its AUTS.
+        bench.set_fault(|nas| {
+            if nas.windows(5).any(|it| it == [0x07, 0x5c, 21, 0x30, 14]) {
+                *nas.last_mut().unwrap() ^= 1;
+            }
+            true
+        });
+        ue.send(PING);
+        let flow = bench.run(5).await;
+        flow.has(0, "Attach Accept")
+            .remarks("(AUTS) is not genuine");
+    });
+}
+
+#[test]
 fn a_ue_refuses_to_go_without_integrity() {
     block_on(async {
         let mut bench = Bench::with_algorithms(Ciphering::Null, Integrity::Null);

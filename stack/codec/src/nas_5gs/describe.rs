@@ -87,6 +87,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
                 FieldKind("dnn", Text),
                 FieldKind("address", Text),
                 FieldKind("eps_bearer", Number),
+                SM_CAUSE,
             ],
         ),
         MessageKind::new(

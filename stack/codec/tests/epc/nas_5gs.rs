@@ -442,3 +442,9 @@ fn what_real_handsets_send_is_read() {
         }
     }
 }
+
+#[test]
+fn an_identity_response_may_hold_no_identity() {
+    let description = Layer::Nas5gs.describe(&[0x7e, 0, 0x5c, 0, 1, 0]).unwrap();
+    assert_eq!(description.name, "Identity Response");
+}

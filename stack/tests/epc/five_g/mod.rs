@@ -2,6 +2,7 @@
 
 mod fallback;
 mod gnb;
+mod handsets;
 mod registration;
 
 use mayday_codec::identity::{Guami, Plmn};
