@@ -203,3 +203,25 @@ fn a_step_changes_only_what_can_change() {
     let run = after_attach("{ do = 'set', setting = 'lte.pci=2' }").exits(2);
     run.reply.complains(&["lte.pci", "air.snr_db"]);
 }
+
+#[test]
+fn a_call_that_is_dialled_as_the_cell_releases_the_ue_still_asks_for_its_fallback() {
+    for (cells, release, request) in [
+        (
+            "'lte', 'gsm'",
+            "RRC Connection Release",
+            "Extended Service Request",
+        ),
+        ("'nr', 'lte'", "RRC Release", "Service Request"),
+    ] {
+        let desk = Desk::new();
+        let scenario = format!(
+            "cells = [{cells}]\nstep = [
+                {{ do = 'power-on', check = [{{ message = '{release}' }}] }},
+                {{ do = 'wait', seconds = 0.03 }},
+                {{ do = 'dial', timeout_seconds = 0.5, check = [{{ message = '{request}' }}] }}]"
+        );
+        desk.write("crossing.toml", scenario);
+        Run::new(desk, "crossing.toml", &[]).exits(0);
+    }
+}

@@ -3,7 +3,7 @@
 use mayday_codec::nas::{Message, ServiceType};
 use mayday_phy::carrier::Arfcn;
 
-use super::connection::{Event, Timer};
+use super::connection::{Event, Link, Timer};
 use super::{Emm, Failure};
 use crate::ue::access::eutra::{EstablishmentCause, Release};
 use crate::ue::access::geran::Destination;
@@ -55,10 +55,15 @@ pub async fn fall_back(emm: &mut Emm, destination: &Destination) -> Result<Vec<A
         m_tmsi: guti.m_tmsi,
         csfb_accepted: (*destination == Destination::Caller).then_some(true),
     };
+    let was_connected = emm.link != Link::Idle;
     emm.request(cause, &request);
     let redirect = emm.await_outcome(T3417_EXT, |event| match event {
         Event::Released(Release::RedirectToGeran(carriers)) => Some(carriers.clone()),
         _ => None,
     });
-    redirect.await
+    match redirect.await {
+        // The request crossed a release, and may never have left (§5.6.1.6).
+        Err(Failure::Released) if was_connected => Box::pin(fall_back(emm, destination)).await,
+        outcome => outcome,
+    }
 }

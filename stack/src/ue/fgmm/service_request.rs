@@ -7,7 +7,7 @@ use mayday_phy::carrier::Earfcn;
 use super::connection::Event;
 use super::{Failure, Fgmm};
 use crate::ue::access::nr::{CoreType, EstablishmentCause, Release};
-use crate::ue::emm::Timer;
+use crate::ue::emm::{Link, Timer};
 
 const T3517: Timer = Timer("T3517", 15);
 
@@ -40,6 +40,7 @@ pub async fn run(fgmm: &mut Fgmm) -> Result<(), Failure> {
 /// Asks to be sent where emergency services are, and gives the LTE carrier of the redirect.
 pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Earfcn, Failure> {
     let request = request(fgmm, ServiceType::EmergencyFallback)?;
+    let was_connected = fgmm.link != Link::Idle;
     fgmm.request(
         EstablishmentCause::Emergency,
         &Message::ServiceRequest(request),
@@ -51,7 +52,11 @@ pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Earfcn, Failure> {
         }) => Some(*carrier),
         _ => None,
     });
-    redirect.await
+    match redirect.await {
+        // The request crossed a release, and may never have left (§5.6.1.7).
+        Err(Failure::Released) if was_connected => Box::pin(fall_back(fgmm)).await,
+        outcome => outcome,
+    }
 }
 
 fn request(fgmm: &Fgmm, service_type: ServiceType) -> Result<ServiceRequest, Failure> {
