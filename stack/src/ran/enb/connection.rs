@@ -18,7 +18,7 @@ use super::Config;
 use super::bearers::Bearer;
 use crate::backhaul::{Sender, port};
 use crate::link::lte::mac::enb::{Indication, Request};
-use crate::link::lte::pdcp::Pdcp;
+use crate::link::lte::pdcp::{Dropped, Pdcp};
 use crate::link::lte::{BearerSet, Direction, Lcid};
 use crate::sap::{Sap, SapSender};
 use crate::trace::{Medium, Node, Role, Trace};
@@ -258,9 +258,14 @@ impl Connection {
             return Err(End::Local(Cause::RadioConnectionWithUeLost));
         };
         let remark = |text: String| self.enb.trace.remark(self.enb.config.node, text);
-        let recovered = self.pdcp.recover(lcid, pdu);
-        let Ok(sdu) = recovered.inspect_err(|why| remark(why.to_string())) else {
-            return Ok(None);
+        let sdu = match self.pdcp.recover(lcid, pdu) {
+            Ok(sdu) => sdu,
+            // A packet may still be under way when its bearer is released.
+            Err(Dropped::Invalid | Dropped::Duplicate) => return Ok(None),
+            Err(why @ Dropped::Integrity) => {
+                remark(why.to_string());
+                return Ok(None);
+            }
         };
         if let Some(bearer) = self.pdcp.eps_bearer(lcid) {
             self.relay_packet(bearer, &sdu);
