@@ -8,6 +8,7 @@ use std::rc::Rc;
 use mayday_codec::Layer;
 use tokio::sync::mpsc;
 
+use crate::damage;
 use crate::trace::{Medium, Node, Trace};
 
 /// The port of each service: the registered one, where there is one.
@@ -153,7 +154,7 @@ impl Sender {
         if let Some(socket) = self.backhaul.sockets.borrow().get(&to) {
             let _ = socket.send(Datagram {
                 from: self.address(),
-                bytes,
+                bytes: damage::apply(bytes).into(),
             });
         }
     }

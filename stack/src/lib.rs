@@ -5,6 +5,7 @@
 
 pub mod backhaul;
 pub mod core;
+pub mod damage;
 pub mod ims;
 pub mod link;
 pub mod policy;
@@ -14,5 +15,4 @@ pub mod sap;
 pub mod security;
 pub mod speech;
 pub mod trace;
-
 pub mod ue;

@@ -1,7 +1,5 @@
 //! `mayday decode`.
 
-use mayday_codec::Layer;
-
 use crate::binary::Desk;
 
 #[test]
@@ -80,42 +78,4 @@ fn bad_input_is_named() {
     decode("nas-eps", "0741")
         .exits(1)
         .complains(&["cannot decode this as nas-eps"]);
-}
-
-/// Every message of a real run, cut short and with bits flipped.
-#[test]
-fn damaged_messages_never_panic() {
-    use mayday::lab::Controls;
-    use mayday::profile::{Lab, Plan, Scenario};
-    use mayday_stack::trace::Body;
-    use rand::RngExt;
-
-    let (scenario, lab) = (
-        Scenario::find("csfb-emergency").unwrap(),
-        Lab::find("virtual").unwrap(),
-    );
-    let run = mayday::lab::run(
-        &Plan::new(scenario, lab, &[], 1).unwrap(),
-        None,
-        &Controls::default(),
-        &mut |_| {},
-    )
-    .unwrap();
-    let mut rng = mayday_stack::runtime::rng(1, "damage");
-    let mut refused = 0;
-    for frame in &run.frames {
-        let Body::Message(message) = &frame.event.body else {
-            continue;
-        };
-        assert!(message.layer.describe(&message.bytes).is_ok(), "{frame:?}");
-        let rounds = if message.layer == Layer::Rtp { 1 } else { 100 };
-        for _ in 0..rounds {
-            let mut bytes = message.bytes.clone();
-            let at = rng.random_range(0..bytes.len());
-            refused += usize::from(message.layer.describe(&bytes[..at]).is_err());
-            bytes[at] ^= rng.random_range(1..=u8::MAX);
-            refused += usize::from(message.layer.describe(&bytes).is_err());
-        }
-    }
-    assert!(refused > 1000, "only {refused} were refused");
 }

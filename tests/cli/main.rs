@@ -2,6 +2,7 @@
 
 mod binary;
 mod capture;
+mod damage;
 mod decode;
 mod field_reports_cs;
 mod five_g;

@@ -71,7 +71,7 @@ impl Protection {
             self.cipher
                 .apply(count, self.bearer, direction, &mut message);
         }
-        Some(message)
+        Some(crate::damage::apply(message).into())
     }
 
     /// As [`Self::seal`], in the envelope of EPS.

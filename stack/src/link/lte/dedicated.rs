@@ -224,7 +224,9 @@ impl Dedicated {
     pub fn receive(&mut self, pdu: &MacPdu, mut deliver: impl FnMut(Lcid, Vec<u8>)) {
         for (lcid, bytes) in &pdu.sdus {
             if let Some(rlc) = self.rlc(*lcid) {
-                let _ = rlc.receive(bytes, &mut |sdu| deliver(*lcid, sdu));
+                let _ = rlc.receive(&crate::damage::apply(&bytes[..]), &mut |sdu| {
+                    deliver(*lcid, sdu)
+                });
             }
         }
     }

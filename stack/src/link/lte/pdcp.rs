@@ -238,7 +238,7 @@ impl Pdcp {
         if let (Some(keys), Protection::Full) = (&self.keys, self.receiving) {
             entity.cipher(keys, count, self.sends.reverse(), &mut pdu);
         }
-        let sdu = pdu[header..pdu.len() - trailer].to_vec();
+        let sdu = crate::damage::apply(&pdu[header..pdu.len() - trailer]).into();
         if is_signalling {
             self.last_signalling = (count, entity.bearer, pdu);
             if self.receiving >= Protection::Integrity && !self.verify_last() {

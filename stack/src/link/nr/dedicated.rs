@@ -179,7 +179,7 @@ impl Dedicated {
     pub fn receive(&mut self, pdu: &MacPdu, mut deliver: impl FnMut(RadioBearer, Vec<u8>)) {
         for (lcid, bytes) in &pdu.sdus {
             if let Some(channel) = self.channels.iter_mut().find(|it| it.lcid == *lcid)
-                && let Ok(Some(sdu)) = channel.rlc.receive(bytes)
+                && let Ok(Some(sdu)) = channel.rlc.receive(&crate::damage::apply(&bytes[..]))
             {
                 deliver(channel.bearer, sdu);
             }

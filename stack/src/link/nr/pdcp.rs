@@ -279,7 +279,7 @@ impl Pdcp {
                 .apply(count, bearer_input(bearer), self.sends.reverse(), secret);
         }
         let end = pdu.len() - if has_mac_i { MAC_I_SIZE } else { 0 };
-        let sdu = pdu[format.header_size()..end].to_vec();
+        let sdu = crate::damage::apply(&pdu[format.header_size()..end]).into();
         if has_mac_i {
             self.last_signed = Some((bearer, count, pdu));
             if self.receiving >= Protection::Integrity && !self.verify_last() {

@@ -148,7 +148,9 @@ impl Lapdm {
 
     /// Takes a block from the peer.
     pub fn receive(&mut self, block: &ControlBlock) {
-        let Some(frame) = Frame::decode(block, self.side.peer()) else {
+        let block = crate::damage::apply(&block[..]);
+        let block = block[..].try_into().ok();
+        let Some(frame) = block.and_then(|it| Frame::decode(it, self.side.peer())) else {
             return;
         };
         match (self.state, frame.kind) {
