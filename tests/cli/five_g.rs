@@ -112,6 +112,49 @@ fn our_ue_ignores_an_unsecured_redirect_and_still_calls() {
     let run = Run::passing("esfb-unsecured-redirect", &[]);
     assert!(verdicts(&run).iter().all(|verdict| verdict == "pass"));
     assert!(run.reply.out.contains("looking for LTE unaided"));
+    let flow = "
+        nas_5gs.mm.serv_type=4
+        nr-rrc.eutraFrequency=1575
+        nas_eps.nas_msg_emm_type=0x48
+        sip.Method=INVITE
+    ";
+    assert_flow(&run, flow);
+}
+
+#[test]
+fn without_n26_the_ue_attaches_and_is_authenticated() {
+    let flow = "
+        nas_5gs.nw_feat_sup.iwk_n26=1
+        nas_5gs.mm.serv_type=4
+        nr-rrc.eutraFrequency=1575
+        nas_eps.nas_msg_emm_type=0x41
+        nas_eps.nas_msg_emm_type=0x52
+        nas_eps.nas_msg_emm_type=0x42
+        sip.Method=INVITE
+    ";
+    assert_flow(&Run::passing("esfb-no-n26", &[]), flow);
+}
+
+#[test]
+fn with_no_domain_on_lte_the_ue_finds_gsm() {
+    let flow = "
+        nas_5gs.mm.serv_type=4
+        nas_eps.emm.eps_update_result_value=0 nas_eps.emm.emc_bs=0
+        gsm_a.dtap.msg_cc_type=0x0e
+        gsm_a.dtap.msg_cc_type=0x07
+    ";
+    assert_flow(&Run::passing("esfb-no-combined", &[]), flow);
+}
+
+#[test]
+fn with_no_offer_the_ue_finds_lte() {
+    let flow = "
+        nas_5gs.nw_feat_sup.emf=0
+        nas_eps.nas_msg_emm_type=0x48
+        gtpv2.message_type=131 gtpv2.cause=16
+        sip.Method=INVITE
+    ";
+    assert_flow(&Run::passing("esfb-not-offered", &[]), flow);
 }
 
 #[test]

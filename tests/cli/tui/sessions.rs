@@ -1,5 +1,6 @@
 //! What a user does with a running lab.
 
+use mayday::profile::builtin::SCENARIOS;
 use serde_json::Value;
 
 use super::SAVED_RUN;
@@ -17,7 +18,7 @@ fn a_user_runs_the_main_job_reads_a_message_and_then_calls_in_free_play() {
     let mut terminal = desk.on_terminal(SMALL, &[]);
     terminal
         .sees("Scenarios")
-        .press("j")
+        .click("csfb-emergency")
         .sees("› csfb-emergency");
     terminal.press("\r++").sees("flat out").sees("PASS");
     terminal.press("/Extended Service Request\r\r");
@@ -56,6 +57,23 @@ fn a_user_runs_the_main_job_reads_a_message_and_then_calls_in_free_play() {
     let capture = std::fs::read(desk.path("results/csfb-emergency/trace.pcapng")).unwrap();
     assert!(capture == crate::binary::MAIN_JOB.read("trace.pcapng"));
     assert_eq!(result(&desk, "free-play")["verdict"], "inconclusive");
+}
+
+#[test]
+fn the_scenarios_of_nr_and_the_ims_run_in_it() {
+    let names = SCENARIOS.iter().map(|&(name, _)| name);
+    for name in names.skip_while(|&name| name != "ims-emergency") {
+        let desk = Desk::new();
+        let mut terminal = desk.on_terminal(LARGE, &["run", name, "--tui"]);
+        terminal.sees("Flow").press("++").sees("PASS").press("3");
+        // The view opens on the cell that the UE was last on.
+        terminal.sees(match name {
+            "ims-emergency" => "LTE downlink",
+            "esfb-no-combined" => "GSM downlink",
+            _ => "NR downlink",
+        });
+        terminal.press("q").exits(0);
+    }
 }
 
 fn selected_frame(screen: &str) -> usize {

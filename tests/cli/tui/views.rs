@@ -94,7 +94,7 @@ fn free_play_and_its_switches() {
         let desk = Desk::new();
         let mut terminal = desk.on_terminal(size, &[]);
         terminal
-            .sees("free-play")
+            .sees("Scenarios")
             .press("G\r.")
             .sees("PAUSED")
             .sees("S1 Setup");
