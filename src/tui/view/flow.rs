@@ -1,5 +1,6 @@
 //! The ladder: a column for each node, and a line for each message.
 
+use mayday_stack::trace::{Node, Role};
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
@@ -13,8 +14,9 @@ use crate::tui::session::Session;
 const TIME_WIDTH: u16 = 8;
 /// Room for a protocol and a long name.
 const LABEL_WIDTH: u16 = 37;
-/// The pitch of the columns at which their names fit on one line.
+/// The pitch of the columns at which short names fit on one line.
 const ROOMY_PITCH: u16 = 5;
+const MOST_HEADING_LINES: u16 = 3;
 
 /// Where the columns stand.
 struct Lanes {
@@ -27,11 +29,29 @@ impl Lanes {
     fn new(story: &Story, width: u16) -> Self {
         let count = story.columns.len() as u16;
         let room = width.saturating_sub(TIME_WIDTH + LABEL_WIDTH);
-        let most = count.max(mayday_stack::trace::Role::ALL.len() as u16);
+        let most = count.max(Role::ALL.len() as u16);
         Self {
             pitch: (room / most).clamp(2, ROOMY_PITCH),
             count,
         }
+    }
+
+    /// The names take turns on as many lines as keep a space between them.
+    fn heading_lines(&self, story: &Story) -> u16 {
+        let width = |node: &Node| node.to_string().len() as u16;
+        let fits = |&lines: &u16| {
+            let mut pairs = story
+                .columns
+                .iter()
+                .zip(story.columns.iter().skip(lines.into()));
+            pairs.all(|(left, right)| {
+                width(left) / 2 + (width(right) - 1) / 2 + 2 <= lines * self.pitch
+            })
+        };
+        let least = if self.pitch < ROOMY_PITCH { 2 } else { 1 };
+        (least..MOST_HEADING_LINES)
+            .find(fits)
+            .unwrap_or(MOST_HEADING_LINES)
     }
 
     /// Splits a line into its time, its lanes and its label.
@@ -54,7 +74,7 @@ pub fn draw(canvas: &mut Canvas, area: Rect, session: &mut Session) {
     };
     let mut inner = canvas.panel(area, &title, session.opened.is_none());
     let lanes = Lanes::new(story, inner.width);
-    let heading = take_top(&mut inner, if lanes.pitch < ROOMY_PITCH { 2 } else { 1 });
+    let heading = take_top(&mut inner, lanes.heading_lines(story));
     draw_heading(canvas, heading, story, &lanes);
     let window = ladder.cursor.window(ladder.rows.len(), inner.height);
     for (row, place) in inner.rows().zip(window.start..) {

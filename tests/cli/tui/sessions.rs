@@ -65,7 +65,12 @@ fn the_scenarios_of_nr_and_the_ims_run_in_it() {
     for name in names.skip_while(|&name| name != "ims-emergency") {
         let desk = Desk::new();
         let mut terminal = desk.on_terminal(LARGE, &["run", name, "--tui"]);
-        terminal.sees("Flow").press("++").sees("PASS").press("3");
+        terminal.sees("Flow").press("++").sees("PASS");
+        terminal
+            .resize(SMALL)
+            .sees(" P-CSCF ")
+            .resize(LARGE)
+            .press("3");
         // The view opens on the cell that the UE was last on.
         terminal.sees(match name {
             "ims-emergency" => "LTE downlink",
