@@ -52,7 +52,8 @@ fn eutra(config: &Config) -> EutraCapability {
         ue_specific_ref_sigs_supported: false,
         supported_band_list_eutra: bands.iter().map(supported).collect(),
         band_list_eutra: vec![gaps; bands.len()],
-        feature_group_indicators: Some(0),
+        // Groups 7 and 20: RLC UM, and bearers that use it (table B.1-1).
+        feature_group_indicators: Some(1 << (32 - 7) | 1 << (32 - 20)),
         inter_rat_parameters: InterRatParameters {
             geran: Some(GeranParameters {
                 supported_band_list_geran: GSM_BANDS.to_vec(),
