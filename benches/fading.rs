@@ -9,13 +9,21 @@ use common::{MAIN_JOBS, failure, report, sweep};
 
 const AIR: &str = "air.fading=eva air.reference_ppm=2";
 /// Each an SNR, and its seeds. The last must reach `LEAST_PERCENT`.
-const POINTS: [(u32, u64); 6] = [(0, 10), (3, 10), (6, 10), (9, 10), (12, 10), (15, 100)];
+const POINTS: [(i32, u64); 7] = [
+    (-6, 10),
+    (-3, 10),
+    (0, 10),
+    (3, 10),
+    (6, 10),
+    (10, 10),
+    (15, 100),
+];
 const LEAST_PERCENT: u64 = 95;
 const PLOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/images/pass-rate.svg");
 
 /// A line for each scenario, through a percentage at each point.
 fn plot(lines: &[Vec<u64>]) -> Result<String, std::fmt::Error> {
-    let (x, y) = (|snr: u32| 60 + 32 * snr, |percent: u64| 230 - 2 * percent);
+    let (x, y) = (|snr: i32| 192 + 22 * snr, |percent: u64| 230 - 2 * percent);
     let mut svg = String::from(
         r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 570 280" font-family="sans-serif" font-size="12">
 <rect width="570" height="280" fill="#fff"/><text x="300" y="270" text-anchor="middle">Mean SNR, dB</text>
@@ -23,7 +31,7 @@ fn plot(lines: &[Vec<u64>]) -> Result<String, std::fmt::Error> {
     );
     for percent in (0..=100).step_by(25) {
         let y = y(percent);
-        writeln!(svg, r##"<path d="M60 {y}H540" stroke="#ddd"/>"##)?;
+        writeln!(svg, r##"<path d="M60 {y}H522" stroke="#ddd"/>"##)?;
         writeln!(
             svg,
             r#"<text x="50" y="{y}" dy="4" text-anchor="end">{percent}%</text>"#

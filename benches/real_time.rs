@@ -49,6 +49,10 @@ when = "in-run"
 
 [[step]]
 do = "wait"
+seconds = 1
+
+[[step]]
+do = "wait"
 seconds = 60
 
 [[step.check]]
@@ -86,7 +90,24 @@ fn load_percent(flow: &str) -> [f64; 2] {
     })
 }
 
+/// The subframes that were late before the loaded minute, while the UEs started and searched.
+fn late_before_the_minute(flow: &str) -> f64 {
+    let before = flow.split("== wait 60 s").next().unwrap();
+    let report = before
+        .rsplit_once(" ms late")
+        .map(|(start, _)| start.rsplit(' ').next());
+    report.flatten().map_or(0.0, |count| count.parse().unwrap())
+}
+
+/// The milliseconds for which a hypervisor has kept this machine's cores from it, on Linux.
+fn stolen_ms() -> u64 {
+    let counts = std::fs::read_to_string("/proc/stat").unwrap_or_default();
+    let ticks = counts.split_whitespace().nth(8);
+    10 * ticks.and_then(|it| it.parse().ok()).unwrap_or(0)
+}
+
 fn main() -> ExitCode {
+    let stolen_before = stolen_ms();
     let rig = Rig::new("b210", "");
     // A file on a disk would stall its writers while it is saved.
     let air = tempfile::NamedTempFile::new_in("/dev/shm").unwrap();
@@ -118,13 +139,16 @@ fn main() -> ExitCode {
     let (radio, time) = (&result["radios"][0], &result["subframe_us"]);
     let seconds = result["lab_seconds"].as_f64().unwrap();
     let spoilt = radio["late_ms"].as_f64().unwrap() + radio["lost_ms"].as_f64().unwrap();
-    let late_percent = spoilt / seconds / 10.0;
+    let in_the_minute = spoilt - late_before_the_minute(&reply.out);
+    let late_percent = in_the_minute / 600.0;
     let [down, up] = load_percent(&reply.out);
     println!("verdict         {} after {seconds:.1} s", result["verdict"]);
     println!(
         "blocks through  {down:.1}% of subframes down, {up:.1}% up (least {LEAST_BLOCKS_PERCENT})"
     );
-    println!("late or lost    {spoilt} subframes, {late_percent:.3}% (limit {MOST_LATE_PERCENT})");
+    println!("late or lost    {spoilt} subframes, {in_the_minute} of them in the loaded minute");
+    println!("                {late_percent:.3}% of that minute (limit {MOST_LATE_PERCENT})");
+    println!("stolen          {} ms", stolen_ms() - stolen_before);
     println!(
         "per subframe    {} µs median, {} µs at 99.9%, {} µs at most",
         time["median"], time["p99_9"], time["most"]

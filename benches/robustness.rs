@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use common::{MAIN_JOBS, plan, report, run, sweep};
 use mayday_stack::damage;
 
-const SEEDS: u64 = 30;
+const SEEDS: u64 = 60;
 /// One message in so many is damaged. With the rarer ones a run gets further.
 const RARITIES: [u32; 3] = [20, 100, 300];
 const MOST_FRAMES: usize = 10_000;

@@ -13,7 +13,7 @@ use nix::sys::resource::{UsageWho, getrusage};
 
 const CALLS: usize = 120;
 /// With the call and the ping after it, this makes 30 s.
-const PAUSE: Duration = Duration::from_secs(24);
+const PAUSE: Duration = Duration::from_millis(24_100);
 /// By then the part of a run that is kept in memory is full.
 const SETTLED: Duration = Duration::from_secs(600);
 const MOST_GROWTH: f64 = 1.1;
