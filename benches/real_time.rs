@@ -131,7 +131,9 @@ fn main() -> ExitCode {
         let _load = start_ue(&rig, "load", "001010000000002", "");
         network.join().unwrap()
     });
-    if reply.status != 0 {
+    let [down, up] = load_percent(&reply.out);
+    let was_loaded = down >= LEAST_BLOCKS_PERCENT && up >= LEAST_BLOCKS_PERCENT;
+    if reply.status != 0 || !was_loaded {
         println!("{}{}", reply.out, reply.err);
     }
 
@@ -141,7 +143,6 @@ fn main() -> ExitCode {
     let spoilt = radio["late_ms"].as_f64().unwrap() + radio["lost_ms"].as_f64().unwrap();
     let in_the_minute = spoilt - late_before_the_minute(&reply.out);
     let late_percent = in_the_minute / 600.0;
-    let [down, up] = load_percent(&reply.out);
     println!("verdict         {} after {seconds:.1} s", result["verdict"]);
     println!(
         "blocks through  {down:.1}% of subframes down, {up:.1}% up (least {LEAST_BLOCKS_PERCENT})"
@@ -153,7 +154,6 @@ fn main() -> ExitCode {
         "per subframe    {} µs median, {} µs at 99.9%, {} µs at most",
         time["median"], time["p99_9"], time["most"]
     );
-    let was_loaded = down >= LEAST_BLOCKS_PERCENT && up >= LEAST_BLOCKS_PERCENT;
     match reply.status == 0 && was_loaded && late_percent < MOST_LATE_PERCENT {
         true => ExitCode::SUCCESS,
         false => ExitCode::FAILURE,
