@@ -64,13 +64,9 @@ fn the_scenarios_of_nr_and_the_ims_run_in_it() {
     let names = SCENARIOS.iter().map(|&(name, _)| name);
     for name in names.skip_while(|&name| name != "ims-emergency") {
         let desk = Desk::new();
-        let mut terminal = desk.on_terminal(LARGE, &["run", name, "--tui"]);
+        let mut terminal = desk.on_terminal(SMALL, &["run", name, "--tui"]);
         terminal.sees("Flow").press("++").sees("PASS");
-        terminal
-            .resize(SMALL)
-            .sees(" P-CSCF ")
-            .resize(LARGE)
-            .press("3");
+        terminal.sees(" P-CSCF ").press("3");
         // The view opens on the cell that the UE was last on.
         terminal.sees(match name {
             "ims-emergency" => "LTE downlink",
