@@ -71,7 +71,8 @@ fn the_scenarios_of_nr_and_the_ims_run_in_it() {
         terminal.sees(match name {
             "ims-emergency" => "LTE downlink",
             "esfb-no-combined" => "GSM downlink",
-            _ => "NR downlink",
+            "nr-register" | "esfb-redirect" => "NR downlink",
+            _ => "downlink, as sent",
         });
         terminal.press("q").exits(0);
     }
