@@ -3,7 +3,7 @@
 //! The terminal UI and the report both show a [`Story`]. It is derived from the trace alone, so it
 //! is the same for a live run, a saved one and a real handset.
 
-mod appearance;
+pub mod appearance;
 mod octets;
 mod owner;
 mod sentences;

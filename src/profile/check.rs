@@ -1,6 +1,7 @@
 //! A check: a message that the trace must show, with names and values from the codecs' catalogues.
 
 use std::fmt;
+use std::time::Duration;
 
 use mayday_codec::{FieldKind, Layer, MessageKind, Values};
 use mayday_stack::trace::Role;
@@ -21,6 +22,8 @@ const KEYS: &[&str] = &[
     "when",
     "optional",
     "required_after",
+    "unless",
+    "within_ms",
 ];
 
 /// A detected preamble has no bytes, but checks name it like a message of the MAC.
@@ -69,9 +72,7 @@ pub enum Need {
 
 impl Need {
     fn read(check: &Entry, when: When) -> Result<Self, ProfileError> {
-        let named = |word: &str| kinds_named(word, Layer::ALL).map(|kinds| kinds[0].1.name);
-        let causes = check.list("required_after").iter().map(|it| it.read(named));
-        let causes: Vec<_> = causes.collect::<Result<_, _>>()?;
+        let causes = messages_listed(check, "required_after")?;
         let is_optional = check.optional("optional", flag)?.unwrap_or(false);
         match (is_optional, causes.is_empty()) {
             (false, true) => Ok(Self::Always),
@@ -176,6 +177,10 @@ pub struct Check {
     pub when: When,
     /// Whether it may be missing.
     pub need: Need,
+    /// It does not apply to a run that has shown one of these messages.
+    pub unless: Vec<&'static str>,
+    /// The longest that the message may take, from the one before it or the start of the step.
+    pub budget: Option<Duration>,
 }
 
 impl Check {
@@ -201,6 +206,10 @@ impl Check {
             When::Never => Err("a message that must never come has no count".into()),
             _ => integer(text, 1..=1_000_000),
         })?;
+        let budget = entry.optional("within_ms", |text| match when {
+            When::InOrder | When::InStep => integer(text, 0..=3_600_000).map(Duration::from_millis),
+            _ => Err("only an `in-order` or `in-step` check has a time".into()),
+        })?;
         let name = match when {
             When::Never => format!("No {}", kind.name),
             _ => kind.name.to_owned(),
@@ -212,8 +221,15 @@ impl Check {
             count: count.unwrap_or(1),
             when,
             need: Need::read(entry, when)?,
+            unless: messages_listed(entry, "unless")?,
+            budget,
         })
     }
+}
+
+fn messages_listed(check: &Entry, key: &str) -> Result<Vec<&'static str>, ProfileError> {
+    let named = |word: &str| kinds_named(word, Layer::ALL).map(|kinds| kinds[0].1.name);
+    check.list(key).iter().map(|it| it.read(named)).collect()
 }
 
 /// One layer, or a whole protocol such as `lte-rrc`.

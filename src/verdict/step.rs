@@ -19,13 +19,19 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
     });
     let judge = |check: &Check| {
         let outcome = match check.when {
-            When::InOrder => find(check, frames, &mut places),
-            When::InStep => find(check, frames, &mut vec![start; ue_count]),
+            When::InOrder => find_in_time(check, frames, start, &mut places),
+            When::InStep => find_in_time(check, frames, start, &mut vec![start; ue_count]),
             When::InRun => find(check, frames, &mut [0]),
             When::Never => forbid(check, &frames[start..]),
         };
+        let exemption = (frames.iter()).find(|frame| check.unless.contains(&frame.name()));
         let (verdict, (frame, detail)) = match outcome {
             _ if is_skipped => (Verdict::NotApplicable, (None, SKIPPED.into())),
+            _ if exemption.is_some() => {
+                let sighting = exemption.map(sighting).unwrap_or_default();
+                let detail = format!("the {sighting} was the handset's choice");
+                (Verdict::NotApplicable, (None, detail))
+            }
             Ok(evidence) => (Verdict::Pass, evidence),
             Err((None, detail)) if !is_needed(check, frames) => {
                 let detail = format!("{detail}, which is the handset's choice");
@@ -57,6 +63,44 @@ fn is_needed(check: &Check, frames: &[Frame]) -> bool {
 
 fn fits(check: &Check, frame: &Frame) -> bool {
     frame.is_kind(&check.pattern) && frame.mismatch(&check.pattern).is_none()
+}
+
+/// As [`find`], and holds each UE's message to the check's budget.
+fn find_in_time(
+    check: &Check,
+    frames: &[Frame],
+    start: usize,
+    places: &mut [usize],
+) -> Result<Evidence, Evidence> {
+    let before = places.to_vec();
+    let (number, detail) = find(check, frames, places)?;
+    let Some(budget) = check.budget else {
+        return Ok((number, detail));
+    };
+    let spans = before.iter().zip(&*places).map(|(&before, &after)| {
+        let (cause, frame) = (
+            &frames[before.saturating_sub(1).max(start)],
+            &frames[after - 1],
+        );
+        (frame.event.time - cause.event.time, cause, frame)
+    });
+    let (time, cause, frame) = spans.max_by_key(|span| span.0).expect("there is a UE");
+    let cause = frame_or_step(cause);
+    let (taken, allowed) = (time.as_millis(), budget.as_millis());
+    match time <= budget {
+        true => Ok((number, format!("{detail}, {taken} ms after the {cause}"))),
+        false => Err((
+            Some(frame.number),
+            format!(
+                "the {} came {taken} ms after the {cause}, not within {allowed} ms",
+                sighting(frame)
+            ),
+        )),
+    }
+}
+
+fn frame_or_step(frame: &Frame) -> &str {
+    frame.layer().map_or("start of the step", |_| frame.name())
 }
 
 /// Finds the check's messages from each of `places` on. If all are there, moves each past its own.

@@ -194,3 +194,30 @@ fn a_failure_with_late_bursts_is_the_benchs() {
     assert_eq!(judgement.verdict, Inconclusive);
     assert!(judgement.cause.unwrap().contains("7 bursts"));
 }
+
+#[test]
+fn a_budget_counts_from_the_message_before() {
+    let story = Story::begun()
+        .message(Layer::LteRrcUlCcch, REQUEST, json!({}))
+        .message(Layer::LteRrcPcch, "Paging", json!({}))
+        .message(Layer::LteRrcDlCcch, SETUP, json!({}));
+    let finding = |budget: u32| {
+        let timed = check(SETUP, &format!(", within_ms = {budget}"));
+        let scenario = one_step(&[check(REQUEST, ""), timed]);
+        judge(&scenario, &story.0, 1).findings.remove(1)
+    };
+    assert_eq!(finding(2).verdict, Pass);
+    let late = finding(1);
+    assert_eq!((late.verdict, late.frame), (Fail, Some(4)));
+    let detail = "came 2 ms after the RRC Connection Request, not within 1 ms";
+    assert!(late.detail.ends_with(detail), "{}", late.detail);
+}
+
+#[test]
+fn a_check_does_not_apply_once_the_handset_has_taken_another_way() {
+    let scenario = one_step(&[check(SETUP, &format!(", unless = '{REQUEST}'"))]);
+    let verdict = |story: Story| judge(&scenario, &story.0, 1).findings[0].verdict;
+    assert_eq!(verdict(Story::begun()), Fail);
+    let other_way = Story::begun().message(Layer::LteRrcUlCcch, REQUEST, json!({}));
+    assert_eq!(verdict(other_way), Verdict::NotApplicable);
+}

@@ -1,6 +1,7 @@
 //! The `mayday` binary as its users run it, with outside tools as judges.
 
 mod binary;
+mod call_flows;
 mod capture;
 mod damage;
 mod decode;
