@@ -96,7 +96,7 @@ impl Owners {
     }
 
     fn thread_of(&mut self, frame: &Frame) -> Option<usize> {
-        let sought = sought(frame);
+        let sought = within_cell(frame, sought(frame));
         match frame.name() {
             "RRC Connection Request" | "RRC Setup Request" => return Some(self.open()),
             "Initial UE Message" => return self.to_s1.pop_front(),
@@ -125,7 +125,7 @@ impl Owners {
     }
 
     fn bind(&mut self, frame: &Frame, thread: usize) {
-        let mut identifiers = [sought(frame), announced(frame)].concat();
+        let mut identifiers = within_cell(frame, [sought(frame), announced(frame)].concat());
         if let Some((Layer::Gtpv2, message)) = &frame.message {
             // Every request for a new session is sent to TEID 0.
             identifiers.retain(|(_, value)| !value.ends_with(" 0"));
@@ -136,6 +136,19 @@ impl Owners {
             .extend(identifiers.map(|id| (id, thread)));
         self.last_received.insert(frame.event.to, thread);
     }
+}
+
+/// Adds the base station to those identifiers that each gives out by itself.
+fn within_cell(frame: &Frame, mut identifiers: Vec<Identifier>) -> Vec<Identifier> {
+    let mut ends = [frame.event.from, frame.event.to].into_iter();
+    if let Some(cell) = ends.find(|node| matches!(node.role, Role::Enb | Role::Bss)) {
+        for (kind, value) in &mut identifiers {
+            if ["rnti", "s1", "sdcch", "tch"].contains(kind) {
+                *value = format!("{cell} {value}");
+            }
+        }
+    }
+    identifiers
 }
 
 /// The identifiers by which a frame can be recognised, the surest first.

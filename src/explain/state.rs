@@ -118,6 +118,7 @@ fn applies(key: &str, name: &str, frame: &Frame) -> bool {
         return rest.is_empty();
     };
     match condition.split_once('=') {
+        Some(("to", node)) => frame.event.to.to_string() == node,
         Some((field, value)) => frame.field(field).iter().any(|seen| seen == value),
         None => !frame.field(condition).is_empty(),
     }

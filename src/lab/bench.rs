@@ -120,25 +120,25 @@ impl Bench {
 
     fn add_cells(&mut self, plan: &Plan, network: Network) {
         let mut rng = rng(plan.seed, "frame timing");
-        if let Some(mut mac) = network.lte {
+        for (cell, mut mac) in network.lte {
             mac.fix_load(plan.settings.fixed_load_prb);
             let rate = enb::sample_rate(plan.settings.bandwidth);
             let timing = enb::FrameTiming {
                 tti: Tti::new(rng.random()),
                 start: rng.random_range(0..rate.samples_in(TICK)),
             };
-            let radio = self.cell_radio(CellName::Lte, rate);
-            let station = enb::Enb::new(radio, mac, plan.settings.earfcn, timing);
-            let station = station.with_panel(self.panel(CellName::Lte));
+            let radio = self.cell_radio(cell, rate);
+            let station = enb::Enb::new(radio, mac, plan.settings.lte_cell(cell).earfcn, timing);
+            let station = station.with_panel(self.panel(cell));
             self.stations.push(Box::new(station));
         }
-        if let Some(link) = network.gsm {
+        for (cell, link) in network.gsm {
             let timing = CellTiming {
                 frame: FrameNumber::new(rng.random()),
                 start: rng.random_range(0..bts::SAMPLE_RATE.samples_in(5 * TICK)) as i64,
             };
-            let radio = self.cell_radio(CellName::Gsm, bts::SAMPLE_RATE);
-            let station = bts::Bts::new(radio, link, timing).with_panel(self.panel(CellName::Gsm));
+            let radio = self.cell_radio(cell, bts::SAMPLE_RATE);
+            let station = bts::Bts::new(radio, link, timing).with_panel(self.panel(cell));
             self.stations.push(Box::new(station));
         }
         if let Some(mac) = network.nr {

@@ -119,7 +119,7 @@ impl Handset {
         let rrc = ue::rrc::Config {
             node,
             home: settings.plmn,
-            carriers: vec![settings.earfcn],
+            carriers: plan.lte_carriers(),
             habits: settings.habits,
         };
         let (eutra, lte) = ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));
@@ -127,7 +127,7 @@ impl Handset {
             .used_until(Sqn(settings.habits.sqn));
         let gsm = ue::gsm::Config {
             node,
-            carriers: vec![settings.arfcn],
+            carriers: plan.gsm_carriers(),
             voice: speech::caller(),
             seed: seeds.random(),
             usim: usim.clone(),

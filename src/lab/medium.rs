@@ -47,7 +47,11 @@ impl Medium {
         if side == Side::Network {
             site.owner = Owner::Cell(cell as u8);
         }
-        if let Some(fading) = site.fading.as_mut().filter(|_| cell == CellName::Gsm) {
+        if let Some(fading) = site
+            .fading
+            .as_mut()
+            .filter(|_| cell.first() == CellName::Gsm)
+        {
             fading.profile = Profile::TypicalUrban;
         }
         match self {

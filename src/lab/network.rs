@@ -3,6 +3,7 @@
 use mayday_codec::diameter::Subscription;
 use mayday_codec::identity::{Guami, Gummei, Lai, NrTai, Tai};
 use mayday_codec::nas::EmergencyNumber;
+use mayday_phy::carrier::Arfcn;
 use mayday_stack::backhaul::Backhaul;
 use mayday_stack::core::{amf, gateway, hlr, hss, mme, msc};
 use mayday_stack::ims::{self, psap};
@@ -19,7 +20,7 @@ use rand::RngExt;
 use super::handset::{Subscriber, guest_list};
 use super::sim_state::Lease;
 use super::switchboard;
-use crate::profile::{CellName, Plan, Settings};
+use crate::profile::{CellName, FallbackTarget, Plan, Settings};
 
 const MSC_NUMBER: &str = "5552000";
 const HLR_NUMBER: &str = "5553000";
@@ -28,9 +29,9 @@ const EMERGENCY_CATEGORY: u8 = 0b111;
 
 /// A running network: the link layers of its cells, for the stations to drive.
 pub struct Network {
-    pub lte: Option<Mac>,
+    pub lte: Vec<(CellName, Mac)>,
     pub nr: Option<nr::mac::gnb::Mac>,
-    pub gsm: Option<CellLink>,
+    pub gsm: Vec<(CellName, CellLink)>,
     pub psap_heard: Recordings,
     pub psap_desk: SapSender<psap::CallBack>,
     pub msc: SapSender<msc::Restart>,
@@ -50,11 +51,15 @@ impl Network {
         warn_of_roaming(plan, trace);
         warn_of_no_voice(plan, trace);
         Self {
-            lte: plan.has(CellName::Lte).then(|| spawn_enb(plan, &backhaul)),
+            lte: plan
+                .cells_like(CellName::Lte)
+                .map(|cell| (cell, spawn_enb(plan, cell, &backhaul)))
+                .collect(),
             nr: plan.has(CellName::Nr).then(|| spawn_gnb(plan, &backhaul)),
             gsm: plan
-                .has(CellName::Gsm)
-                .then(|| spawn_bss(plan, &policy, &backhaul)),
+                .cells_like(CellName::Gsm)
+                .map(|cell| (cell, spawn_bss(plan, cell, &policy, &backhaul)))
+                .collect(),
             psap_heard: psap.heard,
             psap_desk: psap.desk,
             msc,
@@ -193,8 +198,22 @@ fn spawn_packet_core(
         handsets: mme.handsets.clone(),
     };
     amf::spawn(amf, backhaul, plan.secret_rng("AMF"));
+    if plan.has(CellName::Lte2) {
+        mme::spawn(second_mme(&mme), backhaul, plan.secret_rng("MME 2"));
+    }
     mme::spawn(mme, backhaul, plan.secret_rng("MME"));
     anchor
+}
+
+fn second_mme(first: &mme::Config) -> mme::Config {
+    mme::Config {
+        node: Role::Mme.nth(2),
+        gummei: Gummei {
+            mme_code: 2,
+            ..first.gummei
+        },
+        ..first.clone()
+    }
 }
 
 fn spawn_circuit_core(
@@ -249,19 +268,28 @@ fn spawn_ims(plan: &Plan, subscribers: &[Subscriber], psap: &psap::Psap, backhau
     ims::spawn(config, psap.heard.clone(), backhaul, plan.secret_rng("IMS"));
 }
 
-fn spawn_enb(plan: &Plan, backhaul: &Backhaul) -> Mac {
-    let settings = &plan.settings;
+/// The GSM carriers that an eNB knows.
+fn geran_carriers(plan: &Plan) -> Vec<Arfcn> {
+    match plan.settings.fallback_target {
+        FallbackTarget::Gsm => plan.gsm_carriers(),
+        other => Vec::from_iter(other.carrier(plan.settings.arfcn)),
+    }
+}
+
+/// Each eNB has the MME of its own number.
+fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
+    let (settings, cell) = (&plan.settings, plan.settings.lte_cell(name));
     let config = enb::Config {
-        node: Role::Enb.node(),
-        mme: Role::Mme.node(),
+        node: name.node(),
+        mme: Role::Mme.nth(name.node().number),
         tai: Tai {
             plmn: settings.plmn,
-            tac: settings.tac,
+            tac: cell.tac,
         },
-        earfcn: settings.earfcn,
-        pci: settings.pci,
+        earfcn: cell.earfcn,
+        pci: cell.pci,
         bandwidth: settings.bandwidth,
-        geran: Vec::from_iter(settings.fallback_target.carrier(settings.arfcn)),
+        geran: geran_carriers(plan),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
         inactivity: settings.inactivity,
@@ -289,16 +317,19 @@ fn spawn_gnb(plan: &Plan, backhaul: &Backhaul) -> nr::mac::gnb::Mac {
     gnb::spawn(config, backhaul)
 }
 
-fn spawn_bss(plan: &Plan, policy: &SharedPolicy, backhaul: &Backhaul) -> CellLink {
-    let settings = &plan.settings;
+fn spawn_bss(plan: &Plan, name: CellName, policy: &SharedPolicy, backhaul: &Backhaul) -> CellLink {
+    let (settings, cell) = (&plan.settings, plan.settings.gsm_cell(name));
     let config = bss::Config {
-        node: Role::Bss.node(),
+        node: name.node(),
         msc: Role::Msc.node(),
-        arfcn: settings.arfcn,
-        bsic: settings.bsic,
-        lai: location_area(settings),
-        cell_id: 1,
-        lte_neighbours: vec![settings.earfcn],
+        arfcn: cell.arfcn,
+        bsic: cell.bsic,
+        lai: Lai {
+            plmn: settings.plmn,
+            lac: cell.lac,
+        },
+        cell_id: name.node().number.into(),
+        lte_neighbours: plan.lte_carriers(),
         policy: policy.clone(),
     };
     bss::spawn(config, backhaul)

@@ -37,12 +37,15 @@ struct Carrier {
 
 fn carriers(plan: &Plan) -> impl Iterator<Item = Carrier> {
     let settings = &plan.settings;
-    let (earfcn, arfcn) = (settings.earfcn, settings.arfcn);
     let cells = CellName::ALL.iter();
     let cells = cells.filter(|cell| plan.has(**cell) && settings.record_cells.contains(cell));
     cells.flat_map(move |cell| {
+        let (earfcn, arfcn) = (
+            settings.lte_cell(*cell).earfcn,
+            settings.gsm_cell(*cell).arfcn,
+        );
         let (rate, down, up) = match cell {
-            CellName::Lte => (
+            CellName::Lte | CellName::Lte2 => (
                 enb::sample_rate(settings.bandwidth),
                 earfcn.downlink_hz(),
                 earfcn.uplink_hz(),
@@ -55,7 +58,9 @@ fn carriers(plan: &Plan) -> impl Iterator<Item = Carrier> {
                     carrier.uplink_hz,
                 )
             }
-            CellName::Gsm => (bts::SAMPLE_RATE, arfcn.downlink_hz(), arfcn.uplink_hz()),
+            CellName::Gsm | CellName::Gsm2 => {
+                (bts::SAMPLE_RATE, arfcn.downlink_hz(), arfcn.uplink_hz())
+            }
         };
         [("dl", Side::Network, down), ("ul", Side::Ue, up)].map(|(direction, sender, hz)| Carrier {
             sender,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use mayday_codec::identity::PhoneNumber;
 use mayday_hardware::radio::air::Air;
@@ -53,6 +54,12 @@ impl Switchboard {
         subscribers: &[Subscriber],
         air: Option<Air>,
     ) -> Self {
+        for (air, &cell) in air.iter().cycle().zip(&plan.scenario.cells) {
+            let loss_db = plan.settings.starting_loss_db(cell);
+            for ue in 1..=plan.settings.ue_count {
+                air.change_path_loss(cell as u8, ue, loss_db, Duration::ZERO);
+            }
+        }
         Self {
             settings: plan.settings.clone(),
             policy: network.policy.clone(),

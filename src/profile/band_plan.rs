@@ -3,6 +3,7 @@
 use mayday_hardware::radio::Tuning;
 use mayday_hardware::radio::soapy::{Config, Port};
 
+use super::cells::carrier_key;
 use super::radio::{Level, Radio};
 use super::{CellName, ProfileError, Settings, Side};
 
@@ -36,9 +37,12 @@ pub struct CarrierPlan {
 
 impl CarrierPlan {
     fn new(cell: CellName, side: Side, cells: &[CellName], settings: &Settings) -> Self {
-        let (earfcn, arfcn) = (settings.earfcn, settings.arfcn);
+        let (earfcn, arfcn) = (
+            settings.lte_cell(cell).earfcn,
+            settings.gsm_cell(cell).arfcn,
+        );
         let (down, up, width_hz, least_rate_hz) = match cell {
-            CellName::Lte => (
+            CellName::Lte | CellName::Lte2 => (
                 earfcn.downlink_hz(),
                 earfcn.uplink_hz(),
                 180e3 * f64::from(settings.bandwidth.prb()),
@@ -54,10 +58,13 @@ impl CarrierPlan {
                     hz(carrier.fft_size()),
                 )
             }
-            CellName::Gsm => (arfcn.downlink_hz(), arfcn.uplink_hz(), 300e3, 0.0),
+            CellName::Gsm | CellName::Gsm2 => (arfcn.downlink_hz(), arfcn.uplink_hz(), 300e3, 0.0),
         };
-        let wide = cells.iter().filter(|&&cell| cell != CellName::Gsm).count();
-        let (dbfs, full_power) = match cell {
+        let wide = cells
+            .iter()
+            .filter(|cell| cell.first() != CellName::Gsm)
+            .count();
+        let (dbfs, full_power) = match cell.first() {
             CellName::Gsm if wide == 0 => (GSM_ALONE_DBFS, 1.0),
             CellName::Gsm => (GSM_BESIDE_LTE_DBFS, 1.0),
             _ => (
@@ -191,7 +198,8 @@ fn centre(carriers: &[CarrierPlan], direction: fn(Tuning) -> f64, rate_hz: f64) 
     let suits = |centre: &f64| {
         carriers.iter().all(|carrier| {
             let offset = direction(carrier.tuning) - centre;
-            let is_clear = carrier.cell != CellName::Gsm || offset.abs() >= GSM_CLEARANCE_HZ;
+            let is_clear =
+                carrier.cell.first() != CellName::Gsm || offset.abs() >= GSM_CLEARANCE_HZ;
             is_clear && carrier.fits(offset, rate_hz)
         })
     };
@@ -215,14 +223,9 @@ fn why_no_fit(carriers: &[CarrierPlan], rate_hz: f64) -> String {
             "this {name} carrier needs {least_msps} Msps, and sample_rate_msps is {msps}"
         );
     }
-    let others = carriers[1..]
-        .iter()
-        .map(|it| format!("{}.arfcn", it.cell.name()));
+    let others = carriers[1..].iter().map(|it| carrier_key(it.cell));
     let others = others.collect::<Vec<_>>().join(" and ");
-    let first = match carriers[0].cell {
-        CellName::Nr => "nr.arfcn",
-        _ => "lte.earfcn",
-    };
+    let first = carrier_key(carriers[0].cell);
     format!(
         "this radio's carriers span {span:.1} MHz, and at {msps} Msps it covers {:.1}: \
          choose a {others} beside {first}, in the same band, or use a radio for each cell",

@@ -4,11 +4,10 @@ use std::fmt;
 use std::time::Duration;
 
 use mayday_codec::{FieldKind, Layer, MessageKind, Values};
-use mayday_stack::trace::Role;
 
 use super::document::Entry;
 use super::value::{flag, integer, text};
-use super::{ProfileError, choice};
+use super::{Party, ProfileError, choice};
 
 const KEYS: &[&str] = &[
     "name",
@@ -155,9 +154,9 @@ pub struct Pattern {
     /// The layers that it may be of.
     pub layers: Vec<Layer>,
     /// Its sender, if that matters.
-    pub from: Option<Role>,
+    pub from: Option<Party>,
     /// Its receiver, if that matters.
-    pub to: Option<Role>,
+    pub to: Option<Party>,
     /// What it must hold.
     pub fields: Vec<(&'static str, Expectation)>,
 }
@@ -190,12 +189,11 @@ impl Check {
         let layers = layers.as_deref().unwrap_or(Layer::ALL);
         let kinds = entry.required("message", |name| kinds_named(name, layers))?;
         let (_, kind) = kinds[0];
-        let role = |word: &str| choice::pick("node", word, Role::ALL, Role::name);
         let pattern = Pattern {
             message: kind.name,
             layers: kinds.iter().map(|(layer, _)| *layer).collect(),
-            from: entry.optional("from", role)?,
-            to: entry.optional("to", role)?,
+            from: entry.optional("from", Party::named)?,
+            to: entry.optional("to", Party::named)?,
             fields: read_fields(entry, &kinds)?,
         };
         let when = entry.optional("when", |word| {

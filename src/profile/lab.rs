@@ -9,7 +9,7 @@ use super::document::{Document, Entry};
 use super::radio::{Enclosure, Radio, Side};
 use super::settings::{Assignment, Scope};
 use super::value::{integer, parsed, text};
-use super::{ProfileError, Scenario, Settings, builtin, choice};
+use super::{CellName, ProfileError, Scenario, Settings, builtin, choice};
 
 const KEYS: &[&str] = &[
     "format",
@@ -24,41 +24,6 @@ const KEYS: &[&str] = &[
 pub(super) const GSM_WIDTH_HZ: f64 = 200e3;
 /// A real radio takes about this long to pass samples in and out.
 const LEAST_REAL_LEAD: Duration = Duration::from_millis(1);
-
-/// A cell that a lab offers and a scenario needs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum CellName {
-    /// The LTE cell.
-    Lte,
-    /// The GSM cell.
-    Gsm,
-    /// The NR cell.
-    Nr,
-}
-
-impl CellName {
-    /// Every cell.
-    pub const ALL: &[Self] = &[Self::Lte, Self::Nr, Self::Gsm];
-
-    /// Its name in profiles and in the names of recordings.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Lte => "lte",
-            Self::Gsm => "gsm",
-            Self::Nr => "nr",
-        }
-    }
-
-    pub(super) fn named(word: &str) -> Result<Self, String> {
-        choice::pick("cell", word, Self::ALL, Self::name)
-    }
-
-    /// The `cells` of a profile.
-    pub(super) fn listed(root: &Entry) -> Result<Vec<Self>, ProfileError> {
-        let cells = root.list("cells").iter();
-        cells.map(|cell| cell.read(Self::named)).collect()
-    }
-}
 
 /// A subscription, and the equipment that holds it.
 #[derive(Debug, Clone)]
@@ -168,14 +133,16 @@ impl Lab {
         self.radios.is_empty() || self.radios.iter().any(|radio| radio.side == side)
     }
 
-    /// The cells that are on the air where no scenario names them. A UE prefers NR, so the built-in
-    /// virtual lab leaves that out unless one of its settings is given.
+    /// The cells that are on the air where no scenario names them. The built-in virtual lab leaves
+    /// out the second cells, and NR, which a UE would prefer, unless one of their settings is given.
     pub fn idle_cells(&self, overrides: &[String]) -> Vec<CellName> {
-        let asks_for_nr = overrides
-            .iter()
-            .any(|it| it.trim_start().starts_with("nr."));
+        let is_asked_for = |cell: CellName| {
+            let mut groups = overrides.iter().filter_map(|it| it.split_once('.'));
+            groups.any(|(group, _)| group.trim_start() == cell.name())
+        };
+        let is_usual = |cell| matches!(cell, CellName::Lte | CellName::Gsm);
         let mut cells = self.cells.clone();
-        cells.retain(|&cell| cell != CellName::Nr || asks_for_nr || self.source != "virtual");
+        cells.retain(|&cell| is_usual(cell) || is_asked_for(cell) || self.source != "virtual");
         cells
     }
 

@@ -5,12 +5,14 @@ pub mod choice;
 pub mod settings;
 
 mod band_plan;
+mod cells;
 mod check;
 mod document;
 mod fallback_target;
 mod handset;
 mod lab;
 mod nr;
+mod party;
 mod radio;
 mod repetition;
 mod scenario;
@@ -20,17 +22,19 @@ mod value;
 use std::path::Path;
 
 use mayday_hardware::radio::zmq;
-use mayday_phy::carrier::Arfcn;
+use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_stack::runtime::{Rng, rng};
 use rand::SeedableRng;
 
 pub use band_plan::{CarrierPlan, RadioPlan};
+pub use cells::{CellName, GsmCell, LteCell};
 pub use check::{Check, Expectation, Need, PREAMBLE, Pattern, When, message_kinds};
 pub use document::ProfileError;
 pub use fallback_target::FallbackTarget;
 pub use handset::DriverName;
-pub use lab::{CellName, Lab, Sim};
+pub use lab::{Lab, Sim};
 pub use nr::NrSettings;
+pub use party::Party;
 pub use radio::{DELAYS, Enclosure, Level, Radio, Side};
 pub use scenario::{Action, Scenario, Step};
 pub use settings::Settings;
@@ -105,8 +109,10 @@ impl Plan {
             ProfileError::new(format!("lab {}", lab.name), problem)
         })?;
         lab.admit(&scenario, &settings)?;
+        cells::settle(&mut settings, &scenario.cells)
+            .map_err(|problem| ProfileError::new(format!("lab {}", lab.name), problem))?;
         if scenario.cells.contains(&CellName::Nr) {
-            settings.nr.arfcn = nr::settle(&settings, &lab)
+            settings.nr.arfcn = nr::settle(&settings, &lab, &scenario.cells)
                 .map_err(|problem| ProfileError::new(format!("lab {}", lab.name), problem))?;
         }
         turns::arrange(&mut scenario, &mut settings)
@@ -164,6 +170,30 @@ impl Plan {
     /// The MCC and the MNC, as an IMSI begins with them.
     pub fn network_digits(&self) -> String {
         self.settings.plmn.to_string().replace('/', "")
+    }
+
+    /// The cells of the run that have the radio technology of `first`.
+    pub fn cells_like(&self, first: CellName) -> impl Iterator<Item = CellName> {
+        let all = CellName::ALL.iter().copied();
+        all.filter(move |&cell| cell.first() == first && self.has(cell))
+    }
+
+    /// The carrier of each LTE cell, once.
+    pub fn lte_carriers(&self) -> Vec<Earfcn> {
+        let mut carriers = vec![self.settings.earfcn];
+        carriers.extend(
+            self.has(CellName::Lte2)
+                .then_some(self.settings.lte2.earfcn),
+        );
+        carriers.dedup();
+        carriers
+    }
+
+    /// The carrier of each GSM cell.
+    pub fn gsm_carriers(&self) -> Vec<Arfcn> {
+        let mut carriers = vec![self.settings.arfcn];
+        carriers.extend(self.has(CellName::Gsm2).then_some(self.settings.gsm2.arfcn));
+        carriers
     }
 
     /// Whether the run puts this cell on the air.

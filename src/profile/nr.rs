@@ -5,11 +5,10 @@ use std::time::Duration;
 use mayday_phy::carrier::NrArfcn;
 use mayday_phy::nr::slot::{Carrier, Cell, Pci};
 
-use super::lab::GSM_WIDTH_HZ;
+use super::cells::{Extent, Span};
 use super::value::integer;
 use super::{CellName, Lab, Settings, choice};
 
-const GSM_RATE_HZ: f64 = 13e6 / 12.0;
 const DEFAULT_BAND: u16 = 3;
 const BANDWIDTHS_MHZ: [u8; 4] = [5, 10, 15, 20];
 
@@ -64,7 +63,11 @@ impl NrSettings {
 
 /// The carrier that was asked for, or else the free one that is nearest to the LTE carrier, so that
 /// one radio covers both. In another band it is the one nearest to the middle.
-pub(super) fn settle(settings: &Settings, lab: &Lab) -> Result<NrArfcn, String> {
+pub(super) fn settle(
+    settings: &Settings,
+    lab: &Lab,
+    on_air: &[CellName],
+) -> Result<NrArfcn, String> {
     let (nr, mhz) = (&settings.nr, settings.nr.bandwidth_mhz);
     let band = nr
         .band
@@ -82,7 +85,9 @@ pub(super) fn settle(settings: &Settings, lab: &Lab) -> Result<NrArfcn, String> 
     let wish_hz = wishes.into_iter().find(|hz| edges.contains(hz));
     let wish_hz = wish_hz.unwrap_or((edges.start() + edges.end()) / 2.0);
     channels.sort_by_key(|arfcn| (arfcn.downlink_hz() - wish_hz).abs() as u64);
-    let overlapped = |arfcn, extent| overlapped(arfcn, extent, settings, &lab.cells);
+    let mut others = lab.cells.clone();
+    others.retain(|cell| *cell == cell.first() || on_air.contains(cell));
+    let overlapped = |arfcn, extent| overlapped(arfcn, extent, settings, &others);
     let nearest_by = |extent| {
         let mut free = channels
             .iter()
@@ -111,38 +116,20 @@ pub(super) fn settle(settings: &Settings, lab: &Lab) -> Result<NrArfcn, String> 
     ))
 }
 
-/// How wide a carrier is taken to be.
-#[derive(Clone, Copy)]
-enum Extent {
-    Channel,
-    /// All that its sample rate covers. The virtual air is much faster where these do not overlap.
-    Samples,
-}
-
 /// The setting of another of the lab's carriers that an NR carrier would overlap.
 fn overlapped(
     arfcn: NrArfcn,
     extent: Extent,
     settings: &Settings,
     cells: &[CellName],
-) -> Option<&'static str> {
-    let (lte, mhz) = (settings.bandwidth, settings.nr.bandwidth_mhz);
-    let [nr_hz, lte_hz, gsm_hz] = match extent {
-        Extent::Channel => [f64::from(mhz) * 1e6, lte.mhz() * 1e6, GSM_WIDTH_HZ],
-        Extent::Samples => [
-            arfcn.spacing().hz() * arfcn.carrier(mhz)?.fft_size() as f64,
-            15e3 * lte.fft_size() as f64,
-            GSM_RATE_HZ,
-        ],
+) -> Option<String> {
+    let mhz = settings.nr.bandwidth_mhz;
+    let width_hz = match extent {
+        Extent::Channel => f64::from(mhz) * 1e6,
+        Extent::Samples => arfcn.spacing().hz() * arfcn.carrier(mhz)?.fft_size() as f64,
     };
-    cells.iter().find_map(|cell| {
-        let (key, hz, width_hz) = match cell {
-            CellName::Lte => ("lte.earfcn", settings.earfcn.downlink_hz(), lte_hz),
-            CellName::Gsm => ("gsm.arfcn", settings.arfcn.downlink_hz(), gsm_hz),
-            CellName::Nr => return None,
-        };
-        ((arfcn.downlink_hz() - hz).abs() < (width_hz + nr_hz) / 2.0).then_some(key)
-    })
+    let hz = arfcn.downlink_hz();
+    Span { hz, width_hz }.overlapped(extent, settings, cells)
 }
 
 /// Reads `nr.band`, with or without its n.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use mayday_codec::identity::PhoneNumber;
 
 use super::document::{Document, Entry};
-use super::settings::{Assignment, Change, Scope};
+use super::settings::{Assignment, Change, Scope, loss};
 use super::value::{self, flag, parsed, seconds, text};
 use super::{CellName, Check, ProfileError, builtin, choice};
 
@@ -172,9 +172,7 @@ impl Step {
             })?,
         };
         let loss_db = match action {
-            Action::Move => {
-                Some(entry.required("loss_db", |text| value::number(text, -30.0..=200.0))?)
-            }
+            Action::Move => Some(entry.required("loss_db", loss)?),
             _ => entry.optional("loss_db", |_| Err("only `move` takes one".into()))?,
         };
         let ue = entry.optional("ue", |text| match action {

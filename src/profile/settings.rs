@@ -18,6 +18,7 @@ use mayday_stack::speech::Codec;
 use mayday_stack::ue;
 use mayday_stack::ue::Habits;
 
+use super::cells::{GsmCell, Losses, LteCell};
 use super::document::{Entry, Value};
 use super::nr::{self, NrSettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
@@ -66,6 +67,13 @@ pub struct Settings {
     pub inactivity: Duration,
     /// The width of the padded blocks that load it, or zero.
     pub fixed_load_prb: u8,
+    /// The second LTE cell. A plan that has it settles its carrier.
+    pub lte2: LteCell,
+    pub(super) asked_earfcn2: Option<Earfcn>,
+    /// The second GSM cell, likewise.
+    pub gsm2: GsmCell,
+    pub(super) asked_arfcn2: Option<Arfcn>,
+    pub(super) loss_db: Losses,
     /// The NR cell.
     pub nr: NrSettings,
     /// The GSM carrier.
@@ -173,6 +181,11 @@ impl Default for Settings {
             tac: 1,
             inactivity: Duration::from_millis(500),
             fixed_load_prb: 0,
+            lte2: LteCell::second(),
+            asked_earfcn2: None,
+            gsm2: GsmCell::second(),
+            asked_arfcn2: None,
+            loss_db: Losses::default(),
             nr: NrSettings::default(),
             arfcn: Arfcn::new(871, false).expect("in DCS 1800"),
             pcs_1900: false,
@@ -271,6 +284,12 @@ settings! {
     "lte.inactivity_seconds", Any: inactivity = inactivity;
     "lte.fixed_load_prb", Any: fixed_load_prb = |text| integer(text, 0..=100);
     "lte.fallback_target", Any: fallback_target = FallbackTarget::named;
+    "lte.loss_db", Any: loss_db.lte = loss;
+    "lte2.earfcn", Lab: asked_earfcn2 = |text| or_auto(text, earfcn);
+    "lte2.pci", Any: lte2.pci = |text| integer(text, 0..=503).map(Pci);
+    "lte2.tac", Any: lte2.tac = area_code;
+    "lte2.loss_db", Any: loss_db.lte2 = loss;
+    "nr.loss_db", Any: loss_db.nr = loss;
     "nr.band", Any: nr.band = nr::band;
     "nr.arfcn", Lab: nr.asked_arfcn = nr::arfcn;
     "nr.bandwidth_mhz", Any: nr.bandwidth_mhz = nr::bandwidth;
@@ -280,12 +299,17 @@ settings! {
     "nr.redirect_before_security", Any: nr.redirect_before_security = switch;
     "gsm.arfcn", Lab: arfcn = arfcn;
     "gsm.pcs_1900", Lab: pcs_1900 = flag;
-    "gsm.bsic", Any: bsic = |text| Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"));
+    "gsm.bsic", Any: bsic = bsic;
     "gsm.lac", Any: lac = area_code;
     "gsm.release_to_lte", Any: release_to_lte = switch;
     "gsm.authentication", Any: gsm_authentication = switch;
     "gsm.ciphering", Any: gsm_ciphering = a5;
     "gsm.tmsi_reallocation", Any: tmsi_reallocation = switch;
+    "gsm.loss_db", Any: loss_db.gsm = loss;
+    "gsm2.arfcn", Lab: asked_arfcn2 = |text| or_auto(text, arfcn);
+    "gsm2.bsic", Any: gsm2.bsic = bsic;
+    "gsm2.lac", Any: gsm2.lac = area_code;
+    "gsm2.loss_db", Any: loss_db.gsm2 = loss;
     "network.plmn", Lab: plmn = test_plmn;
     "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
     "network.cs_fallback", Any: cs_fallback = switch;
@@ -356,10 +380,23 @@ fn switch(text: &str) -> Result<bool, String> {
 }
 
 fn flag_or_auto(text: &str) -> Result<Option<bool>, String> {
+    or_auto(text, flag)
+}
+
+fn or_auto<T>(text: &str, parse: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
     match text {
         "auto" => Ok(None),
-        _ => flag(text).map(Some),
+        _ => parse(text).map(Some),
     }
+}
+
+/// A path loss.
+pub(super) fn loss(text: &str) -> Result<f64, String> {
+    number(text, -30.0..=200.0)
+}
+
+fn bsic(text: &str) -> Result<Bsic, String> {
+    Ok(Bsic::new(integer(text, 0..=63)?).expect("six bits"))
 }
 
 fn or_none<T>(text: &str, parse: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {

@@ -1,7 +1,7 @@
 //! What a trace says of its radios.
 
 use mayday_codec::Layer;
-use mayday_stack::trace::{Body, Note, Role};
+use mayday_stack::trace::{Body, Note};
 
 use crate::profile::CellName;
 use crate::verdict::{self, Frame};
@@ -66,18 +66,17 @@ pub fn timing_advance(frames: &[Frame], cell: CellName) -> Option<String> {
             .parse::<f64>()
             .ok()
     };
-    let (role, message, step_us) = match cell {
-        CellName::Lte => (Role::Enb, "Random Access Response", 16.0 / 30.72),
+    let (message, step_us) = match cell {
+        CellName::Lte | CellName::Lte2 => ("Random Access Response", 16.0 / 30.72),
         CellName::Nr => (
-            Role::Gnb,
             "Random Access Response",
             16.0 / 30.72 * 15.0 / spacing_khz()?,
         ),
-        CellName::Gsm => (Role::Bss, "Immediate Assignment", 48.0 / 13.0),
+        CellName::Gsm | CellName::Gsm2 => ("Immediate Assignment", 48.0 / 13.0),
     };
     let frame = frames
         .iter()
-        .rfind(|it| it.event.from.role == role && it.name() == message)?;
+        .rfind(|it| it.event.from == cell.node() && it.name() == message)?;
     let steps: f64 = frame.field("timing_advance").first()?.parse().ok()?;
     Some(format!("{:.1} µs", steps * step_us))
 }

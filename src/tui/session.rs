@@ -245,7 +245,8 @@ impl Session {
         let (ue, _) = self.moment();
         let place = self.story.states(ue, usize::MAX).get("Cell");
         let is_there = |monitor: &Monitor| {
-            place.is_some_and(|fact| fact.text.to_lowercase().contains(monitor.cell.name()))
+            let mut words = place.iter().flat_map(|fact| fact.text.split([' ', ',']));
+            words.any(|word| word.eq_ignore_ascii_case(monitor.cell.name()))
         };
         self.chosen_monitor
             .or(self.monitors.iter().position(is_there))

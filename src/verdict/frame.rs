@@ -89,8 +89,8 @@ impl Frame {
             && self
                 .layer()
                 .is_some_and(|layer| pattern.layers.contains(&layer))
-            && pattern.from.is_none_or(|role| role == self.event.from.role)
-            && pattern.to.is_none_or(|role| role == self.event.to.role)
+            && pattern.from.is_none_or(|it| it.includes(self.event.from))
+            && pattern.to.is_none_or(|it| it.includes(self.event.to))
     }
 
     /// Says which of the pattern's fields is the first to differ.

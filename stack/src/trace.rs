@@ -98,10 +98,12 @@ impl Role {
 
     /// The first, and often the only, node in this role.
     pub const fn node(self) -> Node {
-        Node {
-            role: self,
-            number: 1,
-        }
+        self.nth(1)
+    }
+
+    /// The node of this number, from 1.
+    pub const fn nth(self, number: u8) -> Node {
+        Node { role: self, number }
     }
 }
 

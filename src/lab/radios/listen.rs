@@ -42,8 +42,8 @@ pub fn listen(plan: &Plan, radio: &RadioPlan) -> Result<Heard, Refusal> {
         }
     };
     let cells = || radio.carriers.iter().map(|carrier| carrier.cell);
-    if cells().any(|cell| cell == CellName::Lte) {
-        let hz = plan.settings.earfcn.downlink_hz();
+    for cell in cells().filter(|cell| cell.first() == CellName::Lte) {
+        let hz = plan.settings.lte_cell(cell).earfcn.downlink_hz();
         find(Rat::Lte, &capture(plan, radio, hz)?, hz);
     }
     if cells().any(|cell| cell == CellName::Nr) {
@@ -73,9 +73,12 @@ pub fn listen(plan: &Plan, radio: &RadioPlan) -> Result<Heard, Refusal> {
 
 /// The downlink channels of the band that a cell is in.
 fn band(cell: CellName, settings: &Settings) -> Vec<f64> {
-    let (earfcn, arfcn) = (settings.earfcn, settings.arfcn);
+    let (earfcn, arfcn) = (
+        settings.lte_cell(cell).earfcn,
+        settings.gsm_cell(cell).arfcn,
+    );
     match cell {
-        CellName::Lte => {
+        CellName::Lte | CellName::Lte2 => {
             let all = (0..=u16::MAX.into()).filter_map(Earfcn::new);
             let same = all.filter(|other| other.band() == earfcn.band());
             same.map(Earfcn::downlink_hz).collect()
@@ -83,7 +86,7 @@ fn band(cell: CellName, settings: &Settings) -> Vec<f64> {
         CellName::Nr => NrArfcn::all_in(settings.nr.arfcn.band())
             .map(NrArfcn::downlink_hz)
             .collect(),
-        CellName::Gsm => {
+        CellName::Gsm | CellName::Gsm2 => {
             let spacing = |arfcn: Arfcn| arfcn.downlink_hz() - arfcn.uplink_hz();
             let all = (0..1024).filter_map(|number| Arfcn::new(number, arfcn.pcs_1900()));
             let same = all.filter(|&other| spacing(other) == spacing(arfcn));
