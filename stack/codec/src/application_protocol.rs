@@ -12,13 +12,17 @@ use crate::{DecodeError, Description, key};
 macro_rules! causes {
     ($($name:ident = $group:ident($value:path),)*) => {
         /// The causes that the nodes give or act on. Any other reads as `Unspecified`.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+        #[serde(rename_all = "kebab-case")]
         #[allow(missing_docs, reason = "named as in the specification")]
         pub enum Cause {
             $($name,)*
         }
 
         impl Cause {
+            /// Every one of them.
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+
             pub(super) fn to_asn(self) -> asn::Cause {
                 match self {
                     $(Self::$name => asn::Cause::$group($value),)*
@@ -96,7 +100,7 @@ fn respell_members<'a>(members: impl Iterator<Item = (&'a String, &'a Value)>) -
                 fields.insert("cause_group".to_owned(), kebab_case(group).into());
                 respell(cause)
             }
-            ("security_key" | "next_hop_parameter", _) => key::MASK.into(),
+            ("security_key" | "next_hop_parameter" | "next_hop_nh", _) => key::MASK.into(),
             (name, _) if name.ends_with("name") => value.clone(),
             _ => respell(value),
         };

@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use serde::Serialize;
 
 use super::list::{List, Tag, element};
-use super::{Bearer, Kind, MmContext, PdnConnection};
+use super::{Bearer, Kind, MmContext, PdnConnection, Relocation};
 use crate::gtpu::{Endpoint, Teid};
 use crate::identity::{Ecgi, Guti, Imsi, Tai, from_tbcd, to_tbcd};
 use crate::nas::EpsIdentity;
@@ -87,6 +87,9 @@ pub struct Elements {
     pub ue_validated: bool,
     /// The UE's keys and capabilities.
     pub mm_context: Option<MmContext>,
+    /// What a handover adds to them.
+    #[serde(flatten)]
+    pub relocation: Relocation,
     /// Its connections.
     pub connections: Vec<PdnConnection>,
     /// Set if the new node has chosen another S-GW.
@@ -137,6 +140,7 @@ coded! {
         ContextNotFound = 64 "context-not-found",
         MandatoryElementMissing = 70 "mandatory-ie-missing",
         NoResources = 73 "no-resources-available",
+        RelocationFailure = 81 "relocation-failure",
         AddressesOccupied = 84 "all-dynamic-addresses-are-occupied",
         UeNotResponding = 87 "ue-not-responding",
         UeRefuses = 88 "ue-refuses",
@@ -195,6 +199,7 @@ impl Elements {
             element(SENDER, self.sender.map(FTeid::encode)),
             element(PGW, self.pgw.map(FTeid::encode)),
             element(OLD_SGW, is_from_amf.then(|| no_sgw.encode())),
+            self.relocation.encode(kind),
             element(APN, self.apn.as_deref().map(labels::encode)),
             element(SELECTION_MODE, creating.then_some([SUBSCRIPTION_VERIFIED])),
             element(PDN_TYPE, creating.then_some([IPV4])),
@@ -260,6 +265,7 @@ impl Elements {
                     Ok(is_update.then(|| value.rest().to_vec()))
                 })?
                 .flatten(),
+            relocation: Relocation::decode(&list)?,
             mm_context: list.read(MM_CONTEXT, MmContext::decode)?,
             connections: list.read_all(|tag| tag == PDN_CONNECTION, PdnConnection::decode)?,
         })
@@ -290,7 +296,10 @@ fn flag(is_set: bool, bit: u8) -> u8 {
     if is_set { bit } else { 0 }
 }
 
-fn in_hex<S: serde::Serializer>(octets: &Option<Vec<u8>>, out: S) -> Result<S::Ok, S::Error> {
+pub(super) fn in_hex<S: serde::Serializer>(
+    octets: &Option<Vec<u8>>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
     octets.as_ref().map(hex::encode).serialize(out)
 }
 

@@ -9,9 +9,11 @@ use crate::key::Key;
 use crate::nas::Ksi;
 use crate::nas::optional::{Writer, long_value};
 use crate::octets::Reader;
+use crate::s1ap::NextHop;
 
 /// The security mode: an EPS security context and quadruplets (table 8.38-1).
 const EPS_SECURITY: u8 = 4;
+const HAS_NEXT_HOP: u8 = 0x10;
 /// The types of context (table 8.38-6), and the flag that tells them apart in a NAS identifier.
 const NATIVE: u8 = 1;
 const MAPPED: u8 = 2;
@@ -25,6 +27,8 @@ pub struct MmContext {
     /// Its current security context.
     #[serde(flatten)]
     pub security: SecurityContext,
+    /// For the target of a handover.
+    pub next_hop: Option<NextHop>,
     /// Its UE network capability (TS 24.301 §9.9.3.34).
     pub ue_network_capability: Vec<u8>,
     /// Its IMEISV.
@@ -49,7 +53,7 @@ pub struct SecurityContext {
 }
 
 impl MmContext {
-    /// With no vectors, next hop or bit rates.
+    /// With no vectors or bit rates.
     pub(super) fn encode(&self) -> Vec<u8> {
         let security = &self.security;
         let algorithms = (security.integrity as u8) << 4 | security.ciphering as u8;
@@ -58,8 +62,12 @@ impl MmContext {
         let is_mapped = security.ksi.0 & MAPPED_FLAG != 0;
         out.v(&security.downlink_count.to_be_bytes()[1..])
             .v(&security.uplink_count.to_be_bytes()[1..])
-            .v(security.kasme.0)
-            .lv(&self.ue_network_capability)
+            .v(security.kasme.0);
+        if let Some(hop) = &self.next_hop {
+            out.0[0] |= HAS_NEXT_HOP;
+            out.v(hop.next_hop.0).v([hop.chaining_count]);
+        }
+        out.lv(&self.ue_network_capability)
             .lv(no_ms_capability)
             .lv(to_tbcd(self.equipment.as_deref().unwrap_or_default()))
             .v(no_restriction)
@@ -71,7 +79,7 @@ impl MmContext {
     pub(super) fn decode(value: &mut Reader) -> Result<Self, DecodeError> {
         const WHAT: &str = "MM context";
         let [first, vectors, algorithms] = value.array(WHAT)?;
-        if (first >> 3, vectors, algorithms >> 7) != (EPS_SECURITY << 2, 0, 0) {
+        if ((first & !HAS_NEXT_HOP) >> 3, vectors, algorithms >> 7) != (EPS_SECURITY << 2, 0, 0) {
             let what = "an MM context with more than its current keys";
             return Err(DecodeError::Unsupported(what.to_owned()));
         }
@@ -82,6 +90,13 @@ impl MmContext {
         };
         let (downlink_count, uplink_count) = (count()?, count()?);
         let kasme = Key(value.array(WHAT)?);
+        let next_hop = match first & HAS_NEXT_HOP {
+            0 => None,
+            _ => Some(NextHop {
+                next_hop: Key(value.array(WHAT)?),
+                chaining_count: value.u8(WHAT)? & 7,
+            }),
+        };
         let ue_network_capability = value.length_value(WHAT)?.to_vec();
         value.length_value(WHAT)?;
         let equipment = Some(from_tbcd(value.length_value(WHAT)?)?);
@@ -95,6 +110,7 @@ impl MmContext {
                 uplink_count,
                 downlink_count,
             },
+            next_hop,
             ue_network_capability,
             equipment: equipment.filter(|digits| !digits.is_empty()),
         })

@@ -8,6 +8,7 @@ mod connection;
 mod elements;
 mod list;
 mod mm_context;
+mod relocation;
 
 use serde::Serialize;
 use serde_json::Value;
@@ -16,6 +17,7 @@ pub use self::bearer::Bearer;
 pub use self::connection::PdnConnection;
 pub use self::elements::{Cause, Elements, FTeid, Interface};
 pub use self::mm_context::{MmContext, SecurityContext};
+pub use self::relocation::Relocation;
 use crate::gtpu::Teid;
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
@@ -27,6 +29,12 @@ const CONTEXT: &[FieldKind] = &[
     CAUSE[0],
     FieldKind("mm_context", Values::Presence),
     FieldKind("apn", Values::Text),
+];
+const RELOCATION: &[FieldKind] = &[
+    FieldKind("apn", Values::Text),
+    FieldKind("chaining_count", Values::Number),
+    FieldKind("eutran_container", Values::Presence),
+    FieldKind("utran_container", Values::Presence),
 ];
 const QCI: FieldKind = FieldKind("qci", Values::Number);
 const PRIORITY: FieldKind = FieldKind("priority", Values::Number);
@@ -71,6 +79,12 @@ kinds! {
     ContextRequest = 130, "Context Request", "7.3.5", &[FieldKind("update_request", Values::Presence), FieldKind("ue_validated", Values::Flag)];
     ContextResponse = 131, "Context Response", "7.3.6", CONTEXT;
     ContextAcknowledge = 132, "Context Acknowledge", "7.3.7", CAUSE;
+    ForwardRelocationRequest = 133, "Forward Relocation Request", "7.3.1", RELOCATION;
+    ForwardRelocationResponse = 134, "Forward Relocation Response", "7.3.2", CAUSE;
+    ForwardRelocationCompleteNotification = 135, "Forward Relocation Complete Notification", "7.3.3", &[];
+    ForwardRelocationCompleteAcknowledge = 136, "Forward Relocation Complete Acknowledge", "7.3.4", CAUSE;
+    RelocationCancelRequest = 139, "Relocation Cancel Request", "7.3.16", &[];
+    RelocationCancelResponse = 140, "Relocation Cancel Response", "7.3.17", CAUSE;
     SuspendNotification = 162, "Suspend Notification", "7.4.1", &[];
     SuspendAcknowledge = 163, "Suspend Acknowledge", "7.4.2", CAUSE;
     ResumeNotification = 164, "Resume Notification", "7.4.3", &[];

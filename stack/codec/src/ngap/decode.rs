@@ -154,7 +154,7 @@ pub(super) fn message(pdu: &NGAP_PDU) -> Result<Message> {
             ran_ue_id: optional!(pdu, RAN_UE_NGAP_ID).map(|id| RanUeId(id.0)),
             cause: optional!(pdu, Cause).map(Cause::from_asn),
         },
-        _ => return Err(unsupported(pdu)),
+        _ => Handover::read(pdu)?.ok_or_else(|| unsupported(pdu))?.into(),
     })
 }
 
@@ -162,14 +162,14 @@ pub(super) fn unsupported(pdu: &NGAP_PDU) -> DecodeError {
     DecodeError::Unsupported(format!("NGAP procedure {}", pdu.procedure_code()))
 }
 
-fn ids(pdu: &NGAP_PDU) -> Result<UeIds> {
+pub(super) fn ids(pdu: &NGAP_PDU) -> Result<UeIds> {
     Ok(UeIds {
         amf: AmfUeId(mandatory!(pdu, AMF_UE_NGAP_ID).0),
         ran: RanUeId(mandatory!(pdu, RAN_UE_NGAP_ID).0),
     })
 }
 
-fn cause(pdu: &NGAP_PDU) -> Result<Cause> {
+pub(super) fn cause(pdu: &NGAP_PDU) -> Result<Cause> {
     Ok(Cause::from_asn(mandatory!(pdu, Cause)))
 }
 
@@ -177,7 +177,7 @@ fn nas(pdu: &NGAP_PDU) -> Result<Vec<u8>> {
     Ok(mandatory!(pdu, NAS_PDU).0.into_vec())
 }
 
-fn key(value: asn::SecurityKey) -> Result<Key<32>> {
+pub(super) fn key(value: asn::SecurityKey) -> Result<Key<32>> {
     let octets = value.0.as_octets().try_into();
     octets
         .map(Key)

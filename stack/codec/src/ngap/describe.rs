@@ -16,6 +16,10 @@ const FALLBACK: &[FieldKind] = &[
     ),
     FieldKind("security_key", Values::Presence),
 ];
+const HANDOVER_TYPE: FieldKind = FieldKind(
+    "handover_type",
+    Values::OneOf(&["intra5gs", "fivegs-to-eps"]),
+);
 const ESTABLISHMENT_CAUSES: &[&str] = &[
     "emergency",
     "high-priority-access",
@@ -111,6 +115,42 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             "TS 38.413 §9.2.13.1",
             &[],
         ),
+        MessageKind::new(
+            "Handover Required",
+            "TS 38.413 §9.2.3.1",
+            &[HANDOVER_TYPE, CAUSE],
+        ),
+        MessageKind::new(
+            "Handover Command",
+            "TS 38.413 §9.2.3.2",
+            &[
+                HANDOVER_TYPE,
+                FieldKind("nas_security_parameters_from_ngran", Values::Presence),
+            ],
+        ),
+        MessageKind::new(
+            "Handover Preparation Failure",
+            "TS 38.413 §9.2.3.3",
+            &[CAUSE],
+        ),
+        MessageKind::new(
+            "Handover Request",
+            "TS 38.413 §9.2.3.4",
+            &[
+                HANDOVER_TYPE,
+                CAUSE,
+                FieldKind("next_hop_chaining_count", Values::Number),
+            ],
+        ),
+        MessageKind::new(
+            "Handover Request Acknowledge",
+            "TS 38.413 §9.2.3.5",
+            &[SESSION],
+        ),
+        MessageKind::new("Handover Failure", "TS 38.413 §9.2.3.6", &[CAUSE]),
+        MessageKind::new("Handover Notify", "TS 38.413 §9.2.3.7", &[]),
+        MessageKind::new("Handover Cancel", "TS 38.413 §9.2.3.11", &[CAUSE]),
+        MessageKind::new("Handover Cancel Acknowledge", "TS 38.413 §9.2.3.12", &[]),
         MessageKind::new("UE Context Release Request", "TS 38.413 §9.2.2.4", &[CAUSE]),
         MessageKind::new("UE Context Release Command", "TS 38.413 §9.2.2.5", &[CAUSE]),
         MessageKind::new("UE Context Release Complete", "TS 38.413 §9.2.2.6", &[]),

@@ -2,11 +2,13 @@
 
 use oxirush_ngap::{BitString, Bits, Error, helpers, ngap as asn};
 
-use super::{BitRates, EmergencyFallback, EstablishmentCause, Location, TargetCn};
+use super::{
+    BitRates, EmergencyFallback, EstablishmentCause, HandoverType, Location, Target, TargetCn,
+};
 use crate::DecodeError;
 use crate::algorithm::SecurityCapabilities;
 use crate::gtpu::Endpoint;
-use crate::identity::{FiveGSTmsi, Guami, Ncgi, NrTai, Plmn, Snssai};
+use crate::identity::{FiveGSTmsi, Guami, Ncgi, NrTai, Plmn, Snssai, Tai};
 
 /// One of our types that has an ASN.1 twin.
 pub(super) trait Element: Sized {
@@ -58,12 +60,27 @@ impl Element for NrTai {
     }
 }
 
+impl Element for Ncgi {
+    type Asn<'a> = asn::NRCGI;
+
+    fn to_asn(self) -> Result<asn::NRCGI, Error> {
+        let cell = asn::NRCellIdentity(Bits::new(self.cell_id, 36)?);
+        Ok(asn::NRCGI::new(self.plmn.to_asn()?, cell, None))
+    }
+
+    fn from_asn(value: &asn::NRCGI) -> Result<Self, DecodeError> {
+        Ok(Self {
+            plmn: Plmn::from_asn(&value.plmn_identity)?,
+            cell_id: value.nr_cell_identity.0.value(),
+        })
+    }
+}
+
 impl Element for Location {
     type Asn<'a> = asn::UserLocationInformation<'a>;
 
     fn to_asn(self) -> Result<Self::Asn<'static>, Error> {
-        let cell = asn::NRCellIdentity(Bits::new(self.ncgi.cell_id, 36)?);
-        let ncgi = asn::NRCGI::new(self.ncgi.plmn.to_asn()?, cell, None);
+        let ncgi = self.ncgi.to_asn()?;
         let nr = asn::UserLocationInformationNR::new(ncgi, self.tai.to_asn()?, None, None);
         Ok(asn::UserLocationInformation::userLocationInformationNR(nr))
     }
@@ -74,10 +91,7 @@ impl Element for Location {
         };
         Ok(Self {
             tai: NrTai::from_asn(&nr.tai)?,
-            ncgi: Ncgi {
-                plmn: Plmn::from_asn(&nr.nr_cgi.plmn_identity)?,
-                cell_id: nr.nr_cgi.nr_cell_identity.0.value(),
-            },
+            ncgi: Ncgi::from_asn(&nr.nr_cgi)?,
         })
     }
 }
@@ -188,6 +202,77 @@ impl Element for EmergencyFallback {
             _ => TargetCn::Epc,
         });
         Ok(Self { target })
+    }
+}
+
+impl Element for HandoverType {
+    type Asn<'a> = asn::HandoverType;
+
+    fn to_asn(self) -> Result<asn::HandoverType, Error> {
+        Ok(match self {
+            Self::Intra5gs => asn::HandoverType::intra5gs,
+            Self::FiveGsToEps => asn::HandoverType::fivegs_to_eps,
+        })
+    }
+
+    fn from_asn(value: &asn::HandoverType) -> Result<Self, DecodeError> {
+        match value {
+            asn::HandoverType::intra5gs => Ok(Self::Intra5gs),
+            asn::HandoverType::fivegs_to_eps => Ok(Self::FiveGsToEps),
+            _ => Err(DecodeError::Unsupported("this type of handover".to_owned())),
+        }
+    }
+}
+
+impl Element for Target {
+    type Asn<'a> = asn::TargetID;
+
+    fn to_asn(self) -> Result<asn::TargetID, Error> {
+        let node = |plmn: Plmn, id: u32| {
+            let id = asn::NgENBID::macroNgENB_ID(Bits::new(id.into(), 20)?);
+            Ok::<_, Error>(asn::GlobalNgENBID::new(plmn.to_asn()?, id, None))
+        };
+        Ok(match self {
+            Self::NgEnb { enb_id, tai } => {
+                let node = asn::GlobalRANNodeID::globalNgENB_ID(node(tai.plmn, enb_id)?);
+                asn::TargetID::targetRANNodeID(asn::TargetRANNodeID::new(node, tai.to_asn()?, None))
+            }
+            Self::Enb { enb_id, tai } => {
+                let tac = asn::EPSTAC(tai.tac.to_be_bytes());
+                let area = asn::EPSTAI::new(tai.plmn.to_asn()?, tac, None);
+                asn::TargetID::targeteNB_ID(asn::TargeteNBID::new(
+                    node(tai.plmn, enb_id)?,
+                    area,
+                    None,
+                ))
+            }
+        })
+    }
+
+    fn from_asn(value: &asn::TargetID) -> Result<Self, DecodeError> {
+        let unsupported = || DecodeError::Unsupported("this kind of target".to_owned());
+        let identity = |node: &asn::GlobalNgENBID| match &node.ng_enb_id {
+            asn::NgENBID::macroNgENB_ID(id) => Ok(id.value() as u32),
+            _ => Err(unsupported()),
+        };
+        match value {
+            asn::TargetID::targetRANNodeID(asn::TargetRANNodeID {
+                global_ran_node_id: asn::GlobalRANNodeID::globalNgENB_ID(node),
+                selected_tai,
+                ..
+            }) => Ok(Self::NgEnb {
+                enb_id: identity(node)?,
+                tai: NrTai::from_asn(selected_tai)?,
+            }),
+            asn::TargetID::targeteNB_ID(enb) => Ok(Self::Enb {
+                enb_id: identity(&enb.global_enb_id)?,
+                tai: Tai {
+                    plmn: Plmn::from_asn(&enb.selected_eps_tai.plmn_identity)?,
+                    tac: u16::from_be_bytes(enb.selected_eps_tai.eps_tac.0),
+                },
+            }),
+            _ => Err(unsupported()),
+        }
     }
 }
 

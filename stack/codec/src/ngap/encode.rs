@@ -231,6 +231,7 @@ pub(super) fn pdu(message: &Message) -> Result<NGAP_PDU, Error> {
                     list(sessions, item)?.map(PDUSessionResourceReleasedListRelRes),
             )
         }
+        M::Handover(message) => message.pdu()?,
         M::UeRadioCapabilityInfoIndication {
             ids,
             radio_capability,
@@ -315,7 +316,7 @@ fn if_present<T: Element>(value: Option<T>) -> Result<Option<T::Asn<'static>>, E
 }
 
 /// `None` for no items, since no list may be empty.
-fn list<T, U>(
+pub(super) fn list<T, U>(
     items: Vec<T>,
     item: impl Fn(T) -> Result<U, Error>,
 ) -> Result<Option<Vec<U>>, Error> {

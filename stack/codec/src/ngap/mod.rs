@@ -3,14 +3,19 @@
 //! [`Message`] holds what the nodes act on. The ASN.1 types of `oxirush-ngap` stay in this module.
 
 mod cause;
+mod containers;
 mod decode;
 mod describe;
 mod elements;
+#[macro_use]
 mod encode;
+mod handover;
 mod sessions;
 
 pub use cause::Cause;
+pub use containers::{SourceToTarget, TargetToSource, VisitedCell};
 pub(crate) use describe::DISSECTOR;
+pub use handover::{Handover, HandoverRequest, HandoverType, NextHop, Target};
 pub use sessions::{
     QosFlow, SessionFailure, SessionModified, SessionSetUp, SessionToModify, SessionToSetUp,
 };
@@ -111,6 +116,8 @@ pub enum Message {
     },
     /// §9.2.1.4.
     PduSessionResourceReleaseResponse { ids: UeIds, sessions: Vec<u8> },
+    /// §9.2.3.
+    Handover(Handover),
     /// §9.2.13.1. The capability is an RRC `UERadioAccessCapabilityInformation`.
     UeRadioCapabilityInfoIndication {
         ids: UeIds,
@@ -188,6 +195,7 @@ impl Message {
                 ran_ue_id: Some(ran),
                 ..
             } => Some(UeIds { amf, ran }),
+            Self::Handover(ref message) => message.ue_ids(),
             _ => None,
         }
     }

@@ -147,6 +147,33 @@ impl SessionSetUp {
     }
 }
 
+/// As the target of a handover admits it (§9.3.4.11).
+impl Element for SessionSetUp {
+    type Asn<'a> = asn::PDUSessionResourceAdmittedItem<'a>;
+
+    fn to_asn(self) -> Result<Self::Asn<'static>, Error> {
+        let item = |flow| asn::QosFlowItemWithDataForwarding::new(qfi(flow), None, None);
+        let flows = asn::QosFlowListWithDataForwarding(self.flows.into_iter().map(item).collect());
+        let tunnel = Element::to_asn(self.gnb)?;
+        let transfer = asn::HandoverRequestAcknowledgeTransfer::new(
+            tunnel, None, None, flows, None, None, None,
+        );
+        let (id, transfer) = (asn::PDUSessionID(self.id), encode_open_type(&transfer)?);
+        Ok(asn::PDUSessionResourceAdmittedItem::new(id, transfer, None))
+    }
+
+    fn from_asn(item: &Self::Asn<'_>) -> Result<Self, DecodeError> {
+        let transfer: asn::HandoverRequestAcknowledgeTransfer =
+            decode_open_type(&item.handover_request_acknowledge_transfer)?;
+        let flows = transfer.qos_flow_setup_response_list.0.iter();
+        Ok(Self {
+            id: item.pdu_session_id.0,
+            gnb: Element::from_asn(&transfer.dl_ngu_up_tnl_information)?,
+            flows: flows.map(|flow| flow.qos_flow_identifier.0 as u8).collect(),
+        })
+    }
+}
+
 impl SessionFailure {
     /// The unsuccessful transfers of set-up and of modification are alike (§9.3.4.16, §9.3.4.17).
     pub(super) fn transfer(&self) -> Result<Octets<'static>, Error> {

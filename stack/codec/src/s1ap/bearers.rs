@@ -44,6 +44,18 @@ pub(super) fn set_up(bearer: BearerSetUp) -> Result<Field, Error> {
     build_s1ap_ie!(IGNORE E_RABSetupItemBearerSURes(item))
 }
 
+pub(super) fn to_admit(bearer: BearerToSetUp) -> Result<Field, Error> {
+    let (id, (address, teid)) = (ERABID(bearer.id.into()), bearer.gateway.to_asn());
+    let item = ERABToBeSetupItemHOReq::new(id, address, teid, encode_qos(bearer.qos), None);
+    build_s1ap_ie!(REJECT E_RABToBeSetupItemHOReq(item))
+}
+
+pub(super) fn admitted(bearer: BearerSetUp) -> Result<Field, Error> {
+    let (id, (address, teid)) = (ERABID(bearer.id.into()), bearer.enb.to_asn());
+    let item = ERABAdmittedItem::new(id, address, teid, None, None, None, None, None);
+    build_s1ap_ie!(IGNORE E_RABAdmittedItem(item))
+}
+
 pub(super) fn to_release(id: u8) -> Result<Field, Error> {
     let cause = super::Cause::NormalRelease.to_asn();
     build_s1ap_ie!(IGNORE E_RABItem(ERABItem::new(ERABID(id.into()), cause, None)))
@@ -105,6 +117,21 @@ pub(super) fn read_to_set_up(pdu: &S1AP_PDU) -> Result<Vec<BearerToSetUp>, Decod
     (read!(E_RABToBeSetupListCtxtSUReq).chain(read!(E_RABToBeSetupListBearerSUReq))).collect()
 }
 
+/// Reads the bearers of a Handover Request.
+pub(super) fn read_to_admit(pdu: &S1AP_PDU) -> Result<Vec<BearerToSetUp>, DecodeError> {
+    let items = pdu.items::<ie::E_RABToBeSetupListHOReq>();
+    let bearers = items.map(|item| {
+        let item = item?;
+        Ok(BearerToSetUp {
+            id: identity(&item.e_rab_id)?,
+            qos: decode_qos(&item.e_rab_level_qos_parameters),
+            gateway: Endpoint::from_asn(&item.transport_layer_address, &item.gtp_teid)?,
+            nas: None,
+        })
+    });
+    bearers.collect()
+}
+
 /// Reads whichever list of bearers that were set up the message has.
 pub(super) fn read_set_up(pdu: &S1AP_PDU) -> Result<Vec<BearerSetUp>, DecodeError> {
     macro_rules! read {
@@ -118,7 +145,9 @@ pub(super) fn read_set_up(pdu: &S1AP_PDU) -> Result<Vec<BearerSetUp>, DecodeErro
             })
         };
     }
-    (read!(E_RABSetupListCtxtSURes).chain(read!(E_RABSetupListBearerSURes))).collect()
+    (read!(E_RABSetupListCtxtSURes).chain(read!(E_RABSetupListBearerSURes)))
+        .chain(read!(E_RABAdmittedList))
+        .collect()
 }
 
 /// Reads the bearers of a release command or of its response.

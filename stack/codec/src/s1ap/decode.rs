@@ -82,20 +82,21 @@ pub(super) fn message(pdu: &S1AP_PDU) -> Result<Message> {
             cause: optional!(pdu, Cause).map(Cause::from_asn),
         },
         _ => {
-            let procedure = format!("S1AP procedure {}", pdu.procedure_code());
-            return Err(DecodeError::Unsupported(procedure));
+            let unknown =
+                || DecodeError::Unsupported(format!("S1AP procedure {}", pdu.procedure_code()));
+            Handover::read(pdu)?.ok_or_else(unknown)?.into()
         }
     })
 }
 
-fn ids(pdu: &S1AP_PDU) -> Result<UeIds> {
+pub(super) fn ids(pdu: &S1AP_PDU) -> Result<UeIds> {
     Ok(UeIds {
         mme: MmeUeId(mandatory!(pdu, MME_UE_S1AP_ID).0),
         enb: EnbUeId(mandatory!(pdu, eNB_UE_S1AP_ID).0),
     })
 }
 
-fn cause(pdu: &S1AP_PDU) -> Result<Cause> {
+pub(super) fn cause(pdu: &S1AP_PDU) -> Result<Cause> {
     Ok(Cause::from_asn(mandatory!(pdu, Cause)))
 }
 

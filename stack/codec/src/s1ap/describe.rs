@@ -17,6 +17,10 @@ const FALLBACK: &[FieldKind] = &[
     ),
     FieldKind("registered_lai", Values::Presence),
 ];
+const HANDOVER_TYPE: FieldKind = FieldKind(
+    "handover_type",
+    Values::OneOf(&["intralte", "ltetoutran", "fivegs-to-eps"]),
+);
 const ESTABLISHMENT_CAUSES: &[&str] = &[
     "emergency",
     "high-priority-access",
@@ -88,6 +92,32 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new("E-RAB Setup Response", "TS 36.413 §9.1.3.2", &[]),
         MessageKind::new("E-RAB Release Command", "TS 36.413 §9.1.3.5", &[]),
         MessageKind::new("E-RAB Release Response", "TS 36.413 §9.1.3.6", &[]),
+        MessageKind::new(
+            "Handover Required",
+            "TS 36.413 §9.1.5.1",
+            &[HANDOVER_TYPE, CAUSE],
+        ),
+        MessageKind::new("Handover Command", "TS 36.413 §9.1.5.2", &[HANDOVER_TYPE]),
+        MessageKind::new(
+            "Handover Preparation Failure",
+            "TS 36.413 §9.1.5.3",
+            &[CAUSE],
+        ),
+        MessageKind::new(
+            "Handover Request",
+            "TS 36.413 §9.1.5.4",
+            &[
+                HANDOVER_TYPE,
+                CAUSE,
+                FieldKind("next_hop_chaining_count", Values::Number),
+                FieldKind("qci", Values::Number),
+            ],
+        ),
+        MessageKind::new("Handover Request Acknowledge", "TS 36.413 §9.1.5.5", &[]),
+        MessageKind::new("Handover Failure", "TS 36.413 §9.1.5.6", &[CAUSE]),
+        MessageKind::new("Handover Notify", "TS 36.413 §9.1.5.7", &[]),
+        MessageKind::new("Handover Cancel", "TS 36.413 §9.1.5.11", &[CAUSE]),
+        MessageKind::new("Handover Cancel Acknowledge", "TS 36.413 §9.1.5.12", &[]),
         MessageKind::new("UE Capability Info Indication", "TS 36.413 §9.1.10", &[]),
         MessageKind::new("UE Context Release Request", "TS 36.413 §9.1.4.5", &[CAUSE]),
         MessageKind::new("UE Context Release Command", "TS 36.413 §9.1.4.6", &[CAUSE]),

@@ -3,7 +3,7 @@
 use oxirush_s1ap::aper::Bits;
 use oxirush_s1ap::{Error, helpers, s1ap as asn};
 
-use super::EstablishmentCause;
+use super::{EstablishmentCause, HandoverType, Target};
 use crate::DecodeError;
 use crate::algorithm::SecurityCapabilities;
 use crate::gtpu::Endpoint;
@@ -115,6 +115,68 @@ impl Element for STmsi {
             mme_code: value.mmec.0[0],
             m_tmsi: u32::from_be_bytes(value.m_tmsi.0),
         })
+    }
+}
+
+impl Element for HandoverType {
+    type Asn = asn::HandoverType;
+
+    fn to_asn(self) -> Result<Self::Asn, Error> {
+        Ok(match self {
+            Self::IntraLte => asn::HandoverType::intralte,
+            Self::LteToUtran => asn::HandoverType::ltetoutran,
+            Self::FiveGsToEps => asn::HandoverType::fivegs_to_eps,
+        })
+    }
+
+    fn from_asn(value: &Self::Asn) -> Result<Self, DecodeError> {
+        match value {
+            asn::HandoverType::intralte => Ok(Self::IntraLte),
+            asn::HandoverType::ltetoutran => Ok(Self::LteToUtran),
+            asn::HandoverType::fivegs_to_eps => Ok(Self::FiveGsToEps),
+            _ => Err(DecodeError::Unsupported("this type of handover".to_owned())),
+        }
+    }
+}
+
+impl Element for Target {
+    type Asn = asn::TargetID;
+
+    fn to_asn(self) -> Result<Self::Asn, Error> {
+        Ok(match self {
+            Self::Enb { enb_id, tai } => {
+                let tai = tai.to_asn()?;
+                let enb =
+                    helpers::global_enb_id(tai.plmn_identity, helpers::EnbKind::Macro, enb_id);
+                asn::TargetID::targeteNB_ID(asn::TargeteNBID::new(enb?, tai, None))
+            }
+            Self::Rnc { lai, rac, rnc_id } => asn::TargetID::targetRNC_ID(asn::TargetRNCID::new(
+                lai.to_asn()?,
+                Some(asn::RAC([rac])),
+                asn::RNCID(rnc_id),
+                None,
+                None,
+            )),
+        })
+    }
+
+    fn from_asn(value: &Self::Asn) -> Result<Self, DecodeError> {
+        let unsupported = || DecodeError::Unsupported("this kind of target".to_owned());
+        match value {
+            asn::TargetID::targeteNB_ID(enb) => match &enb.global_enb_id.enb_id {
+                asn::ENBID::macroENB_ID(id) => Ok(Self::Enb {
+                    enb_id: id.value() as u32,
+                    tai: Tai::from_asn(&enb.selected_tai)?,
+                }),
+                _ => Err(unsupported()),
+            },
+            asn::TargetID::targetRNC_ID(rnc) => Ok(Self::Rnc {
+                lai: Lai::from_asn(&rnc.lai)?,
+                rac: rnc.rac.as_ref().ok_or(DecodeError::Missing("RAC"))?.0[0],
+                rnc_id: rnc.rnc_id.0,
+            }),
+            _ => Err(unsupported()),
+        }
     }
 }
 

@@ -202,6 +202,7 @@ pub(super) fn pdu(message: &Message) -> Result<S1AP_PDU, Error> {
                 Cause(cause.to_asn())
             )
         }
+        Message::Handover(message) => message.pdu(),
         Message::UeCapabilityInfoIndication {
             ids,
             radio_capability,

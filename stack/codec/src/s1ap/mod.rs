@@ -4,13 +4,19 @@
 
 mod bearers;
 mod cause;
+mod containers;
 mod decode;
 mod describe;
 mod elements;
+#[macro_use]
 mod encode;
+mod handover;
 
 pub use cause::Cause;
+pub(crate) use containers::LONGEST_STAY;
+pub use containers::{SourceToTarget, TargetToSource, VisitedCell};
 pub(crate) use describe::DISSECTOR;
+pub use handover::{Handover, HandoverRequest, HandoverType, NextHop, Target};
 
 use crate::DecodeError;
 use crate::algorithm::SecurityCapabilities;
@@ -90,6 +96,8 @@ pub enum Message {
     UeContextModificationResponse { ids: UeIds },
     /// §9.1.4.10.
     UeContextModificationFailure { ids: UeIds, cause: Cause },
+    /// §9.1.5.
+    Handover(Handover),
     /// §9.1.10. The capability is an RRC `UERadioAccessCapabilityInformation`.
     UeCapabilityInfoIndication {
         ids: UeIds,
@@ -163,6 +171,7 @@ impl Message {
                 enb_ue_id: Some(enb),
                 ..
             } => Some(UeIds { mme, enb }),
+            Self::Handover(ref message) => message.ue_ids(),
             _ => None,
         }
     }

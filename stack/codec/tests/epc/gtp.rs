@@ -12,7 +12,7 @@ use mayday_codec::s1ap::BitRates;
 
 use super::*;
 
-fn case(kind: Kind, elements: Elements, wireshark: &'static [&'static str]) -> Case {
+pub fn case(kind: Kind, elements: Elements, wireshark: &'static [&'static str]) -> Case {
     let message = Message {
         kind,
         teid: Teid(3),
@@ -53,6 +53,7 @@ fn context_transfer() -> [Case; 3] {
     let response = Elements {
         mm_context: Some(MmContext {
             security,
+            next_hop: None,
             ue_network_capability: vec![0xf0, 0xf0],
             equipment: Some("3569380356438001".to_owned()),
         }),
@@ -206,6 +207,7 @@ fn wireshark_reads_every_control_message() {
         ),
     ];
     cases.extend(context_transfer());
+    cases.extend(handover::gtp_cases());
     let accepted = |kind: &Kind| case(*kind, Cause::Accepted.into(), &["Request accepted"]);
     cases.extend(Kind::ALL.iter().map(accepted));
     judge(Layer::Gtpv2, "gtpv2", &cases, |bytes| {

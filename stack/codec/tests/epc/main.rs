@@ -2,6 +2,7 @@
 
 mod diameter;
 mod gtp;
+mod handover;
 mod map;
 mod nas;
 mod nas_5gs;

@@ -6,7 +6,7 @@ use mayday_codec::ngap::*;
 
 use super::*;
 
-fn case(message: Message, name: &'static str, wireshark: &'static [&'static str]) -> Case {
+pub fn case(message: Message, name: &'static str, wireshark: &'static [&'static str]) -> Case {
     let bytes = message.encode();
     assert_eq!(Message::decode(&bytes), Ok(message));
     let pdu = oxirush_ngap::ngap::NGAP_PDU::decode(&bytes).unwrap();
@@ -343,6 +343,7 @@ fn wireshark_reads_every_message() {
         .fields
         .to_string();
     assert!(!shown.contains("abab"), "K_gNB shows in {shown}");
+    let cases = Vec::from_iter(cases.into_iter().chain(handover::ngap_cases()));
     judge(Layer::Ngap, "ngap", &cases, |bytes| {
         drop(Message::decode(bytes))
     });

@@ -6,7 +6,7 @@ use mayday_codec::s1ap::*;
 
 use super::*;
 
-fn case(message: Message, name: &'static str, wireshark: &'static [&'static str]) -> Case {
+pub fn case(message: Message, name: &'static str, wireshark: &'static [&'static str]) -> Case {
     let bytes = message.encode();
     assert_eq!(Message::decode(&bytes), Ok(message));
     let deviations = oxirush_s1ap::s1ap::S1AP_PDU::decode(&bytes)
@@ -270,6 +270,7 @@ fn wireshark_reads_every_message() {
             &["unknown-mme-ue-s1ap-id"],
         ),
     ];
+    let cases = Vec::from_iter(cases.into_iter().chain(handover::s1ap_cases()));
     judge(Layer::S1ap, "s1ap", &cases, |bytes| {
         drop(Message::decode(bytes))
     });

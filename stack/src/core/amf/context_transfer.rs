@@ -45,6 +45,7 @@ fn context(ue: &mut Ue, request: &Elements) -> Elements {
     Elements {
         imsi,
         mm_context: security.map_to_eps().map(|security| MmContext {
+            next_hop: None,
             security,
             ue_network_capability: capability.clone(),
             equipment: ue.imeisv.clone(),
