@@ -3,7 +3,6 @@
 use mayday_codec::diameter::Subscription;
 use mayday_codec::identity::{Guami, Gummei, Lai, NrTai, Tai};
 use mayday_codec::nas::EmergencyNumber;
-use mayday_phy::carrier::Arfcn;
 use mayday_stack::backhaul::Backhaul;
 use mayday_stack::core::{amf, gateway, hlr, hss, mme, msc};
 use mayday_stack::ims::{self, psap};
@@ -268,12 +267,22 @@ fn spawn_ims(plan: &Plan, subscribers: &[Subscriber], psap: &psap::Psap, backhau
     ims::spawn(config, psap.heard.clone(), backhaul, plan.secret_rng("IMS"));
 }
 
-/// The GSM carriers that an eNB knows.
-fn geran_carriers(plan: &Plan) -> Vec<Arfcn> {
-    match plan.settings.fallback_target {
-        FallbackTarget::Gsm => plan.gsm_carriers(),
-        other => Vec::from_iter(other.carrier(plan.settings.arfcn)),
-    }
+/// The GSM cells that an eNB knows.
+fn geran_cells(plan: &Plan) -> Vec<enb::GeranCell> {
+    let described = |name| {
+        let config = bss_config(plan, name, &SharedPolicy::default());
+        enb::GeranCell {
+            arfcn: config.arfcn,
+            bsic: config.bsic,
+            lai: config.lai,
+            system_information: config.access_information(),
+        }
+    };
+    let (target, first) = (plan.settings.fallback_target, described(CellName::Gsm));
+    let has_second = target == FallbackTarget::Gsm && plan.has(CellName::Gsm2);
+    let first = (target.carrier(first.arfcn)).map(|arfcn| enb::GeranCell { arfcn, ..first });
+    let second = has_second.then(|| described(CellName::Gsm2));
+    first.into_iter().chain(second).collect()
 }
 
 /// Each eNB has the MME of its own number.
@@ -289,7 +298,9 @@ fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
         earfcn: cell.earfcn,
         pci: cell.pci,
         bandwidth: settings.bandwidth,
-        geran: geran_carriers(plan),
+        geran: geran_cells(plan),
+        utran: None,
+        fallback: settings.fallback_policy(),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
         inactivity: settings.inactivity,
@@ -318,8 +329,12 @@ fn spawn_gnb(plan: &Plan, backhaul: &Backhaul) -> nr::mac::gnb::Mac {
 }
 
 fn spawn_bss(plan: &Plan, name: CellName, policy: &SharedPolicy, backhaul: &Backhaul) -> CellLink {
+    bss::spawn(bss_config(plan, name, policy), backhaul)
+}
+
+fn bss_config(plan: &Plan, name: CellName, policy: &SharedPolicy) -> bss::Config {
     let (settings, cell) = (&plan.settings, plan.settings.gsm_cell(name));
-    let config = bss::Config {
+    bss::Config {
         node: name.node(),
         msc: Role::Msc.node(),
         arfcn: cell.arfcn,
@@ -331,6 +346,5 @@ fn spawn_bss(plan: &Plan, name: CellName, policy: &SharedPolicy, backhaul: &Back
         cell_id: name.node().number.into(),
         lte_neighbours: plan.lte_carriers(),
         policy: policy.clone(),
-    };
-    bss::spawn(config, backhaul)
+    }
 }

@@ -16,12 +16,13 @@ use mayday_stack::trace::Role;
 use super::console::{Console, Panel};
 use super::handset::Subscriber;
 use super::network::Network;
-use crate::profile::{Action, CellName, Plan, Settings, Step};
+use crate::profile::{Action, CellName, Plan, Settings, Step, Uptake};
 
 /// The policy that these settings describe.
 pub fn policy(settings: &Settings) -> Policy {
     Policy {
         cs_fallback: settings.cs_fallback,
+        emergency_indicator: settings.fallback.emergency_indicator != Uptake::Off,
         release_to_lte: settings.release_to_lte,
         gsm_authentication: settings.gsm_authentication,
         gsm_ciphering: settings.gsm_ciphering,

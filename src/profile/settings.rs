@@ -20,6 +20,7 @@ use mayday_stack::ue::Habits;
 
 use super::cells::{GsmCell, Losses, LteCell};
 use super::document::{Entry, Value};
+use super::fallback::{FallbackSettings, Uptake, Wish};
 use super::nr::{self, NrSettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
 use super::{CellName, DriverName, FallbackTarget, ProfileError, choice};
@@ -94,6 +95,8 @@ pub struct Settings {
     pub tmsi_reallocation: bool,
     /// Where the eNB sends a CS fallback.
     pub fallback_target: FallbackTarget,
+    /// How it treats each kind of call.
+    pub fallback: FallbackSettings,
     /// Whether the MME tells UEs to ignore a redirect to GERAN before AS security.
     pub forbid_unsecured_redirect: bool,
     /// The network.
@@ -196,6 +199,7 @@ impl Default for Settings {
             gsm_ciphering: A5::Off,
             tmsi_reallocation: false,
             fallback_target: FallbackTarget::Gsm,
+            fallback: FallbackSettings::default(),
             forbid_unsecured_redirect: false,
             plmn: Plmn::TEST,
             emergency_numbers: vec!["5550100".parse().expect("digits")],
@@ -310,6 +314,11 @@ settings! {
     "gsm2.bsic", Any: gsm2.bsic = bsic;
     "gsm2.lac", Any: gsm2.lac = area_code;
     "gsm2.loss_db", Any: loss_db.gsm2 = loss;
+    "fallback.ordinary_target", Any: fallback.ordinary_target = Wish::named;
+    "fallback.priority_target", Any: fallback.priority_target = Wish::named;
+    "fallback.emergency_target", Any: fallback.emergency_target = Wish::named;
+    "fallback.additional_indicator", Any: fallback.ignores_additional_indicator = |text| flag(text).map(|yes| !yes);
+    "fallback.emergency_indicator_proposal", Any: fallback.emergency_indicator = Uptake::named;
     "network.plmn", Lab: plmn = test_plmn;
     "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
     "network.cs_fallback", Any: cs_fallback = switch;

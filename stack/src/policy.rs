@@ -10,6 +10,8 @@ use mayday_codec::gsm::A5;
 pub struct Policy {
     /// Whether the MME grants a CS fallback, or answers that the CS domain is not available.
     pub cs_fallback: bool,
+    /// Proposal: whether it gives an emergency call a CS Fallback Indicator of its own.
+    pub emergency_indicator: bool,
     /// Whether the Channel Release after a CS fallback names the LTE carriers (TS 23.272 §6.5).
     pub release_to_lte: bool,
     /// Whether the MSC authenticates even where it does not cipher.
@@ -32,6 +34,7 @@ impl Default for Policy {
     fn default() -> Self {
         Self {
             cs_fallback: true,
+            emergency_indicator: false,
             release_to_lte: true,
             gsm_authentication: false,
             gsm_ciphering: A5::Off,

@@ -220,7 +220,11 @@ impl Enb {
             Message::InitialContextSetupRequest { ids, context }
                 if context.cs_fallback.is_some() && has_no_target =>
             {
-                self.tell(Message::InitialContextSetupFailure { ids, cause })
+                self.tell(Message::InitialContextSetupFailure {
+                    ids,
+                    cause,
+                    not_understood: None,
+                })
             }
             Message::InitialContextSetupRequest { ids, context } => self.set_up(ids, context),
             Message::ERabSetupRequest { ids, bearers } => {
@@ -233,7 +237,11 @@ impl Enb {
                 self.tell(Message::ERabReleaseResponse { ids, bearers });
             }
             Message::UeContextModificationRequest { ids, .. } if has_no_target => {
-                self.tell(Message::UeContextModificationFailure { ids, cause })
+                self.tell(Message::UeContextModificationFailure {
+                    ids,
+                    cause,
+                    not_understood: None,
+                })
             }
             Message::UeContextModificationRequest { ids, .. } => {
                 self.tell(Message::UeContextModificationResponse { ids });

@@ -131,7 +131,7 @@ sequences! {
 choices! {
     #[non_exhaustive]
     pub enum Sib {
-        Sib2(Box<Extensible<Sib2>>),
+        Sib2(Box<ExtendedSib2>),
         Sib3(Extensible<Sib3>),
         Sib4(Unsupported),
         Sib5(Unsupported),

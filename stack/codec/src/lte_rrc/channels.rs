@@ -78,7 +78,7 @@ choices! {
         #[serde(rename = "Handover From EUTRA Preparation Request")]
         HandoverPreparationRequest(Present),
         #[serde(rename = "Mobility From EUTRA Command")]
-        MobilityFromEutraCommand(Present),
+        MobilityFromEutraCommand(Transaction<3, MobilityFromEutraCommand>),
         #[serde(rename = "RRC Connection Reconfiguration")]
         Reconfiguration(Transaction<4, Box<Reconfiguration>>),
         #[serde(rename = "RRC Connection Release")]
@@ -107,7 +107,7 @@ choices! {
         #[serde(rename = "CSFB Parameters Request CDMA2000")]
         CsfbParametersRequest(Present),
         #[serde(rename = "Measurement Report")]
-        MeasurementReport(Present),
+        MeasurementReport(Release8<4, MeasurementReport>),
         #[serde(rename = "RRC Connection Reconfiguration Complete")]
         ReconfigurationComplete(Transaction<1, Empty>),
         #[serde(rename = "RRC Connection Reestablishment Complete")]

@@ -124,7 +124,7 @@ sequences! {
 
     #[derive(Default)]
     pub struct Reconfiguration {
-        pub meas_config: Option<Unsupported>,
+        pub meas_config: Option<Extensible<MeasConfig>>,
         pub mobility_control_info: Option<Unsupported>,
         #[rasn(size("1..=11"))]
         pub dedicated_info_nas_list: Option<Vec<DedicatedInfoNas>>,
@@ -137,7 +137,8 @@ sequences! {
         pub release_cause: ReleaseCause,
         pub redirected_carrier_info: Option<RedirectedCarrier>,
         pub idle_mode_mobility_control_info: Option<Present>,
-        pub non_critical_extension: Option<Present>,
+        #[serde(flatten)]
+        pub non_critical_extension: Option<ReleaseV890>,
     }
 }
 

@@ -4,6 +4,7 @@
 //! Types and fields bear the specification's names, and its field descriptions explain them.
 #![allow(missing_docs)]
 
+mod barring;
 mod broadcast;
 mod capability;
 mod catalogue;
@@ -12,10 +13,16 @@ mod common_config;
 mod connection;
 mod dedicated_config;
 mod identity;
+mod inter_rat;
+mod measurement;
+mod measurement_report;
+#[cfg(test)]
+mod mobility_tests;
 mod reselection;
 #[cfg(test)]
 mod tests;
 
+pub use barring::*;
 pub use broadcast::*;
 pub use capability::*;
 pub(crate) use catalogue::*;
@@ -24,6 +31,9 @@ pub use common_config::*;
 pub use connection::*;
 pub use dedicated_config::*;
 pub use identity::*;
+pub use inter_rat::*;
+pub use measurement::*;
+pub use measurement_report::*;
 pub use reselection::*;
 
 pub use crate::per::{Extensible, INFINITY, Octets, OrDefault, Present, SetupRelease};

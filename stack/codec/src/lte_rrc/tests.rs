@@ -108,10 +108,10 @@ fn a_set_of_carriers_is_read_in_each_form() {
 fn errors_name_the_field() {
     let truncated = DecodeError::Truncated("ue_identity");
     assert_eq!(UlCcch::decode(&[0x50, 0x00]), Err(truncated));
-    let measurements = DlDcch::decode(&[0x20, 0x10, 0x00, 0x00]).unwrap_err();
+    let measurements = DlDcch::decode(&[0x20, 0x10, 0x00, 0x10, 0x00]).unwrap_err();
     assert_eq!(
         measurements.to_string(),
-        "this kind of meas_config is not supported"
+        "this kind of pre_registration_info_hrpd is not supported"
     );
 }
 

@@ -33,6 +33,7 @@ causes! {
     Detach = nas(CauseNas::detach),
     NasUnspecified = nas(CauseNas::unspecified),
     TransferSyntaxError = protocol(CauseProtocol::transfer_syntax_error),
+    AbstractSyntaxErrorReject = protocol(CauseProtocol::abstract_syntax_error_reject),
     MessageNotCompatibleWithState = protocol(CauseProtocol::message_not_compatible_with_receiver_state),
     UnknownPlmn = misc(CauseMisc::unknown_PLMN),
 }

@@ -36,6 +36,7 @@ pub(super) fn message(pdu: &S1AP_PDU) -> Result<Message> {
         Kind::Unsuccessful_InitialContextSetup => Message::InitialContextSetupFailure {
             ids: ids(pdu)?,
             cause: cause(pdu)?,
+            not_understood: not_understood(pdu)?,
         },
         Kind::Initiating_E_RABSetup => Message::ERabSetupRequest {
             ids: ids(pdu)?,
@@ -64,6 +65,7 @@ pub(super) fn message(pdu: &S1AP_PDU) -> Result<Message> {
         Kind::Unsuccessful_UEContextModification => Message::UeContextModificationFailure {
             ids: ids(pdu)?,
             cause: cause(pdu)?,
+            not_understood: not_understood(pdu)?,
         },
         Kind::Initiating_UECapabilityInfoIndication => Message::UeCapabilityInfoIndication {
             ids: ids(pdu)?,
@@ -187,10 +189,13 @@ fn ue_context(pdu: &S1AP_PDU) -> Result<UeContext> {
 
 fn cs_fallback(pdu: &S1AP_PDU) -> Result<Option<CsFallback>> {
     use asn::{AdditionalCSFallbackIndicator as Additional, CSFallbackIndicator as Indicator};
-    let indicator = match optional!(pdu, CSFallbackIndicator) {
-        Some(Indicator::cs_fallback_high_priority) => CsFallbackIndicator::HighPriority,
-        Some(_) => CsFallbackIndicator::Required,
-        None => return Ok(None),
+    let indicator = match proposal::is_in(pdu) {
+        true => CsFallbackIndicator::EmergencyCall,
+        false => match optional!(pdu, CSFallbackIndicator) {
+            Some(Indicator::cs_fallback_high_priority) => CsFallbackIndicator::HighPriority,
+            Some(_) => CsFallbackIndicator::Required,
+            None => return Ok(None),
+        },
     };
     let additional = optional!(pdu, AdditionalCSFallbackIndicator).map(|value| match value {
         Additional::no_restriction => AdditionalCsFallbackIndicator::NoRestriction,
@@ -202,6 +207,13 @@ fn cs_fallback(pdu: &S1AP_PDU) -> Result<Option<CsFallback>> {
         additional,
         registered_lai,
     }))
+}
+
+fn not_understood(pdu: &S1AP_PDU) -> Result<Option<u16>> {
+    let list = optional!(pdu, CriticalityDiagnostics).and_then(|it| it.ies_criticality_diagnostics);
+    let mut items = list.into_iter().flat_map(|list| list.0);
+    let item = items.find(|item| item.type_of_error == asn::TypeOfError::not_understood);
+    Ok(item.map(|item| item.ie_id.0))
 }
 
 fn release_command(pdu: &S1AP_PDU) -> Result<Message> {
@@ -234,5 +246,6 @@ fn paging(pdu: &S1AP_PDU) -> Result<Message> {
         identity,
         circuit_switched: mandatory!(pdu, CNDomain) == asn::CNDomain::cs,
         tracking_areas: areas.collect::<Result<_>>()?,
+        priority: optional!(pdu, PagingPriority).map(|level| level as u8 + 1),
     })
 }

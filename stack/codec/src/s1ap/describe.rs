@@ -2,14 +2,20 @@
 
 use oxirush_s1ap::s1ap::S1AP_PDU;
 
+use super::proposal;
 use crate::application_protocol::describe_tree;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
 
 const CAUSE: FieldKind = FieldKind("cause", Values::Text);
+const DIAGNOSTICS: FieldKind = FieldKind("criticality_diagnostics", Values::Presence);
 const FALLBACK: &[FieldKind] = &[
     FieldKind(
         "cs_fallback_indicator",
-        Values::OneOf(&["cs-fallback-required", "cs-fallback-high-priority"]),
+        Values::OneOf(&[
+            "cs-fallback-required",
+            "cs-fallback-high-priority",
+            proposal::NAME,
+        ]),
     ),
     FieldKind(
         "additional_cs_fallback_indicator",
@@ -60,7 +66,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "Initial Context Setup Failure",
             "TS 36.413 §9.1.4.4",
-            &[CAUSE],
+            &[CAUSE, DIAGNOSTICS],
         ),
         MessageKind::new(
             "UE Context Modification Request",
@@ -75,7 +81,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "UE Context Modification Failure",
             "TS 36.413 §9.1.4.10",
-            &[CAUSE],
+            &[CAUSE, DIAGNOSTICS],
         ),
         MessageKind::new(
             "E-RAB Setup Request",
@@ -125,7 +131,10 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "Paging",
             "TS 36.413 §9.1.6",
-            &[FieldKind("cn_domain", Values::OneOf(&["ps", "cs"]))],
+            &[
+                FieldKind("cn_domain", Values::OneOf(&["ps", "cs"])),
+                FieldKind("paging_priority", Values::Text),
+            ],
         ),
         MessageKind::new("Error Indication", "TS 36.413 §9.1.8.3", &[CAUSE]),
     ],
@@ -135,5 +144,9 @@ fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
     let pdu = S1AP_PDU::decode(bytes)?;
     pdu.protocol_ies()?;
     let unknown = || DecodeError::Unsupported(format!("S1AP procedure {}", pdu.procedure_code()));
-    describe_tree(&pdu.to_tree().to_string()).ok_or_else(unknown)
+    let mut description = describe_tree(&pdu.to_tree().to_string()).ok_or_else(unknown)?;
+    if proposal::is_in(&pdu) {
+        description.fields["cs_fallback_indicator"] = proposal::NAME.into();
+    }
+    Ok(description)
 }

@@ -134,7 +134,12 @@ pub(super) fn pdu(message: &Message) -> Result<S1AP_PDU, Error> {
                 E_RABSetupListCtxtSURes(bearers?)
             )
         }
-        Message::InitialContextSetupFailure { ids, cause } => {
+        Message::InitialContextSetupFailure {
+            ids,
+            cause,
+            not_understood,
+        } => {
+            optional.extend(not_understood.map(diagnostics).transpose()?);
             about_ue!(
                 ids,
                 UnsuccessfulOutcome,
@@ -193,7 +198,12 @@ pub(super) fn pdu(message: &Message) -> Result<S1AP_PDU, Error> {
                 UEContextModificationResponse
             )
         }
-        Message::UeContextModificationFailure { ids, cause } => {
+        Message::UeContextModificationFailure {
+            ids,
+            cause,
+            not_understood,
+        } => {
+            optional.extend(not_understood.map(diagnostics).transpose()?);
             about_ue!(
                 ids,
                 UnsuccessfulOutcome,
@@ -248,7 +258,13 @@ pub(super) fn pdu(message: &Message) -> Result<S1AP_PDU, Error> {
             identity,
             circuit_switched,
             tracking_areas,
-        } => paging(ue_index, identity, circuit_switched, &tracking_areas),
+            priority,
+        } => {
+            if let Some(level) = priority {
+                optional.push(build_s1ap_ie!(IGNORE PagingPriority(paging_priority(level)))?);
+            }
+            paging(ue_index, identity, circuit_switched, &tracking_areas)
+        }
         Message::ErrorIndication {
             mme_ue_id,
             enb_ue_id,
@@ -321,11 +337,14 @@ fn cs_fallback_fields(fallback: Option<ours::CsFallback>) -> Result<Vec<Field>, 
     let Some(fallback) = fallback else {
         return Ok(Vec::new());
     };
-    let indicator = match fallback.indicator {
-        ours::CsFallbackIndicator::Required => CSFallbackIndicator::cs_fallback_required,
-        ours::CsFallbackIndicator::HighPriority => CSFallbackIndicator::cs_fallback_high_priority,
-    };
-    let mut fields = vec![build_s1ap_ie!(REJECT CSFallbackIndicator(indicator))?];
+    let listed = |value| build_s1ap_ie!(REJECT CSFallbackIndicator(value));
+    let mut fields = vec![match fallback.indicator {
+        ours::CsFallbackIndicator::Required => listed(CSFallbackIndicator::cs_fallback_required)?,
+        ours::CsFallbackIndicator::HighPriority => {
+            listed(CSFallbackIndicator::cs_fallback_high_priority)?
+        }
+        ours::CsFallbackIndicator::EmergencyCall => ours::proposal::field(),
+    }];
     if let Some(lai) = fallback.registered_lai {
         fields.push(build_s1ap_ie!(IGNORE RegisteredLAI(lai.to_asn()?))?);
     }
@@ -337,6 +356,28 @@ fn cs_fallback_fields(fallback: Option<ours::CsFallback>) -> Result<Vec<Field>, 
         fields.push(build_s1ap_ie!(IGNORE AdditionalCSFallbackIndicator(value))?);
     }
     Ok(fields)
+}
+
+/// For an element whose criticality is to reject (§9.2.1.21).
+fn diagnostics(element: u16) -> Result<Field, Error> {
+    let (criticality, error) = (Criticality::reject, TypeOfError::not_understood);
+    let item = CriticalityDiagnosticsIEItem::new(criticality, element.into(), error, None);
+    let list = Some(CriticalityDiagnosticsIEList(vec![item]));
+    let diagnostics = CriticalityDiagnostics::new(None, None, None, list, None);
+    build_s1ap_ie!(IGNORE CriticalityDiagnostics(diagnostics))
+}
+
+fn paging_priority(level: u8) -> PagingPriority {
+    match level {
+        ..=1 => PagingPriority::priolevel1,
+        2 => PagingPriority::priolevel2,
+        3 => PagingPriority::priolevel3,
+        4 => PagingPriority::priolevel4,
+        5 => PagingPriority::priolevel5,
+        6 => PagingPriority::priolevel6,
+        7 => PagingPriority::priolevel7,
+        _ => PagingPriority::priolevel8,
+    }
 }
 
 fn paging(

@@ -11,6 +11,7 @@ mod elements;
 #[macro_use]
 mod encode;
 mod handover;
+mod proposal;
 
 pub use cause::Cause;
 pub(crate) use containers::LONGEST_STAY;
@@ -67,8 +68,12 @@ pub enum Message {
         ids: UeIds,
         bearers: Vec<BearerSetUp>,
     },
-    /// §9.1.4.4.
-    InitialContextSetupFailure { ids: UeIds, cause: Cause },
+    /// §9.1.4.4. The Criticality Diagnostics name an element that was `not_understood`.
+    InitialContextSetupFailure {
+        ids: UeIds,
+        cause: Cause,
+        not_understood: Option<u16>,
+    },
     /// §9.1.3.1.
     ERabSetupRequest {
         ids: UeIds,
@@ -94,8 +99,12 @@ pub enum Message {
     },
     /// §9.1.4.9.
     UeContextModificationResponse { ids: UeIds },
-    /// §9.1.4.10.
-    UeContextModificationFailure { ids: UeIds, cause: Cause },
+    /// §9.1.4.10, likewise.
+    UeContextModificationFailure {
+        ids: UeIds,
+        cause: Cause,
+        not_understood: Option<u16>,
+    },
     /// §9.1.5.
     Handover(Handover),
     /// §9.1.10. The capability is an RRC `UERadioAccessCapabilityInformation`.
@@ -113,12 +122,13 @@ pub enum Message {
     },
     /// §9.1.4.7.
     UeContextReleaseComplete { ids: UeIds },
-    /// §9.1.6. `ue_index` is the IMSI modulo 1024.
+    /// §9.1.6. `ue_index` is the IMSI modulo 1024, and `priority` runs from 1, the highest, to 8.
     Paging {
         ue_index: u16,
         identity: PagingIdentity,
         circuit_switched: bool,
         tracking_areas: Vec<Tai>,
+        priority: Option<u8>,
     },
     /// §9.1.8.3.
     ErrorIndication {
@@ -266,6 +276,13 @@ pub enum CsFallbackIndicator {
     Required,
     /// An emergency or priority call.
     HighPriority,
+    /// An emergency call. This is a proposal, which the specification does not have.
+    EmergencyCall,
+}
+
+impl CsFallbackIndicator {
+    /// The element's identifier (§9.3.6).
+    pub const ELEMENT: u16 = 108;
 }
 
 /// Whether the Handover Restriction List binds a high-priority fallback (§9.2.3.37).

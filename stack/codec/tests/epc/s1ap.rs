@@ -144,9 +144,13 @@ fn wireshark_reads_every_message() {
             &["gTP-TEID: 00000055"],
         ),
         case(
-            InitialContextSetupFailure { ids, cause },
+            InitialContextSetupFailure {
+                ids,
+                cause,
+                not_understood: Some(CsFallbackIndicator::ELEMENT),
+            },
             "Initial Context Setup Failure",
-            &["InitialContextSetupFailure"],
+            &["iE-ID: id-CSFallbackIndicator", "not-understood"],
         ),
         case(
             UeContextModificationRequest { ids, cs_fallback },
@@ -209,7 +213,11 @@ fn wireshark_reads_every_message() {
             &["UEContextModificationResponse"],
         ),
         case(
-            UeContextModificationFailure { ids, cause },
+            UeContextModificationFailure {
+                ids,
+                cause,
+                not_understood: Some(CsFallbackIndicator::ELEMENT),
+            },
             "UE Context Modification Failure",
             &["UEContextModificationFailure"],
         ),
@@ -246,6 +254,7 @@ fn wireshark_reads_every_message() {
                 identity: PagingIdentity::STmsi(s_tmsi),
                 circuit_switched: false,
                 tracking_areas: vec![tai],
+                priority: None,
             },
             "Paging",
             &["decimal value 277", "ps (0)"],
@@ -256,9 +265,10 @@ fn wireshark_reads_every_message() {
                 identity: PagingIdentity::Imsi(imsi()),
                 circuit_switched: true,
                 tracking_areas: vec![tai],
+                priority: Some(3),
             },
             "Paging",
-            &["001010123456789", "cs (1)"],
+            &["001010123456789", "cs (1)", "priolevel3"],
         ),
         case(
             ErrorIndication {
@@ -325,4 +335,29 @@ fn another_networks_attach_is_read() {
             .iter()
             .any(|name| name == "Initial Context Setup Response")
     );
+}
+
+#[test]
+fn the_proposed_indicator_is_the_next_value_of_the_enumeration() {
+    let request = Message::UeContextModificationRequest {
+        ids: UeIds {
+            mme: MmeUeId(1),
+            enb: EnbUeId(2),
+        },
+        cs_fallback: Some(CsFallback {
+            indicator: CsFallbackIndicator::EmergencyCall,
+            additional: None,
+            registered_lai: None,
+        }),
+    };
+    let bytes = request.encode();
+    assert_eq!(Message::decode(&bytes), Ok(request));
+    let fields = Layer::S1ap.describe(&bytes).unwrap().fields;
+    let name = "cs-fallback-emergency-call-proposal";
+    assert_eq!(fields["cs_fallback_indicator"], name, "{fields}");
+    assert_eq!(fields["enb_ue_s1ap_id"], 2, "{fields}");
+    if let Some(trees) = mayday_testkit::tshark::dissect(&[("s1ap", bytes)]) {
+        let line = "CSFallbackIndicator: Unknown (2)";
+        assert!(trees[0].contains(line), "{}", trees[0]);
+    }
 }

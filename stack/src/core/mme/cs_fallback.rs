@@ -3,7 +3,9 @@
 //! The eNB's release request follows, and with it the suspension: see `release`.
 
 use mayday_codec::nas::{self, EmmCause, ServiceType};
-use mayday_codec::s1ap::{AdditionalCsFallbackIndicator, CsFallback, CsFallbackIndicator, Message};
+use mayday_codec::s1ap::{
+    AdditionalCsFallbackIndicator, Cause, CsFallback, CsFallbackIndicator, Message,
+};
 
 use super::connection::{Abort, Ue};
 use super::cs_paging;
@@ -35,10 +37,11 @@ pub async fn run(
     let Some(order) = order(registration, service).filter(|_| is_granted) else {
         return Err(ue.refuse(&UNAVAILABLE));
     };
-    let outcome = match ue.has_user_plane {
-        true => modify_context(ue, order).await?,
-        false => set_up_context(ue, registration, order).await?,
-    };
+    let mut outcome = request(ue, registration, propose(ue, order, service)).await?;
+    // An eNB that lacks the proposal has done nothing (TS 36.413 §10.3.4.2), and the call is urgent.
+    if let Err(Refusal(Cause::AbstractSyntaxErrorReject)) = outcome {
+        outcome = request(ue, registration, order).await?;
+    }
     outcome.map_err(|Refusal(cause)| {
         ue.mme
             .remark(format!("the eNB cannot fall back: {cause:?}"));
@@ -61,6 +64,30 @@ fn order(registration: &Registration, service: ServiceType) -> Option<CsFallback
         additional,
         registered_lai,
     })
+}
+
+/// Proposal: an emergency call has an indicator of its own.
+fn propose(ue: &Ue, order: CsFallback, service: ServiceType) -> CsFallback {
+    let is_proposed = ue.mme.config.policy.get().emergency_indicator;
+    match service {
+        ServiceType::MoCsFallbackEmergency if is_proposed => CsFallback {
+            indicator: CsFallbackIndicator::EmergencyCall,
+            additional: None,
+            ..order
+        },
+        _ => order,
+    }
+}
+
+async fn request(
+    ue: &mut Ue,
+    registration: &mut Registration,
+    order: CsFallback,
+) -> Result<Result<(), Refusal>, Abort> {
+    match ue.has_user_plane {
+        true => modify_context(ue, order).await,
+        false => set_up_context(ue, registration, order).await,
+    }
 }
 
 async fn set_up_context(

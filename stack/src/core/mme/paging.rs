@@ -71,6 +71,7 @@ pub fn page(ue: &Ue, registration: &Registration, circuit_switched: bool) {
         identity: PagingIdentity::STmsi(registration.guti.s_tmsi()),
         circuit_switched,
         tracking_areas: vec![registration.tracking_area],
+        priority: None,
     };
     for (enb, areas) in &ue.mme.directory.borrow().enbs {
         if areas.contains(&registration.tracking_area) {

@@ -50,6 +50,15 @@ pub struct Config {
     pub policy: SharedPolicy,
 }
 
+impl Config {
+    /// What a mobile needs before it may access the cell, as another system would pass it on:
+    /// types 1 and 3, without their first two octets (TS 36.331 §6.3.4).
+    pub fn access_information(&self) -> Vec<Vec<u8>> {
+        let [si1, _, si3, ..] = system_information::cell(self).bcch;
+        vec![si1[2..].to_vec(), si3[2..].to_vec()]
+    }
+}
+
 /// Starts a BSS on [`port::BSSAP`]. Returns its cell's link layer, for a PHY to drive.
 pub fn spawn(config: Config, backhaul: &Backhaul) -> CellLink {
     let cell = system_information::cell(&config);

@@ -89,8 +89,8 @@ pub enum Work {
 pub enum End {
     /// The eNB has its own reason.
     Local(Cause),
-    /// The UE is sent to these GSM carriers.
-    Redirect(CarrierFreqsGeran),
+    /// This release sends the UE elsewhere, and the MME is given this cause.
+    Redirect(ConnectionRelease, Cause),
     /// The MME ordered it.
     Commanded,
 }

@@ -4,27 +4,45 @@ use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{BearerSetUp, Cause, Message, UeContext, UeIds};
 
 use super::connection::{Connection, End};
-use super::{bearers, cs_fallback};
+use super::{bearers, cs_fallback, reestablishment};
 use crate::link::lte::pdcp::Protection;
 use crate::security::Kenb;
 
 pub async fn run(ue: &mut Connection, ids: UeIds, context: UeContext) -> Result<(), End> {
-    let (bearers, redirect) = set_up(ue, ids, &context).await.inspect_err(|end| {
+    let fail = |ue: &Connection, cause, not_understood| {
+        ue.enb.tell_mme(&Message::InitialContextSetupFailure {
+            ids,
+            cause,
+            not_understood,
+        })
+    };
+    let order = context.cs_fallback;
+    let fallback = match order.map(|it| cs_fallback::accept(ue, it)).transpose() {
+        Ok(fallback) => fallback,
+        // Nothing has been done yet, so the MME may ask again or tell the UE why not.
+        Err(refusal) => {
+            fail(ue, refusal.cause, refusal.not_understood);
+            return Ok(());
+        }
+    };
+    let bearers = set_up(ue, ids, &context).await.inspect_err(|end| {
         if let End::Local(cause) = *end {
-            (ue.enb).tell_mme(&Message::InitialContextSetupFailure { ids, cause });
+            fail(ue, cause, None);
         }
     })?;
     (ue.enb).tell_mme(&Message::InitialContextSetupResponse { ids, bearers });
-    redirect.map_or(Ok(()), Err)
+    reestablishment::allow(ue);
+    match fallback {
+        Some(fallback) => cs_fallback::run(ue, fallback).await,
+        None => Ok(()),
+    }
 }
 
 async fn set_up(
     ue: &mut Connection,
     ids: UeIds,
     context: &UeContext,
-) -> Result<(Vec<BearerSetUp>, Option<End>), End> {
-    let redirect = context.cs_fallback.map(|_| cs_fallback::redirect(ue));
-    let redirect = redirect.transpose().map_err(End::Local)?;
+) -> Result<Vec<BearerSetUp>, End> {
     // Security comes first even before a redirect: a UE may ignore one that is not protected.
     start_security(ue, context).await?;
     if context.radio_capability.is_none() {
@@ -34,7 +52,7 @@ async fn set_up(
     if bearers.is_empty() {
         return Err(End::Local(Cause::RadioResourcesNotAvailable));
     }
-    Ok((bearers, redirect))
+    Ok(bearers)
 }
 
 async fn start_security(ue: &mut Connection, context: &UeContext) -> Result<(), End> {

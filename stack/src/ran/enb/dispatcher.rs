@@ -98,6 +98,7 @@ impl Dispatcher {
                 identity,
                 circuit_switched,
                 tracking_areas,
+                ..
             }) if tracking_areas.contains(&self.enb.config.tai) => {
                 let record = paging_record(identity, circuit_switched);
                 self.mac.send(Request::Page(ue_index, record));

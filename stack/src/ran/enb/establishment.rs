@@ -31,7 +31,6 @@ async fn obey(ue: &mut Connection, message: Message) -> Result<(), End> {
     match message {
         Message::InitialContextSetupRequest { ids, context } => {
             context_setup::run(ue, ids, context).await?;
-            reestablishment::allow(ue);
         }
         Message::ERabSetupRequest { ids, bearers } => {
             let bearers = bearers::set_up(ue, &bearers).await?;
@@ -42,7 +41,7 @@ async fn obey(ue: &mut Connection, message: Message) -> Result<(), End> {
             (ue.enb).tell_mme(&Message::ERabReleaseResponse { ids, bearers });
         }
         Message::UeContextModificationRequest { ids, cs_fallback } => {
-            cs_fallback::modify_context(ue, ids, cs_fallback)?;
+            cs_fallback::modify_context(ue, ids, cs_fallback).await?;
         }
         _ => {}
     }

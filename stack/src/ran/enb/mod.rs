@@ -10,13 +10,14 @@ pub(crate) mod radio_config;
 mod reestablishment;
 mod release;
 pub(crate) mod system_information;
+mod target;
 #[cfg(test)]
 pub(crate) mod tests;
 
 use std::time::Duration;
 
 use mayday_codec::identity::{Ecgi, Tai};
-use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::{Bandwidth, Cell, Pci, PhichResource};
 
 use crate::backhaul::Backhaul;
@@ -24,6 +25,14 @@ use crate::link::lte::CellConfig;
 use crate::link::lte::mac::enb::Mac;
 use crate::security::{Ciphering, Integrity};
 use crate::trace::Node;
+pub use target::{GeranCell, Preference, TargetPolicy, UtranCell};
+
+/// How the eNB goes about a CS fallback.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct FallbackPolicy {
+    /// Where each kind of call goes.
+    pub targets: TargetPolicy,
+}
 
 /// What an operator decides of an eNB.
 #[derive(Debug, Clone)]
@@ -40,8 +49,12 @@ pub struct Config {
     pub pci: Pci,
     /// Its width.
     pub bandwidth: Bandwidth,
-    /// The GSM carriers that SIB7 lists and a CS fallback is redirected to, all of one band.
-    pub geran: Vec<Arfcn>,
+    /// The GSM cells whose carriers SIB7 lists, and that a CS fallback may go to, all of one band.
+    pub geran: Vec<GeranCell>,
+    /// The 3G cell that it may go to.
+    pub utran: Option<UtranCell>,
+    /// How it gets there.
+    pub fallback: FallbackPolicy,
     /// Used if the UE has it.
     pub ciphering: Ciphering,
     /// Used if the UE has it.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use mayday_codec::lte_rrc::{ConnectionRelease, DlDcch, RedirectedCarrier, ReleaseCause};
+use mayday_codec::lte_rrc::{ConnectionRelease, DlDcch, ReleaseCause};
 use mayday_codec::s1ap::{Cause, Message};
 
 use super::connection::{Connection, End, Input};
@@ -12,20 +12,20 @@ use crate::link::lte::mac::enb::Request;
 const COMMAND_TIME: Duration = Duration::from_secs(5);
 
 pub async fn run(mut ue: Connection, end: End) {
+    let plain = ConnectionRelease::new(ReleaseCause::Other, None, Vec::new());
     let is_commanded = match end {
         End::Commanded => {
-            release_radio(&mut ue, None);
+            release_radio(&mut ue, plain);
             true
         }
         End::Local(cause) => {
             let is_commanded = ask_mme(&mut ue, cause).await;
-            release_radio(&mut ue, None);
+            release_radio(&mut ue, plain);
             is_commanded
         }
-        End::Redirect(carriers) => {
-            release_radio(&mut ue, Some(RedirectedCarrier::Geran(carriers)));
-            // The GSM cell has no dual transfer mode, so the MME is to suspend the bearers.
-            ask_mme(&mut ue, Cause::UeNotAvailableForPsService).await
+        End::Redirect(release, cause) => {
+            release_radio(&mut ue, release);
+            ask_mme(&mut ue, cause).await
         }
     };
     if let Some(ids) = ue.ids.filter(|_| is_commanded) {
@@ -33,14 +33,8 @@ pub async fn run(mut ue: Connection, end: End) {
     }
 }
 
-fn release_radio(ue: &mut Connection, redirected_carrier_info: Option<RedirectedCarrier>) {
-    let release = ue.transaction(ConnectionRelease {
-        // `cs-FallbackHighPriority` is for a redirect to UTRA alone (TS 36.331 §6.2.2).
-        release_cause: ReleaseCause::Other,
-        redirected_carrier_info,
-        idle_mode_mobility_control_info: None,
-        non_critical_extension: None,
-    });
+fn release_radio(ue: &mut Connection, release: ConnectionRelease) {
+    let release = ue.transaction(release);
     ue.send(DlDcch::Release(release));
     ue.enb.mac.send(Request::Remove(ue.rnti));
 }

@@ -1,10 +1,9 @@
 //! What the cell broadcasts.
 
 use mayday_codec::lte_rrc::*;
-use mayday_phy::carrier::Arfcn;
 
-use super::Config;
 use super::radio_config::SR_RESOURCES;
+use super::{Config, GeranCell};
 use crate::link::lte::mac::enb::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation as Encoded};
 
 /// In frames: the shortest, since a lab has no batteries to spare.
@@ -35,12 +34,12 @@ pub fn encode(config: &Config) -> Encoded {
     }
 }
 
-pub fn geran_carriers(carriers: &[Arfcn]) -> Option<CarrierFreqsGeran> {
-    let (first, others) = carriers.split_first()?;
-    let value = |arfcn: &Arfcn| ArfcnValue(arfcn.number());
+pub fn geran_carriers(cells: &[GeranCell]) -> Option<CarrierFreqsGeran> {
+    let (first, others) = cells.split_first()?;
+    let value = |cell: &GeranCell| ArfcnValue(cell.arfcn.number());
     Some(CarrierFreqsGeran {
         starting_arfcn: value(first),
-        band_indicator: match first.pcs_1900() {
+        band_indicator: match first.arfcn.pcs_1900() {
             false => BandIndicatorGeran::Dcs1800,
             true => BandIndicatorGeran::Pcs1900,
         },

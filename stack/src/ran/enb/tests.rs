@@ -1,8 +1,24 @@
-use mayday_codec::identity::Plmn;
+use mayday_codec::identity::{Lai, Plmn};
 use mayday_codec::lte_rrc::*;
+use mayday_phy::carrier::Arfcn;
+use mayday_phy::gsm::slot::Bsic;
 
 use super::*;
 use crate::trace::Role;
+
+pub const fn area(lac: u16) -> Lai {
+    let plmn = Plmn::TEST;
+    Lai { plmn, lac }
+}
+
+pub fn gsm_cell(arfcn: u16, lac: u16) -> GeranCell {
+    GeranCell {
+        arfcn: Arfcn::new(arfcn, false).unwrap(),
+        bsic: Bsic::new(63).unwrap(),
+        lai: area(lac),
+        system_information: Vec::new(),
+    }
+}
 
 pub fn config() -> Config {
     Config {
@@ -15,7 +31,9 @@ pub fn config() -> Config {
         earfcn: Earfcn::new(1575).unwrap(),
         pci: Pci(1),
         bandwidth: mayday_phy::lte::slot::Bandwidth::Prb25,
-        geran: [871, 873].map(|n| Arfcn::new(n, false).unwrap()).to_vec(),
+        geran: vec![gsm_cell(871, 1), gsm_cell(873, 1)],
+        utran: None,
+        fallback: FallbackPolicy::default(),
         ciphering: Ciphering::Null,
         integrity: Integrity::Aes,
         inactivity: Duration::from_secs(1),
