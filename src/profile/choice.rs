@@ -35,7 +35,9 @@ pub fn unknown<'a>(what: &str, word: &str, valid: impl IntoIterator<Item = &'a s
     let typed = letters(&word);
     let likeness = |name: &str| {
         let name = letters(name);
-        strsim::normalized_damerau_levenshtein(&typed, &name)
+        let is_one_slip = strsim::damerau_levenshtein(&typed, &name) == 1;
+        f64::from(is_one_slip)
+            + strsim::normalized_damerau_levenshtein(&typed, &name)
             + strsim::jaro_winkler(&typed, &name)
             + strsim::sorensen_dice(&typed, &name)
     };
