@@ -6,6 +6,7 @@ pub mod station;
 
 mod archive;
 mod bench;
+mod circuit_core;
 mod controls;
 mod handset;
 mod medium;

@@ -4,8 +4,8 @@ use mayday_codec::diameter::Subscription;
 use mayday_codec::identity::{Guami, Gummei, Lai, NrTai, Tai};
 use mayday_codec::nas::EmergencyNumber;
 use mayday_stack::backhaul::Backhaul;
-use mayday_stack::core::{amf, gateway, hlr, hss, mme, msc};
-use mayday_stack::ims::{self, psap};
+use mayday_stack::core::{amf, gateway, hss, mme, msc};
+use mayday_stack::ims::{self, locator, psap};
 use mayday_stack::link::gsm::CellLink;
 use mayday_stack::link::lte::mac::enb::Mac;
 use mayday_stack::link::nr;
@@ -14,15 +14,12 @@ use mayday_stack::ran::{bss, enb, gnb};
 use mayday_stack::sap::SapSender;
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Note, Role, Trace};
-use rand::RngExt;
 
 use super::handset::{Subscriber, guest_list};
 use super::sim_state::Lease;
-use super::switchboard;
+use super::{circuit_core, switchboard};
 use crate::profile::{CellName, FallbackTarget, Plan, Settings};
 
-const MSC_NUMBER: &str = "5552000";
-const HLR_NUMBER: &str = "5553000";
 /// Police, ambulance and fire brigade (TS 24.008 §10.5.4.33).
 const EMERGENCY_CATEGORY: u8 = 0b111;
 
@@ -33,6 +30,7 @@ pub struct Network {
     pub gsm: Vec<(CellName, CellLink)>,
     pub psap_heard: Recordings,
     pub psap_desk: SapSender<psap::CallBack>,
+    pub psap_locator: SapSender<locator::Locate>,
     pub msc: SapSender<msc::Restart>,
     pub anchor: gateway::Anchor,
     pub policy: SharedPolicy,
@@ -44,7 +42,7 @@ impl Network {
         let policy = SharedPolicy::new(switchboard::policy(&plan.settings).into());
         let store = subscriber_store(plan, subscribers, trace);
         let anchor = spawn_packet_core(plan, subscribers, &store, &policy, &backhaul);
-        let msc = spawn_circuit_core(plan, store, &policy, &backhaul);
+        let msc = circuit_core::spawn(plan, store, &policy, &backhaul);
         let psap = psap::spawn(psap_config(), &backhaul);
         spawn_ims(plan, subscribers, &psap, &backhaul);
         warn_of_roaming(plan, trace);
@@ -61,6 +59,12 @@ impl Network {
                 .collect(),
             psap_heard: psap.heard,
             psap_desk: psap.desk,
+            psap_locator: locator::spawn(
+                Role::Psap.node(),
+                psap.callers,
+                Role::Gmlc.node(),
+                &backhaul,
+            ),
             msc,
             anchor,
             policy,
@@ -111,7 +115,7 @@ fn guami(settings: &Settings) -> Guami {
 fn location_area(settings: &Settings) -> Lai {
     Lai {
         plmn: settings.plmn,
-        lac: settings.lac,
+        lac: settings.sgs_lac(),
     }
 }
 
@@ -215,30 +219,6 @@ fn second_mme(first: &mme::Config) -> mme::Config {
     }
 }
 
-fn spawn_circuit_core(
-    plan: &Plan,
-    subscribers: hss::Subscribers,
-    policy: &SharedPolicy,
-    backhaul: &Backhaul,
-) -> SapSender<msc::Restart> {
-    let hlr = hlr::Config {
-        node: Role::Hlr.node(),
-        number: HLR_NUMBER.parse().expect("digits"),
-        subscribers,
-    };
-    hlr::spawn(hlr, backhaul);
-    let msc = msc::Config {
-        node: Role::Msc.node(),
-        number: MSC_NUMBER.parse().expect("digits"),
-        guests: guest_list(plan),
-        hlr: Role::Hlr.node(),
-        psap: Role::Psap.node(),
-        seed: plan.secret_rng("MSC").random(),
-        policy: policy.clone(),
-    };
-    msc::spawn(msc, backhaul)
-}
-
 fn psap_config() -> psap::Config {
     psap::Config {
         node: Role::Psap.node(),
@@ -336,7 +316,8 @@ fn bss_config(plan: &Plan, name: CellName, policy: &SharedPolicy) -> bss::Config
     let (settings, cell) = (&plan.settings, plan.settings.gsm_cell(name));
     bss::Config {
         node: name.node(),
-        msc: Role::Msc.node(),
+        msc: circuit_core::msc_of(name, settings),
+        site: settings.circuit.site,
         arfcn: cell.arfcn,
         bsic: cell.bsic,
         lai: Lai {

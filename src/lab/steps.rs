@@ -159,6 +159,7 @@ pub fn act(plan: &Plan, step: &Step, bench: &mut Bench, log: &Log) -> bool {
         Action::Ping => SKIPPED.into(),
         Action::Wait if !step.duration.is_zero() => format!("{} s", step.duration.as_secs_f64()),
         Action::CallBack
+        | Action::Locate
         | Action::PingUe
         | Action::CellOff
         | Action::CellOn

@@ -8,6 +8,7 @@ use mayday_codec::identity::PhoneNumber;
 use mayday_hardware::radio::air::Air;
 use mayday_stack::core::gateway::Anchor;
 use mayday_stack::core::msc::Restart;
+use mayday_stack::ims::locator::Locate;
 use mayday_stack::ims::psap::CallBack;
 use mayday_stack::policy::{Policy, SharedPolicy};
 use mayday_stack::sap::SapSender;
@@ -31,6 +32,7 @@ pub fn policy(settings: &Settings) -> Policy {
         ims_voice: settings.ims_voice.unwrap_or(settings.emergency_bearers),
         emergency_bearers: settings.emergency_bearers,
         update_minutes: settings.update_minutes,
+        circuit: settings.circuit.policy,
     }
 }
 
@@ -40,6 +42,7 @@ pub struct Switchboard {
     settings: Settings,
     policy: SharedPolicy,
     psap: SapSender<CallBack>,
+    locator: SapSender<Locate>,
     msc: SapSender<Restart>,
     pub anchor: Anchor,
     numbers: Vec<PhoneNumber>,
@@ -65,6 +68,7 @@ impl Switchboard {
             settings: plan.settings.clone(),
             policy: network.policy.clone(),
             psap: network.psap_desk.clone(),
+            locator: network.psap_locator.clone(),
             msc: network.msc.clone(),
             anchor: network.anchor.clone(),
             numbers: subscribers.iter().map(|ue| ue.msisdn.clone()).collect(),
@@ -98,6 +102,9 @@ impl Switchboard {
             change.to_string()
         } else if step.action == Action::CallBack {
             self.call_back()
+        } else if step.action == Action::Locate {
+            self.locator.send(Locate);
+            String::new()
         } else if step.action == Action::Restart {
             self.msc.send(Restart);
             Role::Msc.name().to_owned()

@@ -7,6 +7,7 @@ pub mod settings;
 mod band_plan;
 mod cells;
 mod check;
+mod circuit;
 mod document;
 mod fallback;
 mod fallback_target;

@@ -38,6 +38,8 @@ pub enum Action {
     Wait,
     /// Has the PSAP call them.
     CallBack,
+    /// Has the PSAP ask where they are.
+    Locate,
     /// Takes the call that rings.
     Answer,
     /// Silences a cell's transmitter.
@@ -65,6 +67,7 @@ impl Action {
         Self::PingUe,
         Self::Wait,
         Self::CallBack,
+        Self::Locate,
         Self::Answer,
         Self::CellOff,
         Self::CellOn,
@@ -86,6 +89,7 @@ impl Action {
             Self::PingUe => "ping-ue",
             Self::Wait => "wait",
             Self::CallBack => "call-back",
+            Self::Locate => "locate",
             Self::Answer => "answer",
             Self::CellOff => "cell-off",
             Self::CellOn => "cell-on",

@@ -19,6 +19,7 @@ use mayday_stack::ue;
 use mayday_stack::ue::Habits;
 
 use super::cells::{GsmCell, Losses, LteCell};
+use super::circuit::{self, CircuitSettings};
 use super::document::{Entry, Value};
 use super::fallback::{FallbackSettings, Uptake, Wish};
 use super::nr::{self, NrSettings};
@@ -93,6 +94,8 @@ pub struct Settings {
     pub gsm_ciphering: A5,
     /// Whether it gives a new TMSI in every call.
     pub tmsi_reallocation: bool,
+    /// The CS domain.
+    pub circuit: CircuitSettings,
     /// Where the eNB sends a CS fallback.
     pub fallback_target: FallbackTarget,
     /// How it treats each kind of call.
@@ -198,6 +201,7 @@ impl Default for Settings {
             gsm_authentication: false,
             gsm_ciphering: A5::Off,
             tmsi_reallocation: false,
+            circuit: CircuitSettings::default(),
             fallback_target: FallbackTarget::Gsm,
             fallback: FallbackSettings::default(),
             forbid_unsecured_redirect: false,
@@ -309,6 +313,9 @@ settings! {
     "gsm.authentication", Any: gsm_authentication = switch;
     "gsm.ciphering", Any: gsm_ciphering = a5;
     "gsm.tmsi_reallocation", Any: tmsi_reallocation = switch;
+    "gsm.msc", Any: circuit.has_second_msc = |text| integer(text, 1..=2).map(|number: u8| number == 2);
+    "gsm.latitude", Any: circuit.site.latitude = |text| number(text, -90.0..=90.0);
+    "gsm.longitude", Any: circuit.site.longitude = |text| number(text, -180.0..=180.0);
     "gsm.loss_db", Any: loss_db.gsm = loss;
     "gsm2.arfcn", Lab: asked_arfcn2 = |text| or_auto(text, arfcn);
     "gsm2.bsic", Any: gsm2.bsic = bsic;
@@ -330,6 +337,17 @@ settings! {
     "network.forbid_unsecured_redirect", Any: forbid_unsecured_redirect = switch;
     "network.update_minutes", Any: update_minutes = |text| integer(text, 1..=186);
     "network.store_sqn", Lab: store_sqn = flag_or_auto;
+    "network.sgs_lac", Any: circuit.sgs_lac = |text| or_auto(text, area_code);
+    "network.sgs_updates", Any: circuit.policy.always_updates_vlr = |text| circuit::second_of(text, ["when-needed", "always"]);
+    "msc.request_ms", Any: circuit.policy.request_time = |text| integer(text, 0..=5000).map(Duration::from_millis);
+    "msc.backlog", Any: circuit.policy.backlog = |text| integer(text, 0..=255);
+    "msc.queue_places", Any: circuit.policy.queue_places = |text| integer(text, 1..=255);
+    "lauless.served", Any: circuit.policy.serves_lauless = flag;
+    "lauless.msc_update", Any: circuit.policy.msc_update = flag;
+    "lauless.sgs_null", Any: circuit.policy.sgs_null = flag;
+    "lauless.form", Any: circuit.policy.is_published = |text| circuit::second_of(text, ["change-request", "published"]);
+    "proposal.ue_pending_emergency_call", Any: habits.announces_pending_call = flag;
+    "proposal.msc_pending_emergency_call", Any: circuit.policy.knows_pending_call = flag;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
     "ims.emergency_registration", Any: ims.emergency_registration = switch;
@@ -362,6 +380,10 @@ settings! {
     "ue.gprs_suspension", Any: habits.skips_suspension = |text| flag(text).map(|yes| !yes);
     "ue.a5_3", Any: habits.lacks_a5_3 = |text| flag(text).map(|yes| !yes);
     "ue.first_channel_request", Any: habits.first_channel_request = |text| or_none(text, |text| integer(text, 0..=31));
+    "ue.update_before_emergency", Any: habits.updates_before_emergency = flag;
+    "ue.follow_on", Any: habits.skips_follow_on = |text| flag(text).map(|yes| !yes);
+    "ue.imsi_attach_on_return", Any: habits.skips_imsi_attach = |text| flag(text).map(|yes| !yes);
+    "ue.ecall_only", Any: habits.ecall_category = circuit::ecall;
     "ue.at_port", Lab: at_port = unless_empty;
     "ue.imsi", Lab: ue_imsi = unless_empty;
     "ue.imei", Lab: ue_imei = unless_empty;
@@ -597,7 +619,13 @@ impl Assignment {
 }
 
 /// The settings that a step may change while the lab runs.
-pub const LIVE_KEYS: &[&str] = &["air.snr_db", "network.cs_fallback", "gsm.release_to_lte"];
+pub const LIVE_KEYS: &[&str] = &[
+    "air.snr_db",
+    "network.cs_fallback",
+    "gsm.release_to_lte",
+    "msc.backlog",
+    "proposal.msc_pending_emergency_call",
+];
 
 /// A new value for one of the [`LIVE_KEYS`].
 #[derive(Debug, Clone)]

@@ -37,7 +37,7 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
     let access = next(release, &|frame| {
         (frame.event.from.role, frame.event.to.role) == (Role::Ue, target)
     });
-    let answer = next(access, &|frame| {
+    let answer = next(access.or(dial), &|frame| {
         let is_answer = frame.name() == "200 OK" && frame.field("method") == ["INVITE"];
         frame.event.to.role == Role::Ue && (is_answer || frame.name() == "Connect")
     });
@@ -57,6 +57,7 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
             access,
         ),
         ("target_to_answer", "that message to answer", access, answer),
+        ("dial_to_answer", "dial to answer", dial, answer),
         (
             "clearing_to_tau_accept",
             "clearing to TAU Accept",
@@ -73,5 +74,32 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
     let measured = phases.into_iter().filter_map(|(key, label, from, to)| {
         Some((Timing { key, label }, to?.event.time - from?.event.time))
     });
-    measured.collect()
+    measured.chain(location_updates(frames)).collect()
+}
+
+/// How long the MSC took over the first location update. Where two had the proposed Pending
+/// Emergency Call bit, also how much sooner the first was answered than the last.
+fn location_updates(frames: &[Frame]) -> Vec<(Timing, Duration)> {
+    let wait = |at: usize| {
+        let answer = (frames[at..].iter()).find(|it| it.name() == "Location Updating Accept")?;
+        Some(answer.event.time - frames[at].event.time)
+    };
+    let requests = (0..frames.len()).filter(|&at| frames[at].name() == "Location Updating Request");
+    let is_urgent = |at: &usize| frames[*at].field("proposed_pending_emergency_call") == ["true"];
+    let urgent = Vec::from_iter(requests.clone().filter(is_urgent).filter_map(wait));
+    let saved = match urgent[..] {
+        [first, .., last] => Some(last.saturating_sub(first)),
+        _ => None,
+    };
+    let first = requests.take(1).find_map(wait);
+    let phases = [
+        ("location_update", "location update", first),
+        (
+            "saved_by_pending_call",
+            "saved by the Pending Emergency Call bit (proposal)",
+            saved,
+        ),
+    ];
+    let timed = |(key, label, time): (_, _, Option<_>)| Some((Timing { key, label }, time?));
+    phases.into_iter().filter_map(timed).collect()
 }

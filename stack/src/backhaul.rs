@@ -29,8 +29,10 @@ pub mod port {
     pub const SGSAP: u16 = 29118;
     /// The A interface.
     pub const BSSAP: u16 = 2905;
-    /// The D interface.
+    /// The D, Lg and Lh interfaces.
     pub const MAP: u16 = 2906;
+    /// Le.
+    pub const MLP: u16 = 9210;
     /// The trunk to the PSAP.
     pub const ISUP: u16 = 2907;
 

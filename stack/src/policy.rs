@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
+use std::time::Duration;
 
 use mayday_codec::gsm::A5;
 
@@ -28,6 +29,8 @@ pub struct Policy {
     pub emergency_bearers: bool,
     /// T3412 and T3512: how often an idle UE must show itself.
     pub update_minutes: u8,
+    /// How the CS domain treats a caller whom it does not expect, and a rush of requests.
+    pub circuit: Circuit,
 }
 
 impl Default for Policy {
@@ -44,6 +47,46 @@ impl Default for Policy {
             emergency_bearers: false,
             // The default of TS 24.301 §10.2.
             update_minutes: 54,
+            circuit: Circuit::default(),
+        }
+    }
+}
+
+/// The choices of the MSCs, and of the MME on SGs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Circuit {
+    /// Whether an MSC takes an emergency call from a SIM that has made no location update there.
+    pub serves_lauless: bool,
+    /// Whether it then updates the HLR on the UE's behalf.
+    pub msc_update: bool,
+    /// Whether the MME drops the SGs association at an emergency fallback.
+    pub sgs_null: bool,
+    /// Whether those two remedies are as in TS 23.272 §4.6.2, and not as first worded.
+    pub is_published: bool,
+    /// Whether every combined update goes to the VLR, and not just those of TS 29.118 §5.2.2.2.1.
+    pub always_updates_vlr: bool,
+    /// How long an MSC works on each request. Without that, none ever waits.
+    pub request_time: Duration,
+    /// How many requests from other cells it always has in hand.
+    pub backlog: u8,
+    /// How many can wait.
+    pub queue_places: u8,
+    /// A proposal: whether it knows the Pending Emergency Call bit.
+    pub knows_pending_call: bool,
+}
+
+impl Default for Circuit {
+    fn default() -> Self {
+        Self {
+            serves_lauless: true,
+            msc_update: false,
+            sgs_null: false,
+            is_published: false,
+            always_updates_vlr: true,
+            request_time: Duration::ZERO,
+            backlog: 0,
+            queue_places: 64,
+            knows_pending_call: false,
         }
     }
 }

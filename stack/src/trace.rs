@@ -49,6 +49,12 @@ pub enum Role {
     Ecscf,
     /// Serving call session control function: the registrar.
     Scscf,
+    /// Gateway mobile location centre.
+    Gmlc,
+    /// A 3G radio network controller, with an ideal link in place of its cell.
+    Rnc,
+    /// Serving GPRS support node.
+    Sgsn,
 }
 
 impl Role {
@@ -71,6 +77,9 @@ impl Role {
         Self::Pcscf,
         Self::Ecscf,
         Self::Scscf,
+        Self::Gmlc,
+        Self::Rnc,
+        Self::Sgsn,
     ];
 
     /// Its name in the specifications.
@@ -93,6 +102,9 @@ impl Role {
             Self::Pcscf => "P-CSCF",
             Self::Ecscf => "E-CSCF",
             Self::Scscf => "S-CSCF",
+            Self::Gmlc => "GMLC",
+            Self::Rnc => "RNC",
+            Self::Sgsn => "SGSN",
         }
     }
 

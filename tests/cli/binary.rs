@@ -118,6 +118,15 @@ impl Run {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    /// The name of the first check that failed, in a run that has.
+    #[track_caller]
+    pub fn first_failure(self) -> String {
+        let result = self.exits(1).result();
+        let mut checks = result["checks"].as_array().unwrap().iter();
+        let failed = checks.find(|check| check["verdict"] == "fail").unwrap();
+        failed["name"].as_str().unwrap().to_owned()
+    }
+
     pub fn result(&self) -> Value {
         serde_json::from_slice(&self.read("result.json")).unwrap()
     }

@@ -238,10 +238,9 @@ impl Bench {
         for ue in &mut self.ues {
             match ue.geran.try_recv() {
                 Some(Indication::Answered) => ue.is_answered = true,
-                Some(Indication::Finished {
-                    registration,
-                    return_to,
-                }) => ue.finished = Some((registration, return_to)),
+                Some(Indication::Finished(visit)) => {
+                    ue.finished = Some((visit.registration, visit.return_to))
+                }
                 None => {}
             }
         }
@@ -342,6 +341,7 @@ fn spawn_core(setup: &Setup, backhaul: &Backhaul) -> Recordings {
 
 fn spawn_cell(setup: &Setup, backhaul: &Backhaul, air: &Air) -> Bts {
     let config = bss::Config {
+        site: Default::default(),
         node: Role::Bss.node(),
         msc: Role::Msc.node(),
         arfcn: arfcn(871),

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::Values::{Flag, OneOf, Text};
 use crate::gsm::cc::Cause;
-use crate::identity::{PhoneNumber, from_tbcd, to_tbcd};
+use crate::identity::{Imsi, PhoneNumber, from_tbcd, to_tbcd};
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind};
 
@@ -22,6 +22,7 @@ const ORDINARY_CALLER: u8 = 0x0a;
 const CALLER_WITH_PRIORITY: u8 = 0x0b;
 const SPEECH: u8 = 0;
 const CALLING_PARTY_NUMBER: u8 = 0x0a;
+const GENERIC_NUMBER: u8 = 0xc0;
 /// Ends the optional part. As its pointer, says that there is none.
 const NO_MORE: u8 = 0;
 
@@ -29,6 +30,10 @@ const NO_MORE: u8 = 0;
 /// to be shown and provided by the network. Both are in the E.164 plan.
 const CALLED_INDICATORS: [u8; 2] = [0x02, 0x10];
 const CALLING_INDICATORS: [u8; 2] = [0x04, 0x13];
+/// A generic number that is an additional calling party number (§3.26), in a plan for national
+/// use: ISUP has none for an IMSI.
+const ADDITIONAL_CALLER: u8 = 0x06;
+const IMSI_INDICATORS: [u8; 2] = [0x02, 0x63];
 const ODD_DIGITS: u8 = 0x80;
 const LAST_OCTET: u8 = 0x80;
 
@@ -47,10 +52,12 @@ pub struct Message {
 #[serde(untagged)]
 #[allow(missing_docs, reason = "fields are named after their parameters")]
 pub enum Body {
-    /// Table 32. An emergency call comes from a caller with priority.
+    /// Table 32. An emergency call comes from a caller with priority. One whose number is not known
+    /// is named by the IMSI.
     InitialAddress {
         called_number: PhoneNumber,
         calling_number: Option<PhoneNumber>,
+        calling_imsi: Option<Imsi>,
         priority: bool,
     },
     /// Table 21.
@@ -84,6 +91,7 @@ impl Message {
             Body::InitialAddress {
                 called_number,
                 calling_number,
+                calling_imsi,
                 priority,
             } => {
                 let category = if *priority {
@@ -91,18 +99,22 @@ impl Message {
                 } else {
                     ORDINARY_CALLER
                 };
-                let called = encode_number(CALLED_INDICATORS, called_number);
-                let to_options = calling_number
-                    .as_ref()
-                    .map_or(NO_MORE, |_| 1 + called.len() as u8);
+                let called = encode_number(CALLED_INDICATORS, called_number.digits());
+                let mut options = Vec::new();
+                if let Some(number) = calling_number {
+                    options.push(CALLING_PARTY_NUMBER);
+                    options.extend(encode_number(CALLING_INDICATORS, number.digits()));
+                }
+                if let Some(imsi) = calling_imsi {
+                    let number = encode_number(IMSI_INDICATORS, imsi.digits());
+                    options.extend([GENERIC_NUMBER, number[0] + 1, ADDITIONAL_CALLER]);
+                    options.extend(&number[1..]);
+                }
+                let to_options = options.first().map_or(NO_MORE, |_| 1 + called.len() as u8);
+                options.extend(options.first().map(|_| NO_MORE));
                 bytes.extend(FORWARD_INDICATORS);
                 bytes.extend([category, SPEECH, 2, to_options]);
-                bytes.extend(called);
-                if let Some(number) = calling_number {
-                    bytes.push(CALLING_PARTY_NUMBER);
-                    bytes.extend(encode_number(CALLING_INDICATORS, number));
-                    bytes.push(NO_MORE);
-                }
+                bytes.extend([called, options].concat());
             }
             Body::AddressComplete {} => {
                 bytes.extend([&BACKWARD_INDICATORS[..], &[NO_MORE]].concat())
@@ -122,9 +134,17 @@ impl Message {
         let body = match kind {
             INITIAL_ADDRESS => {
                 let [.., category, _medium] = reader.array::<5>("fixed part")?;
+                let called_number = decode_number(follow(&mut reader)?.length_value("number")?)?;
+                let options = follow(&mut reader).ok();
+                let option = |name| optional(options?, name);
                 Body::InitialAddress {
-                    called_number: decode_number(follow(&mut reader)?.length_value("number")?)?,
-                    calling_number: follow(&mut reader).ok().and_then(calling_number),
+                    called_number,
+                    calling_number: option(CALLING_PARTY_NUMBER)
+                        .and_then(|it| decode_number(it).ok()),
+                    calling_imsi: option(GENERIC_NUMBER)
+                        .and_then(|it| it.strip_prefix(&[ADDITIONAL_CALLER]))
+                        .filter(|it| it.get(1) == Some(&IMSI_INDICATORS[1]))
+                        .and_then(|it| decode_number(it).ok()),
                     priority: category == CALLER_WITH_PRIORITY,
                 }
             }
@@ -156,22 +176,22 @@ fn follow<'a>(reader: &mut Reader<'a>) -> Result<Reader<'a>, DecodeError> {
     Ok(target)
 }
 
-fn calling_number(mut options: Reader) -> Option<PhoneNumber> {
+fn optional<'a>(mut options: Reader<'a>, wanted: u8) -> Option<&'a [u8]> {
     loop {
         let name = options
             .u8("parameter")
             .ok()
             .filter(|&name| name != NO_MORE)?;
         let value = options.length_value("parameter").ok()?;
-        if name == CALLING_PARTY_NUMBER {
-            return decode_number(value).ok();
+        if name == wanted {
+            return Some(value);
         }
     }
 }
 
 /// With its length. Unlike in GSM, a flag marks an odd number of digits, and the filler is zero.
-fn encode_number([nature, plan]: [u8; 2], number: &PhoneNumber) -> Vec<u8> {
-    let (odd, filler) = match number.digits().len() % 2 {
+fn encode_number([nature, plan]: [u8; 2], number: &str) -> Vec<u8> {
+    let (odd, filler) = match number.len() % 2 {
         1 => (ODD_DIGITS, "0"),
         _ => (0, ""),
     };
@@ -179,7 +199,7 @@ fn encode_number([nature, plan]: [u8; 2], number: &PhoneNumber) -> Vec<u8> {
     [vec![2 + digits.len() as u8, odd | nature, plan], digits].concat()
 }
 
-fn decode_number(value: &[u8]) -> Result<PhoneNumber, DecodeError> {
+fn decode_number<T: std::str::FromStr>(value: &[u8]) -> Result<T, DecodeError> {
     let [nature, _plan, octets @ ..] = value else {
         return Err(DecodeError::Truncated("number"));
     };
@@ -200,6 +220,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             &[
                 FieldKind("called_number", Text),
                 FieldKind("calling_number", Text),
+                FieldKind("calling_imsi", Text),
                 FieldKind("priority", Flag),
             ],
         ),

@@ -71,6 +71,8 @@ pub enum Layer {
     Bssap,
     /// The trunk to the PSAP, from the circuit code (ITU-T Q.763).
     Isup,
+    /// The XML of OMA MLP, between the PSAP and the GMLC.
+    Mlp,
     /// SIP with its SDP (TS 24.229).
     Sip,
     /// Speech (RFC 3550).
@@ -113,6 +115,7 @@ impl Layer {
         Self::GsmDtap,
         Self::Bssap,
         Self::Isup,
+        Self::Mlp,
         Self::Sip,
         Self::Rtp,
     ];
@@ -153,6 +156,7 @@ impl Layer {
             Self::GsmDtap => "gsm_a_dtap",
             Self::Bssap => "bssap",
             Self::Isup => "isup",
+            Self::Mlp => "xml",
             Self::Sip => "sip",
             Self::Rtp => "rtp",
         }
@@ -202,6 +206,7 @@ impl Layer {
             Self::GsmDtap => crate::gsm::catalogue::DTAP,
             Self::Bssap => crate::bssap::DISSECTOR,
             Self::Isup => crate::isup::DISSECTOR,
+            Self::Mlp => crate::mlp::DISSECTOR,
             Self::Sip => crate::sip::DISSECTOR,
             Self::Rtp => crate::rtp::DISSECTOR,
         }

@@ -32,7 +32,9 @@ pub mod s1ap;
 pub mod sgsap;
 
 pub mod amr;
+pub mod gad;
 pub mod isup;
+pub mod mlp;
 pub mod rtp;
 pub mod sip;
 

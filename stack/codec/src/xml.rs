@@ -1,4 +1,4 @@
-//! The little XML that the IMS needs: its documents are written from templates.
+//! The little XML that the IMS and the GMLC need: their documents are written from templates.
 
 /// The first line of a document.
 pub const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
@@ -16,7 +16,7 @@ pub fn escape(text: &str) -> String {
     ENTITIES.iter().fold(text.to_owned(), replace)
 }
 
-/// The text of each element of this name, which has neither attributes nor children.
+/// The text of each element that has no children, and whose opening tag holds just `name`.
 pub(crate) fn texts(document: &str, name: &str) -> Vec<String> {
     let restore = |text: String, (plain, entity): &(&str, &str)| text.replace(entity, plain);
     let opening = format!("<{name}>");

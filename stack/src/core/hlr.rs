@@ -1,12 +1,12 @@
 //! The home location register: which VLR serves each subscriber, and the vectors by which it
-//! authenticates them (TS 29.002 §19.1, §25.5).
+//! authenticates them (TS 29.002 §13A.1, §19.1, §25.5).
 
 use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
 
 use mayday_codec::Layer;
 use mayday_codec::diameter::Resynchronization;
-use mayday_codec::identity::{Imsi, PhoneNumber};
+use mayday_codec::identity::{Imsi, Party, PhoneNumber};
 use mayday_codec::map::{MapError, Message, Operation, Quintuplet, Teleservice, Transaction};
 
 use super::hss::Subscribers;
@@ -52,7 +52,8 @@ pub fn spawn(config: Config, backhaul: &Backhaul) {
 struct Hlr {
     config: Config,
     socket: Socket,
-    locations: BTreeMap<Imsi, SocketAddrV4>,
+    /// Each subscriber's VLR, and the number of its MSC.
+    locations: BTreeMap<Imsi, (SocketAddrV4, PhoneNumber)>,
     /// The invocation of each Update Location that waits for its subscriber data to be taken.
     updates: BTreeMap<u32, u8>,
     last_transaction: u32,
@@ -61,8 +62,19 @@ struct Hlr {
 impl Hlr {
     fn handle(&mut self, vlr: SocketAddrV4, message: Message) {
         match (message.transaction, message.operation) {
-            (Transaction::Begin { origin }, Operation::UpdateLocation { imsi, .. }) => {
-                self.update_location(vlr, origin, message.invoke_id, imsi);
+            (
+                Transaction::Begin { origin },
+                Operation::UpdateLocation {
+                    imsi, msc_number, ..
+                },
+            ) => {
+                self.update_location((vlr, msc_number), origin, message.invoke_id, imsi);
+            }
+            (Transaction::Begin { origin }, Operation::SendRoutingInfoForLcs { target, .. }) => {
+                let end = Transaction::End {
+                    destination: origin,
+                };
+                self.send(vlr, end, message.invoke_id, self.routing_info(&target));
             }
             (
                 Transaction::Continue {
@@ -102,7 +114,13 @@ impl Hlr {
         }
     }
 
-    fn update_location(&mut self, vlr: SocketAddrV4, destination: u32, invoke_id: u8, imsi: Imsi) {
+    fn update_location(
+        &mut self,
+        (vlr, msc_number): (SocketAddrV4, PhoneNumber),
+        destination: u32,
+        invoke_id: u8,
+        imsi: Imsi,
+    ) {
         let Some(subscription) = self.config.subscribers.subscription(&imsi) else {
             let error = MapError::UnknownSubscriber;
             return self.send(
@@ -112,8 +130,8 @@ impl Hlr {
                 Operation::Error { error },
             );
         };
-        let previous = self.locations.insert(imsi.clone(), vlr);
-        if let Some(previous) = previous.filter(|previous| *previous != vlr) {
+        let previous = self.locations.insert(imsi.clone(), (vlr, msc_number));
+        if let Some((previous, _)) = previous.filter(|(previous, _)| *previous != vlr) {
             let origin = self.open_transaction();
             self.send(
                 previous,
@@ -137,6 +155,22 @@ impl Hlr {
             INVOKE_ID,
             data,
         );
+    }
+
+    /// Names the MSC that last registered the subscriber, whether or not it still serves it.
+    fn routing_info(&self, asked: &Party) -> Operation {
+        let number_of = |imsi| Some(self.config.subscribers.subscription(imsi)?.msisdn);
+        let found = self.locations.iter().find_map(|(imsi, (_, msc_number))| {
+            let identities = [Party::Imsi(imsi.clone()), Party::Msisdn(number_of(imsi)?)];
+            let is_asked = identities.contains(asked);
+            let target = identities
+                .into_iter()
+                .find(|other| is_asked && other != asked)?;
+            let msc_number = msc_number.clone();
+            Some(Operation::SendRoutingInfoForLcsResult { target, msc_number })
+        });
+        let error = MapError::AbsentSubscriber;
+        found.unwrap_or(Operation::RoutingError { error })
     }
 
     fn quintuplet(&self, imsi: &Imsi, token: Option<Resynchronization>) -> Option<Quintuplet> {

@@ -2,6 +2,7 @@
 
 pub mod amf;
 pub mod gateway;
+pub mod gmlc;
 pub mod guest_list;
 pub mod hlr;
 pub mod hss;

@@ -12,6 +12,7 @@ mod answering;
 mod diameter;
 mod ecscf;
 pub mod host;
+pub mod locator;
 pub mod media;
 mod pcscf;
 pub mod psap;

@@ -8,11 +8,12 @@ use std::time::Duration;
 
 use mayday_codec::Layer;
 use mayday_codec::gsm::cc::Cause;
-use mayday_codec::identity::PhoneNumber;
+use mayday_codec::identity::{Party, PhoneNumber};
 use mayday_codec::isup::{Body, Message};
 use tokio::task::{JoinHandle, spawn_local};
 use tokio::time::{sleep, timeout};
 
+use super::locator::Callers;
 use crate::backhaul::{Backhaul, Sender, port};
 use crate::sap::{self, SapSender};
 use crate::speech::{Audio, Recordings, RtpReceiver, RtpSender, Talker};
@@ -50,6 +51,8 @@ pub struct CallBack {
 pub struct Psap {
     /// What it hears.
     pub heard: Recordings,
+    /// Whom it can ask the position of.
+    pub callers: Callers,
     /// Places its calls.
     pub desk: SapSender<CallBack>,
 }
@@ -59,7 +62,8 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> Psap {
     let heard = Recordings::default();
     let (desk, mut call_backs) = sap::pair::<CallBack, ()>();
     let mut trunk = backhaul.bind(config.node, port::ISUP, Layer::Isup);
-    let (backhaul, recordings) = (backhaul.clone(), heard.clone());
+    let callers = Callers::default();
+    let (backhaul, recordings, known) = (backhaul.clone(), heard.clone(), callers.clone());
     spawn_local(async move {
         let mut calls: BTreeMap<(SocketAddrV4, u16), JoinHandle<()>> = BTreeMap::new();
         let mut own_circuits = OWN_CIRCUITS.cycle();
@@ -86,7 +90,18 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> Psap {
             };
             let key = (datagram.from, circuit);
             let ended = match body {
-                Body::InitialAddress { .. } => {
+                Body::InitialAddress {
+                    calling_number,
+                    calling_imsi,
+                    ..
+                } => {
+                    let mut known = known.borrow_mut();
+                    known.retain(|_| !calls.is_empty());
+                    let caller = calling_number
+                        .map(Party::Msisdn)
+                        .or(calling_imsi.map(Party::Imsi));
+                    known.retain(|earlier| Some(earlier) != caller.as_ref());
+                    known.extend(caller);
                     let call =
                         take_call(line, config.clone(), backhaul.clone(), recordings.clone());
                     calls.insert(key, spawn_local(call))
@@ -109,6 +124,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> Psap {
     });
     Psap {
         heard,
+        callers,
         desk: desk.sender(),
     }
 }
@@ -145,6 +161,7 @@ fn call_back(call: CallBack, trunk: Sender, circuit: u16) {
     .send(Body::InitialAddress {
         called_number: call.called_number,
         calling_number: Some(call.calling_number),
+        calling_imsi: None,
         priority: false,
     });
 }

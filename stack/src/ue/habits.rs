@@ -37,6 +37,17 @@ pub struct Habits {
     /// The random reference of a call's first Channel Request, which it then sends at once, so
     /// that several UEs answer one Immediate Assignment.
     pub first_channel_request: Option<u8>,
+    /// In a new location area it updates its location even before an emergency call.
+    pub updates_before_emergency: bool,
+    /// It asks for no follow-on in that update, and calls on a new connection.
+    pub skips_follow_on: bool,
+    /// It returns from an emergency call in another location area with no IMSI attach, as a UE did
+    /// before TS 24.301 §5.5.3.3.2 had case t.
+    pub skips_imsi_attach: bool,
+    /// Its USIM is for eCall only, and its calls have this service category.
+    pub ecall_category: Option<u8>,
+    /// A proposal: such a UE says in its location update that an emergency call is pending.
+    pub announces_pending_call: bool,
     /// Its user ends a GSM call this long after the answer.
     pub talk_time: Option<Duration>,
 }

@@ -19,7 +19,9 @@ pub struct SwitchedOff;
 pub async fn run(mut fgmm: Option<Fgmm>, mut emm: Emm, mut geran: Geran) {
     loop {
         emm.user.await_power().await;
-        if let Some(fgmm) = &mut fgmm {
+        if let Some(category) = emm.config.habits.ecall_category {
+            let Err(SwitchedOff) = call::ecall::stay_on(&mut emm, &mut geran, category).await;
+        } else if let Some(fgmm) = &mut fgmm {
             let Err(SwitchedOff) = n1_mode::stay_on(fgmm, &mut emm, &mut geran).await;
             fgmm::registration::switch_off(fgmm).await;
         } else {

@@ -5,6 +5,7 @@ use std::net::SocketAddrV4;
 use serde::Serialize;
 
 use crate::DecodeError;
+use crate::gad::Ring;
 use crate::gsm::{A5, Classmark2, Classmark3};
 use crate::identity::Lai;
 use crate::key::Key;
@@ -18,6 +19,8 @@ mod kind {
     pub const CLEAR_COMMAND: u8 = 0x20;
     pub const CLEAR_COMPLETE: u8 = 0x21;
     pub const CLEAR_REQUEST: u8 = 0x22;
+    pub const PERFORM_LOCATION_REQUEST: u8 = 0x2b;
+    pub const PERFORM_LOCATION_RESPONSE: u8 = 0x2d;
     pub const RESET: u8 = 0x30;
     pub const RESET_ACKNOWLEDGE: u8 = 0x31;
     pub const CIPHER_MODE_COMMAND: u8 = 0x53;
@@ -44,6 +47,9 @@ mod iei {
     pub const CHOSEN_CHANNEL: u8 = 0x21;
     pub const CHOSEN_CIPHER: u8 = 0x2c;
     pub const SPEECH_VERSION: u8 = 0x40;
+    pub const LOCATION_TYPE: u8 = 0x44;
+    pub const LOCATION_ESTIMATE: u8 = 0x45;
+    pub const LCS_CLIENT_TYPE: u8 = 0x48;
     pub const TRANSPORT_ADDRESS: u8 = 0x7c;
     pub const CODEC_LIST: u8 = 0x7d;
     pub const CODEC: u8 = 0x7e;
@@ -73,6 +79,9 @@ const FULL_RATE_SPEECH: [u8; 3] = [0x01, 0x08, 0x01];
 const ONE_FULL_RATE_CHANNEL: u8 = 0x98;
 /// GSM full rate, compressed, over RTP (§3.2.2.103).
 const FULL_RATE_OVER_IP: u8 = 0x80;
+/// A location type and a client type (TS 49.031 §10.18, §10.14).
+const CURRENT_LOCATION: u8 = 0;
+const EMERGENCY_SERVICES: u8 = 0x30;
 
 /// One BSSMAP message.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -110,6 +119,10 @@ pub enum Bssmap {
         classmark_2: Classmark2,
         classmark_3: Option<Classmark3>,
     },
+    /// §3.2.1.71: the current position, for an emergency service.
+    PerformLocationRequest {},
+    /// §3.2.1.72.
+    PerformLocationResponse { position: Option<Ring> },
     /// §3.2.1.20.
     ClearRequest { cause: Cause },
     /// §3.2.1.21. The indication says that the mobile came by CS fallback.
@@ -151,6 +164,10 @@ impl Bssmap {
             CipherModeComplete { .. } => (CIPHER_MODE_COMPLETE, "Cipher Mode Complete"),
             CipherModeReject { .. } => (CIPHER_MODE_REJECT, "Cipher Mode Reject"),
             ClassmarkUpdate { .. } => (CLASSMARK_UPDATE, "Classmark Update"),
+            PerformLocationRequest {} => (PERFORM_LOCATION_REQUEST, "Perform Location Request"),
+            PerformLocationResponse { .. } => {
+                (PERFORM_LOCATION_RESPONSE, "Perform Location Response")
+            }
             ClearRequest { .. } => (CLEAR_REQUEST, "Clear Request"),
             ClearCommand { .. } => (CLEAR_COMMAND, "Clear Command"),
             ClearComplete {} => (CLEAR_COMPLETE, "Clear Complete"),
@@ -236,6 +253,15 @@ impl Bssmap {
                     put(iei::CHOSEN_CIPHER, &[algorithm.code().wrapping_add(1)]);
                 }
             }
+            Self::PerformLocationRequest {} => {
+                put(iei::LOCATION_TYPE, &[CURRENT_LOCATION]);
+                put(iei::LCS_CLIENT_TYPE, &[EMERGENCY_SERVICES]);
+            }
+            Self::PerformLocationResponse { position } => {
+                if let Some(ring) = position {
+                    put(iei::LOCATION_ESTIMATE, &ring.encode());
+                }
+            }
             Self::AssignmentFailure { cause }
             | Self::CipherModeReject { cause }
             | Self::ClearRequest { cause }
@@ -301,6 +327,13 @@ impl Bssmap {
                 classmark_3: elements
                     .get(iei::CLASSMARK_3)
                     .map(|value| Classmark3(value.to_vec())),
+            },
+            kind::PERFORM_LOCATION_REQUEST => Self::PerformLocationRequest {},
+            kind::PERFORM_LOCATION_RESPONSE => Self::PerformLocationResponse {
+                position: elements
+                    .get(iei::LOCATION_ESTIMATE)
+                    .map(Ring::decode)
+                    .transpose()?,
             },
             kind::CLEAR_REQUEST => Self::ClearRequest {
                 cause: elements.cause()?,

@@ -8,7 +8,7 @@ use serde::Serialize;
 pub use bssmap::{Bssmap, Cause};
 pub use sccp::{Reference, Sccp};
 
-use crate::Values::{Flag, Number, OneOf};
+use crate::Values::{Flag, Number, OneOf, Presence};
 use crate::gsm::A5;
 use crate::octets::Reader;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind};
@@ -105,6 +105,12 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         ),
         MessageKind::new("Cipher Mode Reject", "TS 48.008 §3.2.1.48", &[CAUSE]),
         MessageKind::new("Classmark Update", "TS 48.008 §3.2.1.29", &[]),
+        MessageKind::new("Perform Location Request", "TS 48.008 §3.2.1.71", &[]),
+        MessageKind::new(
+            "Perform Location Response",
+            "TS 48.008 §3.2.1.72",
+            &[FieldKind("position", Presence)],
+        ),
         MessageKind::new("Clear Request", "TS 48.008 §3.2.1.20", &[CAUSE]),
         MessageKind::new(
             "Clear Command",

@@ -117,6 +117,7 @@ pub const DTAP: Dissector = Dissector {
             &[
                 FieldKind("update_type", OneOf(mm::UpdateType::NAMES)),
                 FieldKind("follow_on", Flag),
+                FieldKind("proposed_pending_emergency_call", Flag),
                 FieldKind("csmo", Flag),
             ],
         ),
@@ -148,6 +149,7 @@ pub const DTAP: Dissector = Dissector {
             "TS 24.008 §9.2.9",
             &[
                 FieldKind("service_type", OneOf(mm::ServiceType::NAMES)),
+                FieldKind("imsi", Text),
                 FieldKind("csmo", Flag),
             ],
         ),

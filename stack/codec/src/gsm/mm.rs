@@ -39,6 +39,8 @@ const FOLLOW_ON_PROCEED: u8 = 0xa1;
 const ADDITIONAL_UPDATE_PARAMETERS: u8 = 0xc0;
 const CSMO: u8 = 0x02;
 const FOLLOW_ON_REQUEST: u8 = 0x08;
+/// A proposal. The published §10.5.3.5 has this bit spare.
+const PENDING_EMERGENCY_CALL: u8 = 0x04;
 
 /// The ciphering key sequence number of a mobile that has no key (§10.5.1.2).
 pub const NO_KEY: u8 = 7;
@@ -52,6 +54,7 @@ pub enum Message {
     LocationUpdatingRequest {
         update_type: UpdateType,
         follow_on: bool,
+        proposed_pending_emergency_call: bool,
         key_sequence: u8,
         old_lai: Lai,
         classmark_1: u8,
@@ -150,6 +153,7 @@ coded! {
         NetworkFailure = 17 "network-failure",
         MacFailure = 20 "mac-failure",
         SynchFailure = 21 "synch-failure",
+        Congestion = 22 "congestion",
         GsmAuthenticationUnacceptable = 23 "gsm-authentication-unacceptable",
         ServiceOptionNotSupported = 32 "service-option-not-supported",
         InvalidMandatoryInformation = 96 "invalid-mandatory-information",
@@ -192,6 +196,7 @@ impl Message {
             Self::LocationUpdatingRequest {
                 update_type,
                 follow_on,
+                proposed_pending_emergency_call: is_pending,
                 key_sequence,
                 old_lai,
                 classmark_1,
@@ -199,7 +204,12 @@ impl Message {
                 csmo,
             } => {
                 let follow_on = if *follow_on { FOLLOW_ON_REQUEST } else { 0 };
-                bytes.push(key_sequence << 4 | follow_on | update_type.code());
+                let pending = if *is_pending {
+                    PENDING_EMERGENCY_CALL
+                } else {
+                    0
+                };
+                bytes.push(key_sequence << 4 | follow_on | pending | update_type.code());
                 bytes.extend(old_lai.to_octets());
                 bytes.push(*classmark_1);
                 bytes.extend(lv(&identity.encode()));
@@ -273,6 +283,7 @@ impl Message {
                 Self::LocationUpdatingRequest {
                     update_type: UpdateType::from_code(types & 3),
                     follow_on: types & FOLLOW_ON_REQUEST != 0,
+                    proposed_pending_emergency_call: types & PENDING_EMERGENCY_CALL != 0,
                     key_sequence: types >> 4 & 7,
                     old_lai: Lai::from_octets(reader.array("location area")?)?,
                     classmark_1: reader.u8("classmark 1")?,

@@ -12,6 +12,16 @@ pub use five_g::{FiveGGuti, FiveGSTmsi, Guami, Ncgi, NrTai, Snssai};
 
 const FILLER: u8 = 0xf;
 
+/// A subscriber, by whichever identity is known.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Party {
+    /// By its SIM.
+    Imsi(Imsi),
+    /// By its number.
+    Msisdn(PhoneNumber),
+}
+
 /// Text that is not the identity it should be.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("expected {0}")]

@@ -1,4 +1,4 @@
-//! MAP between a VLR and an HLR (TS 29.002 §8.1, §8.5.2, §8.8, §17), in TCAP in SCCP.
+//! MAP between a VLR, an HLR and a GMLC (TS 29.002 §8.1, §8.5.2, §8.8, §13A, §17), in TCAP in SCCP.
 //!
 //! ```text
 //! VLR  Begin     Update Location                 HLR  Begin  Cancel Location
@@ -9,17 +9,21 @@
 
 mod authentication;
 mod ber;
+mod catalogue;
+mod location;
 mod tcap;
 
 use serde::Serialize;
 
 pub use self::authentication::Quintuplet;
 use self::ber::{ENUMERATED, Elements, INTEGER, OCTET_STRING, SEQUENCE, element};
-use self::tcap::Subsystem;
+pub(crate) use self::catalogue::DISSECTOR;
+use self::tcap::Subsystem::{self, Gmlc, Hlr, Msc, Vlr};
 pub use self::tcap::Transaction;
+use crate::DecodeError;
 use crate::diameter::Resynchronization;
-use crate::identity::{Imsi, PhoneNumber, from_tbcd, to_tbcd};
-use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
+use crate::gad::Ring;
+use crate::identity::{Imsi, Party, PhoneNumber, from_tbcd, to_tbcd};
 
 const INVOKE: u8 = 0xa1;
 const RETURN_RESULT: u8 = 0xa2;
@@ -29,12 +33,17 @@ const UPDATE_LOCATION: u8 = 2;
 const CANCEL_LOCATION: u8 = 3;
 const INSERT_SUBSCRIBER_DATA: u8 = 7;
 const SEND_AUTHENTICATION_INFO: u8 = 56;
+const PROVIDE_SUBSCRIBER_LOCATION: u8 = 83;
+const SEND_ROUTING_INFO_FOR_LCS: u8 = 85;
 
 /// `networkLocUpContext-v3` and `locationCancellationContext-v3` (§17.3.3).
 const LOCATION_UPDATE_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 1, 3];
 const CANCELLATION_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 2, 3];
 /// `infoRetrievalContext-v3`.
 const RETRIEVAL_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 14, 3];
+/// `locationSvcGatewayContext-v3` and `locationSvcEnquiryContext-v3`.
+const GATEWAY_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 37, 3];
+const ENQUIRY_CONTEXT: [u8; 7] = [4, 0, 0, 1, 0, 38, 3];
 
 /// The context-specific tags of the arguments (§17.7.1).
 const MSC_NUMBER: u8 = 0x81;
@@ -94,6 +103,27 @@ pub enum Operation {
     SendAuthenticationInfoResult { vector: Option<Quintuplet> },
     /// The refusal of an Update Location.
     Error { error: MapError },
+    /// §13A.1.
+    SendRoutingInfoForLcs {
+        gmlc_number: PhoneNumber,
+        target: Party,
+    },
+    /// §13A.1, with the identity that the GMLC did not give.
+    SendRoutingInfoForLcsResult {
+        target: Party,
+        msc_number: PhoneNumber,
+    },
+    /// Its refusal.
+    RoutingError { error: MapError },
+    /// §13A.2: the current position, for an emergency service.
+    ProvideSubscriberLocation {
+        gmlc_number: PhoneNumber,
+        imsi: Imsi,
+    },
+    /// §13A.2.
+    ProvideSubscriberLocationResult { position: Ring },
+    /// Its refusal.
+    LocationError { error: MapError },
 }
 
 coded! {
@@ -108,8 +138,11 @@ coded! {
     /// An error code (§17.6.6).
     MapError {
         UnknownSubscriber = 1 "unknown-subscriber",
+        UnidentifiedSubscriber = 5 "unidentified-subscriber",
         RoamingNotAllowed = 8 "roaming-not-allowed",
+        AbsentSubscriber = 27 "absent-subscriber",
         SystemFailure = 34 "system-failure",
+        PositionMethodFailure = 54 "position-method-failure",
     }
 }
 
@@ -173,27 +206,41 @@ impl Message {
                 SEND_AUTHENTICATION_INFO,
                 authentication::encode_result(vector.as_ref()),
             ),
-            Error { error } => element(RETURN_ERROR, &[&id, &code(error.code())]),
-        };
-        // The first message each way carries the application context.
-        let (to, context) = match self.operation {
-            UpdateLocation { .. } => (Subsystem::Hlr, Some(LOCATION_UPDATE_CONTEXT)),
-            InsertSubscriberData { .. } | Error { .. } => {
-                (Subsystem::Vlr, Some(LOCATION_UPDATE_CONTEXT))
+            SendRoutingInfoForLcs {
+                gmlc_number,
+                target,
+            } => invoke(
+                SEND_ROUTING_INFO_FOR_LCS,
+                location::routing_argument(gmlc_number, target),
+            ),
+            SendRoutingInfoForLcsResult { target, msc_number } => result(
+                SEND_ROUTING_INFO_FOR_LCS,
+                &location::routing_result(target, msc_number),
+            ),
+            ProvideSubscriberLocation { gmlc_number, imsi } => invoke(
+                PROVIDE_SUBSCRIBER_LOCATION,
+                location::location_argument(gmlc_number, imsi),
+            ),
+            ProvideSubscriberLocationResult { position } => result(
+                PROVIDE_SUBSCRIBER_LOCATION,
+                &location::location_result(position),
+            ),
+            Error { error } | RoutingError { error } | LocationError { error } => {
+                element(RETURN_ERROR, &[&id, &code(error.code())])
             }
-            InsertSubscriberDataResult {} => (Subsystem::Hlr, None),
-            UpdateLocationResult { .. } => (Subsystem::Vlr, None),
-            CancelLocation { .. } => (Subsystem::Vlr, Some(CANCELLATION_CONTEXT)),
-            CancelLocationResult {} => (Subsystem::Hlr, Some(CANCELLATION_CONTEXT)),
-            SendAuthenticationInfo { .. } => (Subsystem::Hlr, Some(RETRIEVAL_CONTEXT)),
-            SendAuthenticationInfoResult { .. } => (Subsystem::Vlr, Some(RETRIEVAL_CONTEXT)),
         };
-        tcap::wrap(to, self.transaction, context, &component)
+        let (route, context) = self.operation.envelope();
+        tcap::wrap(route, self.transaction, context, &component)
     }
 
     /// Reads the first component, and skips the elements that it does not know.
     pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
         let (transaction, tag, contents) = tcap::unwrap(bytes)?;
+        let refusal = |error| match tcap::route(bytes) {
+            Some([Hlr, Gmlc]) => Operation::RoutingError { error },
+            Some([_, Gmlc]) => Operation::LocationError { error },
+            _ => Operation::Error { error },
+        };
         let component = Elements::parse(contents)?;
         let (invoke_id, operation) = match (tag, &component.0[..]) {
             (INVOKE, [(INTEGER, [id]), (INTEGER, [code]), (_, argument)]) => {
@@ -202,12 +249,9 @@ impl Message {
             (RETURN_RESULT, [(INTEGER, [id]), (SEQUENCE, result)]) => {
                 (id, outcome(&Elements::parse(result)?)?)
             }
-            (RETURN_ERROR, [(INTEGER, [id]), (INTEGER, [code]), ..]) => (
-                id,
-                Operation::Error {
-                    error: MapError::from_code(*code),
-                },
-            ),
+            (RETURN_ERROR, [(INTEGER, [id]), (INTEGER, [code]), ..]) => {
+                (id, refusal(MapError::from_code(*code)))
+            }
             _ => return Err(DecodeError::Unsupported("this TCAP component".to_owned())),
         };
         Ok(Self {
@@ -227,6 +271,12 @@ fn number(address: &[u8]) -> Result<PhoneNumber, DecodeError> {
     digits.parse().or(Err(DecodeError::Invalid("address")))
 }
 
+fn imsi_of(octets: &[u8]) -> Result<Imsi, DecodeError> {
+    from_tbcd(octets)?
+        .parse()
+        .or(Err(DecodeError::Invalid("IMSI")))
+}
+
 fn subscriber_data(msisdn: Option<&PhoneNumber>, teleservices: &[Teleservice]) -> Vec<u8> {
     let mut data = msisdn.map_or_else(Vec::new, |number| address(MSISDN, number));
     data.extend(element(CATEGORY, &[&[ORDINARY_SUBSCRIBER]]));
@@ -240,10 +290,7 @@ fn subscriber_data(msisdn: Option<&PhoneNumber>, teleservices: &[Teleservice]) -
 }
 
 fn invocation(code: u8, argument: &Elements) -> Result<Operation, DecodeError> {
-    let imsi = || {
-        let digits = from_tbcd(argument.need(OCTET_STRING, "IMSI")?)?;
-        digits.parse().or(Err(DecodeError::Invalid("IMSI")))
-    };
+    let imsi = || imsi_of(argument.need(OCTET_STRING, "IMSI")?);
     Ok(match code {
         UPDATE_LOCATION => Operation::UpdateLocation {
             imsi: imsi()?,
@@ -273,15 +320,19 @@ fn invocation(code: u8, argument: &Elements) -> Result<Operation, DecodeError> {
                 teleservices: codes.map(Teleservice::from_code).collect(),
             }
         }
+        SEND_ROUTING_INFO_FOR_LCS => location::read_routing_argument(argument)?,
+        PROVIDE_SUBSCRIBER_LOCATION => location::read_location_argument(argument)?,
         _ => return Err(DecodeError::Unsupported(format!("MAP operation {code}"))),
     })
 }
 
 fn outcome(result: &Elements) -> Result<Operation, DecodeError> {
+    let parameter = || Elements::parse(result.need(SEQUENCE, "result")?);
     Ok(match *result.need(INTEGER, "operation code")? {
+        [SEND_ROUTING_INFO_FOR_LCS] => location::read_routing_result(&parameter()?)?,
+        [PROVIDE_SUBSCRIBER_LOCATION] => location::read_location_result(&parameter()?)?,
         [UPDATE_LOCATION] => {
-            let parameter = Elements::parse(result.need(SEQUENCE, "result")?)?;
-            let hlr_number = number(parameter.need(OCTET_STRING, "HLR number")?)?;
+            let hlr_number = number(parameter()?.need(OCTET_STRING, "HLR number")?)?;
             Operation::UpdateLocationResult { hlr_number }
         }
         [SEND_AUTHENTICATION_INFO] => Operation::SendAuthenticationInfoResult {
@@ -298,55 +349,28 @@ fn outcome(result: &Elements) -> Result<Operation, DecodeError> {
 }
 
 impl Operation {
-    fn name(&self) -> &'static str {
+    /// Its sender and receiver, and the application context if it is the first message that way.
+    fn envelope(&self) -> ([Subsystem; 2], Option<[u8; 7]>) {
+        use Operation::*;
         match self {
-            Self::UpdateLocation { .. } => "Update Location",
-            Self::UpdateLocationResult { .. } => "Update Location Result",
-            Self::InsertSubscriberData { .. } => "Insert Subscriber Data",
-            Self::InsertSubscriberDataResult {} => "Insert Subscriber Data Result",
-            Self::CancelLocation { .. } => "Cancel Location",
-            Self::CancelLocationResult {} => "Cancel Location Result",
-            Self::SendAuthenticationInfo { .. } => "Send Authentication Info",
-            Self::SendAuthenticationInfoResult { .. } => "Send Authentication Info Result",
-            Self::Error { .. } => "Return Error",
+            UpdateLocation { .. } => ([Vlr, Hlr], Some(LOCATION_UPDATE_CONTEXT)),
+            InsertSubscriberData { .. } | Error { .. } => {
+                ([Hlr, Vlr], Some(LOCATION_UPDATE_CONTEXT))
+            }
+            InsertSubscriberDataResult {} => ([Vlr, Hlr], None),
+            UpdateLocationResult { .. } => ([Hlr, Vlr], None),
+            CancelLocation { .. } => ([Hlr, Vlr], Some(CANCELLATION_CONTEXT)),
+            CancelLocationResult {} => ([Vlr, Hlr], Some(CANCELLATION_CONTEXT)),
+            SendAuthenticationInfo { .. } => ([Vlr, Hlr], Some(RETRIEVAL_CONTEXT)),
+            SendAuthenticationInfoResult { .. } => ([Hlr, Vlr], Some(RETRIEVAL_CONTEXT)),
+            SendRoutingInfoForLcs { .. } => ([Gmlc, Hlr], Some(GATEWAY_CONTEXT)),
+            SendRoutingInfoForLcsResult { .. } | RoutingError { .. } => {
+                ([Hlr, Gmlc], Some(GATEWAY_CONTEXT))
+            }
+            ProvideSubscriberLocation { .. } => ([Gmlc, Msc], Some(ENQUIRY_CONTEXT)),
+            ProvideSubscriberLocationResult { .. } | LocationError { .. } => {
+                ([Msc, Gmlc], Some(ENQUIRY_CONTEXT))
+            }
         }
     }
 }
-
-pub(crate) const DISSECTOR: Dissector = Dissector {
-    describe: |bytes| {
-        let message = Message::decode(bytes)?;
-        Ok(Description::new(message.operation.name(), &message))
-    },
-    messages: &[
-        MessageKind::new(
-            "Update Location",
-            "TS 29.002 §8.1.2",
-            &[FieldKind("msc_number", Values::Text)],
-        ),
-        MessageKind::new("Update Location Result", "TS 29.002 §8.1.2", &[]),
-        MessageKind::new(
-            "Insert Subscriber Data",
-            "TS 29.002 §8.8.1",
-            &[FieldKind("teleservices", Values::OneOf(Teleservice::NAMES))],
-        ),
-        MessageKind::new("Insert Subscriber Data Result", "TS 29.002 §8.8.1", &[]),
-        MessageKind::new(
-            "Send Authentication Info",
-            "TS 29.002 §8.5.2",
-            &[FieldKind("resynchronization", Values::Presence)],
-        ),
-        MessageKind::new(
-            "Send Authentication Info Result",
-            "TS 29.002 §8.5.2",
-            &[FieldKind("vector", Values::Presence)],
-        ),
-        MessageKind::new("Cancel Location", "TS 29.002 §8.1.3", &[]),
-        MessageKind::new("Cancel Location Result", "TS 29.002 §8.1.3", &[]),
-        MessageKind::new(
-            "Return Error",
-            "TS 29.002 §17.6.6",
-            &[FieldKind("error", Values::OneOf(MapError::NAMES))],
-        ),
-    ],
-};

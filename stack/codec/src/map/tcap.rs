@@ -43,11 +43,13 @@ pub enum Transaction {
 pub(super) enum Subsystem {
     Hlr = 6,
     Vlr = 7,
+    Msc = 8,
+    Gmlc = 145,
 }
 
 /// `context` is the application context that a first message proposes or accepts.
 pub(super) fn wrap(
-    to: Subsystem,
+    [from, to]: [Subsystem; 2],
     transaction: Transaction,
     context: Option<[u8; 7]>,
     component: &[u8],
@@ -70,10 +72,6 @@ pub(super) fn wrap(
         &[&ids, &dialogue, &element(COMPONENT_PORTION, &[component])],
     );
 
-    let from = match to {
-        Subsystem::Hlr => Subsystem::Vlr,
-        Subsystem::Vlr => Subsystem::Hlr,
-    };
     let [called, calling] = [to, from].map(|party| [2, ROUTE_ON_SUBSYSTEM, party as u8]);
     let header = [UNITDATA, PROTOCOL_CLASS_0, 3, 5, 7];
     [&header[..], &called, &calling, &[tcap.len() as u8], &tcap].concat()
@@ -88,6 +86,17 @@ fn dialogue_portion(request: bool, context: &[u8]) -> Vec<u8> {
     let syntax = element(ber::OBJECT_IDENTIFIER, &[&DIALOGUE_SYNTAX]);
     let external = element(ber::EXTERNAL, &[&syntax, &element(0xa0, &[&pdu])]);
     element(DIALOGUE_PORTION, &[&external])
+}
+
+/// The sender and the receiver, where the addresses are as [`wrap`] writes them.
+pub(super) fn route(bytes: &[u8]) -> Option<[Subsystem; 2]> {
+    use Subsystem::*;
+    let at = |index: usize| {
+        [Hlr, Vlr, Msc, Gmlc]
+            .into_iter()
+            .find(|&it| bytes.get(index) == Some(&(it as u8)))
+    };
+    Some([at(10)?, at(7)?])
 }
 
 /// The transaction, and the tag and contents of the first component.

@@ -42,11 +42,15 @@ mod iei {
     pub const EPS_DETACH_TYPE: u8 = 0x10;
     pub const NON_EPS_DETACH_TYPE: u8 = 0x11;
     pub const IMEISV: u8 = 0x15;
+    pub const LCS_INDICATOR: u8 = 0x1e;
     pub const SERVICE_INDICATOR: u8 = 0x20;
     pub const TAI: u8 = 0x23;
     pub const ECGI: u8 = 0x24;
     pub const EMM_MODE: u8 = 0x25;
 }
+
+/// The one value of an LCS indicator (§9.4.10).
+const MT_LR: u8 = 1;
 
 /// One SGsAP message.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -97,6 +101,7 @@ pub enum Body {
         service: Service,
         tmsi: Option<Tmsi>,
         lai: Option<Lai>,
+        for_location: bool,
     },
     /// §8.13.
     PagingReject { cause: SgsCause },
@@ -203,6 +208,7 @@ impl Message {
                 service,
                 tmsi,
                 lai,
+                for_location,
             } => {
                 put(iei::VLR_NAME, &labels::encode(vlr_name));
                 put(iei::SERVICE_INDICATOR, &[service.code()]);
@@ -211,6 +217,9 @@ impl Message {
                 }
                 if let Some(lai) = lai {
                     put(iei::LAI, &lai.to_octets());
+                }
+                if *for_location {
+                    put(iei::LCS_INDICATOR, &[MT_LR]);
                 }
             }
             Body::PagingReject { cause } => put(iei::SGS_CAUSE, &[cause.code()]),
@@ -290,6 +299,7 @@ impl Message {
                     .and_then(|mut value| value.array("TMSI").ok())
                     .map(|octets| Tmsi(u32::from_be_bytes(octets))),
                 lai: lai().ok(),
+                for_location: find(iei::LCS_INDICATOR).is_some(),
             },
             kind::PAGING_REJECT => Body::PagingReject {
                 cause: SgsCause::from_code(octet(iei::SGS_CAUSE, "SGs cause")?),

@@ -286,6 +286,7 @@ fn mobility() -> Vec<Case> {
             LocationUpdatingRequest {
                 update_type: mm::UpdateType::Normal,
                 follow_on: true,
+                proposed_pending_emergency_call: false,
                 key_sequence: mm::NO_KEY,
                 old_lai: LAI,
                 classmark_1: 0x58,

@@ -175,9 +175,16 @@ fn the_trunk() {
                 InitialAddress {
                     called_number: "112".parse().unwrap(),
                     calling_number,
+                    calling_imsi: "001010123456789".parse().ok(),
                     priority: true,
                 },
-                &["CIC: 257", "Number: 112", "15550100", "with priority"],
+                &[
+                    "Generic number: 001010123456789",
+                    "CIC: 257",
+                    "Number: 112",
+                    "15550100",
+                    "with priority",
+                ],
             ),
             case(AddressComplete {}, &["Subscriber free"]),
             case(Answer {}, &["Answer"]),

@@ -101,9 +101,11 @@ fn wireshark_reads_every_message() {
                 service: Service::Call,
                 tmsi: Some(Tmsi(0x1234_5678)),
                 lai: Some(LAI),
+                for_location: true,
             },
             "Paging Request",
             &[
+                "MT-LR",
                 "PAGING-REQUEST",
                 "vlr.example",
                 "CS call indicator",

@@ -122,6 +122,7 @@ pub fn register(
         capabilities,
         sessions,
         association: None,
+        awaits_sgs_null: false,
     }
 }
 

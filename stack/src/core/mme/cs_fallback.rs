@@ -10,8 +10,8 @@ use mayday_codec::s1ap::{
 use super::connection::{Abort, Ue};
 use super::cs_paging;
 use super::registration::Registration;
-use super::security_mode;
 use super::service_request::{self, Refusal};
+use super::{security_mode, sgs_null};
 
 const UNAVAILABLE: nas::Message = nas::Message::ServiceReject {
     cause: EmmCause::CsDomainNotAvailable,
@@ -37,6 +37,9 @@ pub async fn run(
     let Some(order) = order(registration, service).filter(|_| is_granted) else {
         return Err(ue.refuse(&UNAVAILABLE));
     };
+    if service == ServiceType::MoCsFallbackEmergency {
+        sgs_null::at_request(ue, registration);
+    }
     let mut outcome = request(ue, registration, propose(ue, order, service)).await?;
     // An eNB that lacks the proposal has done nothing (TS 36.413 §10.3.4.2), and the call is urgent.
     if let Err(Refusal(Cause::AbstractSyntaxErrorReject)) = outcome {

@@ -22,6 +22,7 @@ mod security_mode;
 mod service_request;
 mod session;
 mod sgs;
+mod sgs_null;
 mod tracking_area_update;
 mod ue;
 

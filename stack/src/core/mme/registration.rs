@@ -16,6 +16,8 @@ pub struct Registration {
     pub sessions: Sessions,
     /// The location area, while there is an SGs association.
     pub association: Option<Lai>,
+    /// Whether that ends if the emergency fallback under way suspends the UE.
+    pub awaits_sgs_null: bool,
 }
 
 impl Registration {

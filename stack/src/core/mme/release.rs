@@ -4,8 +4,12 @@ use mayday_codec::s1ap::{Cause, Message, UeIds};
 
 use super::connection::Ue;
 use super::registration::Registration;
+use super::sgs_null;
 
-pub async fn run(ue: &mut Ue, registration: Option<&mut Registration>, cause: Cause) {
+pub async fn run(ue: &mut Ue, mut registration: Option<&mut Registration>, cause: Cause) {
+    if let Some(registration) = &mut registration {
+        sgs_null::at_release(ue, registration, cause == Cause::UeNotAvailableForPsService);
+    }
     let session = registration.map(|registration| &mut registration.sessions);
     if std::mem::take(&mut ue.has_user_plane)
         && let Some(session) = &session

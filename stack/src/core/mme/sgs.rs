@@ -57,6 +57,17 @@ pub fn is_lost(ue: &Ue, registration: &Registration) -> bool {
     registration.association.is_some() && directory.lost_by_vlr.contains(&registration.imsi)
 }
 
+/// Whether a combined update can do without the VLR (§5.2.2.2.1). A cautious MME asks it every time:
+/// a VLR that hears the UE on the A interface ends the association, and does not tell.
+pub fn is_up_to_date(ue: &Ue, registration: &Registration) -> bool {
+    let config = &ue.mme.config;
+    !config.policy.get().circuit.always_updates_vlr
+        && !is_lost(ue, registration)
+        && config
+            .vlr
+            .is_some_and(|vlr| registration.association == Some(vlr.lai))
+}
+
 async fn request_update(
     ue: &Ue,
     registration: &Registration,

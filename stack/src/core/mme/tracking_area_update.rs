@@ -99,8 +99,6 @@ pub async fn authenticate(
     Ok(())
 }
 
-/// Every combined update goes to the VLR: it ends the association when it hears the UE on the A
-/// interface, and does not tell the MME.
 async fn update_cs_domain(
     ue: &Ue,
     registration: &mut Registration,
@@ -108,6 +106,10 @@ async fn update_cs_domain(
 ) -> Accept {
     let mut accept = registration.accept(ue);
     let update_type = match request.update_type {
+        UpdateType::Combined if sgs::is_up_to_date(ue, registration) => {
+            accept.lai = registration.association;
+            return accept;
+        }
         UpdateType::Combined => sgsap::UpdateType::Normal,
         UpdateType::CombinedWithImsiAttach => sgsap::UpdateType::ImsiAttach,
         UpdateType::Periodic if sgs::is_lost(ue, registration) => sgsap::UpdateType::Normal,

@@ -197,9 +197,16 @@ impl Call<'_> {
 
     fn initial_address(&self, caller: Caller) -> isup::Body {
         let emergency = || EMERGENCY_NUMBER.parse().expect("digits");
+        let register = self.connection.msc.register.borrow();
+        let visitor = caller
+            .imsi
+            .as_ref()
+            .and_then(|imsi| register.visitors.get(imsi));
+        let calling_number = visitor.and_then(|visitor| visitor.msisdn.clone());
         isup::Body::InitialAddress {
             called_number: self.called_number.clone().unwrap_or_else(emergency),
-            calling_number: caller.number,
+            calling_imsi: caller.imsi.filter(|_| calling_number.is_none()),
+            calling_number,
             priority: self.called_number.is_none(),
         }
     }

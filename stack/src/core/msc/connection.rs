@@ -2,6 +2,7 @@
 //! (TS 48.008 §3.1.9, §3.1.16).
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::net::SocketAddrV4;
 use std::rc::Rc;
 use std::time::Duration;
@@ -14,6 +15,8 @@ use tokio::time::timeout;
 
 use super::exchange::{Inbox, Msc};
 use super::identification::identify;
+use super::location::Enquiry;
+use super::paging::Waiting;
 use super::security::{self, Doubt};
 use super::{call, location_update, paging, service_request};
 
@@ -57,6 +60,9 @@ pub struct Connection {
     bss_reference: Reference,
     reference: Reference,
     inbox: Inbox<Bssap>,
+    /// Requests for the position of a mobile in a call, and those that the BSS has yet to answer.
+    enquiries: Option<Inbox<Enquiry>>,
+    unanswered: VecDeque<Enquiry>,
     /// N(SD) of the mobile's last message.
     send_sequence: Option<u8>,
 }
@@ -87,6 +93,8 @@ pub async fn serve(
         bss_reference,
         reference,
         inbox,
+        enquiries: None,
+        unanswered: VecDeque::new(),
         send_sequence: None,
     };
     connection.send_sccp(Sccp::ConnectionConfirm {
@@ -113,27 +121,40 @@ async fn take_paging_response(
         Some(imsi) => {
             security::require(connection, &imsi, None).await?;
             security::reallocate_tmsi(connection, &imsi);
+            connection.take_enquiries(Some(imsi.clone()));
             paging::claim(&connection.msc, imsi).await
         }
         None => None,
     };
-    call::terminate(
-        connection,
-        waiting.ok_or(Abort::Missing("call for the mobile"))?,
-    )
-    .await
+    match waiting.ok_or(Abort::Missing("call for the mobile"))? {
+        Waiting::Call(call) => call::terminate(connection, call).await,
+        Waiting::Enquiry(enquiry) => {
+            connection.ask_position(enquiry);
+            let answered = async {
+                while !connection.unanswered.is_empty() {
+                    connection.recv().await?;
+                }
+                Ok(())
+            };
+            let outcome = timeout(ANSWER_TIMEOUT, answered).await;
+            outcome.map_err(|_| Abort::Missing("Perform Location Response"))?
+        }
+    }
 }
 
 async fn transact(connection: &mut Connection, mut request: mm::Message) -> Result<(), Abort> {
     if let mm::Message::LocationUpdatingRequest {
         identity,
         follow_on,
+        proposed_pending_emergency_call: has_pending_call,
         csmo,
         ..
     } = request
     {
         connection.is_fallback = csmo;
-        if !location_update::update(connection, identity, follow_on).await? || !follow_on {
+        if !location_update::update(connection, identity, follow_on, has_pending_call).await?
+            || !follow_on
+        {
             return Ok(());
         }
         request = connection
@@ -156,6 +177,7 @@ async fn transact(connection: &mut Connection, mut request: mm::Message) -> Resu
     match service_request::admit(connection, service_type, identity).await? {
         Some(caller) => {
             let _busy = connection.msc.parties.open(caller.imsi.clone().into_iter());
+            connection.take_enquiries(caller.imsi.clone());
             call::originate(connection, caller).await
         }
         None => Ok(()),
@@ -177,7 +199,20 @@ impl Connection {
     /// Cancel safe.
     pub async fn recv(&mut self) -> Result<Input, Abort> {
         loop {
-            match self.inbox.recv().await {
+            let data = tokio::select! {
+                biased;
+                data = self.inbox.recv() => data,
+                Some(enquiry) = async { Some(self.enquiries.as_mut()?.recv().await) } => {
+                    self.ask_position(enquiry);
+                    continue;
+                }
+            };
+            if let Bssap::Management(Bssmap::PerformLocationResponse { position }) = data
+                && let Some(enquiry) = self.unanswered.pop_front()
+            {
+                let _ = enquiry.send(position);
+            }
+            match data {
                 Bssap::Management(Bssmap::ClearRequest { cause }) => {
                     return Err(Abort::ClearRequested(cause));
                 }
@@ -210,6 +245,19 @@ impl Connection {
         timeout(ANSWER_TIMEOUT, wait)
             .await
             .map_err(|_| Abort::Missing(name))?
+    }
+
+    fn take_enquiries(&mut self, imsi: Option<Imsi>) {
+        self.enquiries = self
+            .msc
+            .enquiries
+            .open(imsi.into_iter())
+            .map(|(_, inbox)| inbox);
+    }
+
+    fn ask_position(&mut self, enquiry: Enquiry) {
+        self.unanswered.push_back(enquiry);
+        self.send_to_bss(Bssmap::PerformLocationRequest {});
     }
 
     /// A message that the mobile repeats after changing channel is dropped (TS 24.007 §11.2.3.2).

@@ -9,9 +9,10 @@ use mayday_codec::{DecodeError, Layer, isup, map, sgsap};
 use tokio::task::spawn_local;
 
 use super::exchange::{Msc, Routes};
+use super::queue::Queue;
 use super::register::Register;
 use super::trunk::Circuit;
-use super::{Config, Restart, connection, paging, restart, sgs};
+use super::{Config, Restart, connection, location, paging, restart, sgs};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::rng;
 use crate::sap::{self, SapSender};
@@ -24,6 +25,8 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
     let mut isup = backhaul.bind(config.node, port::ISUP, Layer::Isup);
     let msc = Rc::new(Msc {
         register: RefCell::new(Register::new(rng(config.seed, &config.node.to_string()))),
+        queue: Queue::spawn(config.policy.clone()),
+        enquiries: Routes::new(),
         config,
         backhaul: backhaul.clone(),
         a_interface: a_interface.sender(),
@@ -45,7 +48,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
                 biased;
                 datagram = a_interface.recv() => from_bss(&msc, datagram),
                 datagram = sgs.recv() => from_mme(&msc, datagram),
-                datagram = map.recv() => from_hlr(&msc, datagram),
+                datagram = map.recv() => from_map(&msc, datagram),
                 datagram = isup.recv() => from_trunk(&msc, datagram),
                 Restart = restarts.recv() => {
                     restart::run(&msc).await;
@@ -95,7 +98,7 @@ fn from_mme(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), Dec
     Ok(())
 }
 
-fn from_hlr(msc: &Msc, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
+fn from_map(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
     let message = map::Message::decode(&bytes)?;
     match (message.transaction, &message.operation) {
         (Transaction::Begin { origin }, Operation::CancelLocation { imsi }) => {
@@ -108,6 +111,15 @@ fn from_hlr(msc: &Msc, Datagram { from, bytes }: Datagram) -> Result<(), DecodeE
                 operation: Operation::CancelLocationResult {},
             };
             msc.map.send(from, result.encode());
+        }
+        (Transaction::Begin { origin }, Operation::ProvideSubscriberLocation { imsi, .. }) => {
+            let invocation = (origin, message.invoke_id);
+            msc.spawn(location::provide(
+                Rc::clone(msc),
+                from,
+                invocation,
+                imsi.clone(),
+            ));
         }
         (Transaction::Continue { destination, .. } | Transaction::End { destination }, _) => {
             msc.dialogues.deliver(destination, message);

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddrV4;
+use std::rc::Rc;
 
 use mayday_codec::bssap::{Bssap, Reference};
 use mayday_codec::identity::Imsi;
@@ -11,7 +12,9 @@ use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio::task::JoinSet;
 
 use super::Config;
+use super::location::Enquiry;
 use super::paging::Reply;
+use super::queue::Queue;
 use super::register::Register;
 use crate::backhaul::{Backhaul, Sender};
 
@@ -28,6 +31,9 @@ pub struct Msc {
     pub circuits: Routes<u16, isup::Body>,
     /// The subscribers who are being paged or are in a call.
     pub parties: Routes<Imsi, Reply>,
+    /// The subscribers who are in a call, where their position can be asked.
+    pub enquiries: Routes<Imsi, Enquiry>,
+    pub queue: Rc<Queue>,
     /// The MMEs that have yet to acknowledge a reset.
     pub resets: Routes<SocketAddrV4, ()>,
     /// The peers that it has heard from. Like a configuration, they outlast a restart.
@@ -69,6 +75,13 @@ impl<K: Ord + Clone, T> Routes<K, T> {
         let (sender, receiver) = mpsc::unbounded_channel();
         routes.insert(key.clone(), sender);
         Some((key, Inbox(receiver)))
+    }
+
+    pub fn is_open(&self, key: &K) -> bool {
+        self.0
+            .borrow()
+            .get(key)
+            .is_some_and(|route| !route.is_closed())
     }
 
     /// A message that nobody waits for is dropped.

@@ -6,6 +6,7 @@ use mayday_codec::gsm::{Message, MobileIdentity};
 use super::connection::{Abort, Connection};
 use super::hlr_update::ensure_registered;
 use super::identification::identify;
+use super::queue::Congested;
 use super::security;
 
 /// Cause #13 sends a mobile to select a network. The usual #2 or #6 would disable its SIM for its
@@ -17,7 +18,15 @@ pub async fn update(
     connection: &mut Connection,
     identity: MobileIdentity,
     follow_on: bool,
+    has_pending_call: bool,
 ) -> Result<bool, Abort> {
+    let policy = connection.msc.config.policy.get().circuit;
+    let is_urgent = has_pending_call && policy.knows_pending_call;
+    if let Err(Congested) = connection.msc.queue.take_turn(is_urgent).await {
+        let cause = RejectCause::Congestion;
+        connection.send_to_mobile(Message::Mm(mm::Message::LocationUpdatingReject { cause }));
+        return Ok(false);
+    }
     let refusal = mm::Message::LocationUpdatingReject {
         cause: ROAMING_NOT_ALLOWED_HERE,
     };

@@ -1,7 +1,7 @@
 //! A mobile switching centre with its visitor location register.
 //!
 //! ```text
-//! MME --SGsAP--+           +--MAP-------- HLR
+//! MME --SGsAP--+           +--MAP-------- HLR, GMLC
 //!              MSC and VLR
 //! BSS --BSSAP--+           +--ISUP, RTP-- PSAP
 //! ```
@@ -14,8 +14,11 @@ mod dispatcher;
 mod exchange;
 mod hlr_update;
 mod identification;
+mod lauless_call;
+mod location;
 mod location_update;
 mod paging;
+mod queue;
 mod register;
 mod restart;
 mod security;

@@ -1,4 +1,4 @@
-//! A call from the trunk, until its mobile has come to GSM (TS 23.272 §7.2; TS 29.118 §5.1.2).
+//! A call from the trunk or a location request, until its mobile has come to GSM (TS 23.272 §7.2; TS 29.118 §5.1.2).
 //!
 //! The MSC is its own gateway, so it looks the number up in its VLR and not at the HLR.
 
@@ -15,6 +15,7 @@ use tokio::sync::oneshot;
 use tokio::time::timeout;
 
 use super::exchange::{Inbox, Msc};
+use super::location::Enquiry;
 use super::trunk::Circuit;
 
 /// From a Paging Request to the MME's answer (§10.1).
@@ -29,7 +30,13 @@ pub enum Reply {
     Reached,
     Rejected(SgsCause),
     /// The mobile has a connection on the A interface, whose task asks for the call.
-    Arrived(oneshot::Sender<WaitingCall>),
+    Arrived(oneshot::Sender<Waiting>),
+}
+
+/// Why a mobile was paged.
+pub enum Waiting {
+    Call(WaitingCall),
+    Enquiry(Enquiry),
 }
 
 /// A call that a connection takes over.
@@ -53,18 +60,18 @@ pub async fn run(
     };
     match found {
         Ok((connection, party)) => {
-            _ = connection.send(WaitingCall {
+            _ = connection.send(Waiting::Call(WaitingCall {
                 circuit,
                 calling_number,
                 party,
-            })
+            }))
         }
         Err(cause) => circuit.release(cause),
     }
 }
 
-/// The call for which this subscriber was paged, if the caller still waits.
-pub async fn claim(msc: &Msc, imsi: Imsi) -> Option<WaitingCall> {
+/// What this subscriber was paged for, if that still waits.
+pub async fn claim(msc: &Msc, imsi: Imsi) -> Option<Waiting> {
     let (sender, call) = oneshot::channel();
     msc.parties.deliver(imsi, Reply::Arrived(sender));
     // A party that is in a call reads no reply.
@@ -78,8 +85,18 @@ async fn until_released(circuit: &mut Circuit) {
 async fn find(
     msc: &Msc,
     number: &PhoneNumber,
-) -> Result<(oneshot::Sender<WaitingCall>, Inbox<Reply>), Cause> {
-    let (mme, request) = paging_request(msc, number).ok_or(Cause::SubscriberAbsent)?;
+) -> Result<(oneshot::Sender<Waiting>, Inbox<Reply>), Cause> {
+    let imsi = msc.register.borrow().owner_of(number);
+    reach(msc, imsi.ok_or(Cause::SubscriberAbsent)?, false).await
+}
+
+/// Pages a subscriber through the MME, and gives the way to its connection.
+pub async fn reach(
+    msc: &Msc,
+    imsi: Imsi,
+    for_location: bool,
+) -> Result<(oneshot::Sender<Waiting>, Inbox<Reply>), Cause> {
+    let (mme, request) = paging_request(msc, imsi, for_location).ok_or(Cause::SubscriberAbsent)?;
     let (imsi, mut party) = msc
         .parties
         .open(once(request.imsi.clone()))
@@ -107,23 +124,17 @@ async fn find(
     }
 }
 
-/// None unless the number's holder is registered through an MME.
-fn paging_request(msc: &Msc, number: &PhoneNumber) -> Option<(SocketAddrV4, Message)> {
+/// None unless the subscriber is registered through an MME.
+fn paging_request(msc: &Msc, imsi: Imsi, for_location: bool) -> Option<(SocketAddrV4, Message)> {
     let register = msc.register.borrow();
-    let mut visitors = register.visitors.iter();
-    let (imsi, visitor) = visitors.find(|(_, visitor)| visitor.msisdn.as_ref() == Some(number))?;
+    let visitor = register.visitors.get(&imsi)?;
     let (mme, lai) = visitor.sgs_association?;
     let body = Body::PagingRequest {
         vlr_name: msc.vlr_name(),
         service: Service::Call,
         tmsi: visitor.tmsi,
         lai: Some(lai),
+        for_location,
     };
-    Some((
-        mme,
-        Message {
-            imsi: imsi.clone(),
-            body,
-        },
-    ))
+    Some((mme, Message { imsi, body }))
 }

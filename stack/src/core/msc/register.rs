@@ -43,6 +43,12 @@ impl Register {
             .map(|(imsi, _)| imsi.clone())
     }
 
+    pub fn owner_of(&self, number: &PhoneNumber) -> Option<Imsi> {
+        let mut visitors = self.visitors.iter();
+        let found = visitors.find(|(_, visitor)| visitor.msisdn.as_ref() == Some(number));
+        found.map(|(imsi, _)| imsi.clone())
+    }
+
     /// None for a stranger.
     pub fn offer_tmsi(&mut self, imsi: &Imsi) -> Option<Tmsi> {
         loop {

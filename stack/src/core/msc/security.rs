@@ -32,10 +32,14 @@ pub enum Doubt {
     NoCipher,
 }
 
-/// Authenticates and ciphers, once in a connection.
-pub async fn start(connection: &mut Connection, imsi: &Imsi) -> Result<Result<(), Doubt>, Abort> {
+/// Authenticates and ciphers, once in a connection. `needs_proof` overrules a policy of neither.
+pub async fn start(
+    connection: &mut Connection,
+    imsi: &Imsi,
+    needs_proof: bool,
+) -> Result<Result<(), Doubt>, Abort> {
     let policy = connection.msc.config.policy.get();
-    let is_wanted = policy.gsm_authentication || policy.gsm_ciphering != A5::Off;
+    let is_wanted = needs_proof || policy.gsm_authentication || policy.gsm_ciphering != A5::Off;
     if !is_wanted || connection.authenticated.as_ref() == Some(imsi) {
         return Ok(Ok(()));
     }
@@ -58,7 +62,7 @@ pub async fn require(
     imsi: &Imsi,
     refusal: Option<mm::Message>,
 ) -> Result<(), Abort> {
-    let Err(doubt) = start(connection, imsi).await? else {
+    let Err(doubt) = start(connection, imsi, false).await? else {
         return Ok(());
     };
     let answer = match doubt {

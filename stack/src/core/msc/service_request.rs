@@ -2,16 +2,16 @@
 
 use mayday_codec::gsm::mm::{self, RejectCause, ServiceType};
 use mayday_codec::gsm::{Message, MobileIdentity};
-use mayday_codec::identity::{Imsi, PhoneNumber};
+use mayday_codec::identity::Imsi;
 
 use super::connection::{Abort, Connection};
 use super::identification::identify;
-use super::security;
+use super::queue::Congested;
+use super::{lauless_call, security};
 
 /// A mobile that may set up a call.
 pub struct Caller {
     pub imsi: Option<Imsi>,
-    pub number: Option<PhoneNumber>,
     /// Whether it was admitted for an emergency call only.
     pub is_emergency_only: bool,
 }
@@ -22,6 +22,10 @@ pub async fn admit(
     service_type: ServiceType,
     identity: MobileIdentity,
 ) -> Result<Option<Caller>, Abort> {
+    let is_emergency = service_type == ServiceType::EmergencyCall;
+    if let Err(Congested) = connection.msc.queue.take_turn(is_emergency).await {
+        return Ok(reject(connection, RejectCause::Congestion));
+    }
     // This cause changes nothing in the mobile, which may call again elsewhere.
     let refusal = mm::Message::CmServiceReject {
         cause: RejectCause::NetworkFailure,
@@ -33,19 +37,21 @@ pub async fn admit(
     connection.is_fallback |= visitor
         .as_ref()
         .is_some_and(|visitor| visitor.sgs_association.is_some());
-    let cause = match (service_type, &visitor) {
-        (ServiceType::EmergencyCall, _) | (ServiceType::OriginatingCall, Some(_)) => None,
-        (ServiceType::OriginatingCall, None) => Some(RejectCause::ImsiUnknownInVlr),
-        _ => Some(RejectCause::ServiceOptionNotSupported),
-    };
-    if let Some(cause) = cause {
-        connection.send_to_mobile(Message::Mm(mm::Message::CmServiceReject { cause }));
-        return Ok(None);
+    let is_lauless = imsi.is_some() && visitor.is_none();
+    let serves_lauless = connection.msc.config.policy.get().circuit.serves_lauless;
+    match (service_type, &visitor) {
+        (ServiceType::EmergencyCall, _) if serves_lauless || !is_lauless => {}
+        (ServiceType::OriginatingCall, Some(_)) => {}
+        (ServiceType::EmergencyCall | ServiceType::OriginatingCall, _) => {
+            return Ok(reject(connection, RejectCause::ImsiUnknownInVlr));
+        }
+        _ => return Ok(reject(connection, RejectCause::ServiceOptionNotSupported)),
     }
     let was_ciphered = connection.is_ciphered;
     let imsi = match imsi {
-        Some(imsi) if service_type == ServiceType::EmergencyCall => {
-            try_security(connection, imsi).await?
+        Some(imsi) if is_emergency => {
+            let needs_proof = is_lauless && lauless_call::needs_proof(connection);
+            try_security(connection, imsi, needs_proof).await?
         }
         Some(imsi) => {
             security::require(connection, &imsi, Some(refusal)).await?;
@@ -60,18 +66,28 @@ pub async fn admit(
     if let Some(imsi) = &imsi {
         security::reallocate_tmsi(connection, imsi);
     }
-    let visitor = visitor.filter(|_| imsi.is_some());
+    if let Some(imsi) = imsi.clone().filter(|_| is_lauless) {
+        lauless_call::update_hlr(connection, imsi);
+    }
     Ok(Some(Caller {
+        is_emergency_only: visitor.is_none() || imsi.is_none(),
         imsi,
-        is_emergency_only: visitor.is_none(),
-        number: visitor.and_then(|visitor| visitor.msisdn),
     }))
+}
+
+fn reject(connection: &Connection, cause: RejectCause) -> Option<Caller> {
+    connection.send_to_mobile(Message::Mm(mm::Message::CmServiceReject { cause }));
+    None
 }
 
 /// An emergency call goes on in clear if need be (TS 33.102 §6.4.9), but not under a name that
 /// its mobile has failed to prove.
-async fn try_security(connection: &mut Connection, imsi: Imsi) -> Result<Option<Imsi>, Abort> {
-    let Err(doubt) = security::start(connection, &imsi).await? else {
+async fn try_security(
+    connection: &mut Connection,
+    imsi: Imsi,
+    needs_proof: bool,
+) -> Result<Option<Imsi>, Abort> {
+    let Err(doubt) = security::start(connection, &imsi, needs_proof).await? else {
         return Ok(Some(imsi));
     };
     connection

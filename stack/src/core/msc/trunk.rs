@@ -11,7 +11,8 @@ use mayday_codec::isup::{Body, Message};
 use super::exchange::{Inbox, Msc};
 use crate::backhaul::{Socket, port};
 
-const CIRCUITS: RangeInclusive<u16> = 1..=0xfff;
+/// Each MSC has its own circuits, since the PSAP numbers its speech ports by them.
+const CIRCUITS_OF_AN_MSC: u16 = 0x400;
 
 /// A reserved circuit. Dropping it releases any call that is still on it.
 pub struct Circuit {
@@ -27,7 +28,8 @@ pub struct Circuit {
 
 impl Circuit {
     pub fn reserve(msc: &Rc<Msc>) -> Option<Self> {
-        Self::open(msc, CIRCUITS)
+        let last = u16::from(msc.config.node.number) * CIRCUITS_OF_AN_MSC - 1;
+        Self::open(msc, last + 2 - CIRCUITS_OF_AN_MSC..=last)
     }
 
     /// Takes the circuit that the PSAP has seized. None if it is in use.

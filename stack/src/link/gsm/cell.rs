@@ -78,6 +78,8 @@ pub enum Indication {
         /// The timing advance that its sender needs.
         advance: TimingAdvance,
     },
+    /// The mobile on a channel has been ordered a new timing advance.
+    Advance(Channel, TimingAdvance),
     /// Something on an open channel.
     Channel(Channel, ChannelEvent),
 }
@@ -214,6 +216,8 @@ impl CellLink {
             {
                 let symbols = f32::from(used.advance.get()) + signal.delay.signum();
                 dedicated.header.advance = TimingAdvance::nearest(symbols);
+                self.controller
+                    .send(Indication::Advance(channel, dedicated.header.advance));
             }
         }
         dedicated.supervise(reception.block.is_some())

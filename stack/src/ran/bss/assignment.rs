@@ -125,7 +125,7 @@ async fn mobile_arrives(connection: &mut Connection, target: Channel) -> bool {
                 _ => {}
             },
             Input::Radio(..) | Input::Confirmed(_) | Input::Vacancy => {}
-            input @ Input::Network(_) => connection.inbox.defer(input),
+            input @ (Input::Network(_) | Input::Advance(_)) => connection.inbox.defer(input),
         }
     }
 }

@@ -11,10 +11,10 @@ use tokio::sync::mpsc;
 use tokio::time::timeout_at;
 
 use super::assignment::{self, Waiting};
-use super::ciphering;
 use super::establishment::establish;
 use super::release::{clear, release_channel, request_clearing};
 use super::resources::{Bss, Input, Lease};
+use super::{ciphering, positioning};
 use crate::backhaul::Socket;
 use crate::link::gsm::ChannelEvent;
 use crate::link::gsm::cell::Request;
@@ -169,6 +169,14 @@ impl Connection {
                 })) => assignment::request(self, priority, may_queue, rtp).await,
                 Input::Network(Bssap::Management(Bssmap::CipherModeCommand { permitted, kc })) => {
                     ciphering::start(self, &permitted, &kc);
+                    Ok(())
+                }
+                Input::Network(Bssap::Management(Bssmap::PerformLocationRequest {})) => {
+                    positioning::answer(self);
+                    Ok(())
+                }
+                Input::Advance(advance) => {
+                    self.advance = advance;
                     Ok(())
                 }
                 Input::Network(Bssap::Management(Bssmap::Reset { .. })) => Err(Ending::Reset),

@@ -39,6 +39,11 @@ fn from_cell(bss: &Rc<Bss>, indication: Indication) {
             let request = RequestReference::new(octet, frame.get());
             tokio::task::spawn_local(connection::serve(Rc::clone(bss), request, advance));
         }
+        Indication::Advance(channel, advance) => {
+            if let Some(holder) = bss.channels.borrow().get(&channel) {
+                let _ = holder.send(Input::Advance(advance));
+            }
+        }
         Indication::Channel(channel, event) => {
             if let Some(holder) = bss.channels.borrow().get(&channel) {
                 let _ = holder.send(Input::Radio(channel, event));

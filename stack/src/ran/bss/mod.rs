@@ -8,6 +8,7 @@ mod ciphering;
 mod connection;
 mod dispatcher;
 mod establishment;
+mod positioning;
 mod queue;
 mod release;
 mod resources;
@@ -16,6 +17,7 @@ mod system_information;
 use std::rc::Rc;
 
 use mayday_codec::Layer;
+use mayday_codec::gad::Point;
 use mayday_codec::identity::Lai;
 use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_phy::gsm::slot::Bsic;
@@ -44,6 +46,8 @@ pub struct Config {
     pub lai: Lai,
     /// Its identity there.
     pub cell_id: u16,
+    /// Where its antenna stands.
+    pub site: Point,
     /// The LTE carriers that it broadcasts. It has room for three.
     pub lte_neighbours: Vec<Earfcn>,
     /// Says whether a Channel Release names them too.

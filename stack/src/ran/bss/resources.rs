@@ -22,6 +22,8 @@ use crate::security::a5::BurstCipher;
 #[derive(Debug)]
 pub enum Input {
     Radio(Channel, ChannelEvent),
+    /// The mobile has moved, and has been ordered this timing advance.
+    Advance(TimingAdvance),
     /// The MSC has accepted the SCCP connection, under this reference of its own.
     Confirmed(Reference),
     Network(Bssap),

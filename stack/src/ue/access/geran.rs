@@ -66,10 +66,16 @@ pub enum Indication {
     /// The other party answered.
     Answered,
     /// The call is over, or has failed.
-    Finished {
-        /// The registration now.
-        registration: Option<CsRegistration>,
-        /// LTE carriers that the Channel Release or the cell's broadcast named.
-        return_to: Vec<Earfcn>,
-    },
+    Finished(Visit),
+}
+
+/// What a call leaves behind.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Visit {
+    /// The registration now.
+    pub registration: Option<CsRegistration>,
+    /// The location area of the cell, if one was found.
+    pub area: Option<Lai>,
+    /// LTE carriers that the Channel Release or the cell's broadcast named.
+    pub return_to: Vec<Earfcn>,
 }

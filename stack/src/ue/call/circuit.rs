@@ -2,10 +2,10 @@
 //! (TS 23.272 §6.3 to §6.5, §7.2, §7.4; TS 24.301 §5.6.1).
 
 use mayday_codec::nas::UpdateType;
-use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::carrier::Arfcn;
 use tokio::time::{Instant, sleep_until};
 
-use crate::ue::access::geran::{Call, CsRegistration, Destination, Geran, Indication, Request};
+use crate::ue::access::geran::{Call, Destination, Geran, Indication, Request, Visit};
 use crate::ue::emm::{Emm, Failure, service_request};
 use crate::ue::handset::SwitchedOff;
 
@@ -15,21 +15,29 @@ pub async fn run(
     destination: Destination,
 ) -> Result<(), SwitchedOff> {
     let carriers = leave_lte(emm, &destination).await?;
-    let area = |emm: &Emm| emm.cs_registration.map(|registration| registration.lai);
-    let before = area(emm);
-    let mut return_to = Vec::new();
+    let mut visit = Visit {
+        registration: emm.cs_registration,
+        ..Visit::default()
+    };
     // The user may have hung up meanwhile.
     if emm.user.wants_call() {
-        (emm.cs_registration, return_to) = talk(emm, geran, destination, carriers).await?;
+        visit = talk(emm, geran, destination, carriers).await?;
     }
-    // The suspension calls for an update, and a location update on GSM for an IMSI attach
-    // with it (TS 24.301 §5.5.3.3.2 c, d).
-    emm.require_update(match area(emm) == before {
-        true => UpdateType::Combined,
-        false => UpdateType::CombinedWithImsiAttach,
-    });
-    emm.select_cell(return_to);
+    emm.require_update(update_after(emm, &visit));
+    emm.cs_registration = visit.registration;
+    emm.select_cell(visit.return_to);
     Ok(())
+}
+
+/// The suspension calls for an update. A location update, or a call in another location area with
+/// none, calls for an IMSI attach with it (TS 24.301 §5.5.3.3.2 c, d, t).
+fn update_after(emm: &Emm, visit: &Visit) -> UpdateType {
+    let [before, now] = [emm.cs_registration, visit.registration].map(|it| it.map(|it| it.lai));
+    let has_strayed = visit.area.is_some_and(|area| Some(area) != now);
+    match now != before || (has_strayed && !emm.config.habits.skips_imsi_attach) {
+        true => UpdateType::CombinedWithImsiAttach,
+        false => UpdateType::Combined,
+    }
 }
 
 /// Gives the carriers that the network named. Without its help, the UE finds GSM by itself.
@@ -49,12 +57,12 @@ async fn leave_lte(emm: &mut Emm, destination: &Destination) -> Result<Vec<Arfcn
     Ok(carriers)
 }
 
-async fn talk(
+pub async fn talk(
     emm: &mut Emm,
     geran: &mut Geran,
     destination: Destination,
     carriers: Vec<Arfcn>,
-) -> Result<(Option<CsRegistration>, Vec<Earfcn>), SwitchedOff> {
+) -> Result<Visit, SwitchedOff> {
     // A call that ended with the power may have left its last word.
     while geran.try_recv().is_some() {}
     geran.send(Request::Call(Box::new(Call {
@@ -89,9 +97,9 @@ async fn talk(
                     emm.remark("the call is answered");
                     talks_until = emm.config.habits.talk_time.map(|time| Instant::now() + time);
                 }
-                Indication::Finished { registration, return_to } => {
+                Indication::Finished(visit) => {
                     emm.user.end_call(has_hung_up);
-                    return Ok((registration, return_to));
+                    return Ok(visit);
                 }
             },
         }

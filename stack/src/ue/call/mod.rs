@@ -1,6 +1,8 @@
 //! A call from LTE: what was dialled, and in which domain to try it
 //! (TS 23.167 annex H, TS 24.301 §5.3.7).
 
+pub mod ecall;
+
 mod circuit;
 mod packet;
 

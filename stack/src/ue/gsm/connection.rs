@@ -74,6 +74,10 @@ impl<'a> Connection<'a> {
         }
     }
 
+    pub fn area(&self) -> Lai {
+        self.cell.si3.lai
+    }
+
     pub fn classmark(&self) -> Classmark2 {
         classmark(self.station, self.cell)
     }
@@ -163,9 +167,13 @@ impl<'a> Connection<'a> {
     pub async fn close(mut self, failure: Option<&Failure>) {
         self.listener = None;
         let ending = match failure {
-            None | Some(Failure::Rejected(_) | Failure::NotAuthenticated) => {
-                self.await_release().await
-            }
+            None
+            | Some(
+                Failure::Rejected(_)
+                | Failure::NotUpdated(_)
+                | Failure::NoFollowOn
+                | Failure::NotAuthenticated,
+            ) => self.await_release().await,
             Some(failure) => failure.clone(),
         };
         if ending == Failure::LinkLost {

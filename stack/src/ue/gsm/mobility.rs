@@ -9,8 +9,8 @@ use mayday_codec::identity::Lai;
 use tokio::time::timeout;
 
 use super::Failure;
-use super::cell_selection::Cell;
 use super::connection::Connection;
+use crate::ue::Habits;
 use crate::ue::access::geran::{Call, CsRegistration, Destination};
 
 /// From the Location Updating Request to its answer, and from the CM Service Request to its own.
@@ -19,58 +19,86 @@ const T3230: Duration = Duration::from_secs(15);
 /// The location area code of a mobile that has none (TS 23.003 §4.1).
 const DELETED_LAC: u16 = 0xfffe;
 
-/// What the mobile asks a channel for, and says first on it.
-pub fn first_message(
-    cell: &Cell,
-    call: &Call,
-    classmark: Classmark2,
-) -> (EstablishmentCause, Message) {
-    let (cause, request) = match call.destination {
-        _ if needs_update(cell, call) => (
-            EstablishmentCause::LocationUpdating,
-            update_request(cell, call, classmark),
-        ),
-        Destination::Emergency { .. } => (
-            EstablishmentCause::Emergency,
-            service_request(cell, call, classmark),
-        ),
-        Destination::Number(_) => (
-            EstablishmentCause::OriginatingCall,
-            service_request(cell, call, classmark),
-        ),
-        Destination::Caller => {
-            return (
-                EstablishmentCause::AnswerToPaging,
-                paging_response(cell, call, classmark),
-            );
-        }
-    };
-    (cause, Message::Mm(request))
+/// What a connection begins with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Opening {
+    /// A location update, which the call may follow.
+    Update,
+    /// The call.
+    Call,
 }
 
-/// Goes on from [`first_message`] until call control may begin.
-pub async fn establish(connection: &mut Connection<'_>) -> Result<(), Failure> {
+impl Opening {
+    /// An emergency call need not wait for an update (TS 23.272 §4.6.1), but an eCall does
+    /// (§4.4.7).
+    pub fn first(habits: &Habits, area: Lai, call: &Call) -> Self {
+        let can_wait = match call.destination {
+            Destination::Number(_) => true,
+            Destination::Emergency { .. } => {
+                habits.updates_before_emergency || habits.ecall_category.is_some()
+            }
+            Destination::Caller => false,
+        };
+        match can_wait && registration_in(area, call).is_none() {
+            true => Self::Update,
+            false => Self::Call,
+        }
+    }
+
+    /// How to try again on a new connection, if at all (§4.4.4.7, §4.5.1.1).
+    pub fn after(self, failure: &Failure, call: &Call) -> Option<Self> {
+        match (failure, &call.destination) {
+            (Failure::NoFollowOn, _) => Some(Self::Call),
+            (Failure::NotUpdated(_), Destination::Emergency { .. }) => Some(Self::Call),
+            (Failure::Rejected(RejectCause::ImsiUnknownInVlr), _) if self == Self::Call => {
+                Some(Self::Update)
+            }
+            _ => None,
+        }
+    }
+
+    /// What the mobile asks a channel for, and says first on it.
+    pub fn message(
+        self,
+        habits: &Habits,
+        area: Lai,
+        call: &Call,
+        classmark: Classmark2,
+    ) -> (EstablishmentCause, Message) {
+        let request = || Message::Mm(service_request(area, call, classmark));
+        match (self, &call.destination) {
+            (Self::Update, _) => (
+                EstablishmentCause::LocationUpdating,
+                Message::Mm(update_request(habits, area, call, classmark)),
+            ),
+            (_, Destination::Emergency { .. }) => (EstablishmentCause::Emergency, request()),
+            (_, Destination::Number(_)) => (EstablishmentCause::OriginatingCall, request()),
+            (_, Destination::Caller) => (
+                EstablishmentCause::AnswerToPaging,
+                paging_response(area, call, classmark),
+            ),
+        }
+    }
+}
+
+/// Goes on from the first message until call control may begin.
+pub async fn establish(connection: &mut Connection<'_>, opening: Opening) -> Result<(), Failure> {
     if connection.call.destination == Destination::Caller {
         return Ok(());
     }
-    if needs_update(connection.cell, connection.call) {
+    if opening == Opening::Update {
         let update = timeout(T3210, complete_update(connection)).await;
         update.map_err(|_| Failure::Expired("T3210"))??;
-        let request = service_request(connection.cell, connection.call, connection.classmark());
+        let request = service_request(connection.area(), connection.call, connection.classmark());
         connection.send(Message::Mm(request));
     }
     let service = timeout(T3230, await_service(connection)).await;
     service.map_err(|_| Failure::Expired("T3230"))?
 }
 
-/// An emergency call does not wait for an update (TS 23.272 §4.6).
-fn needs_update(cell: &Cell, call: &Call) -> bool {
-    matches!(call.destination, Destination::Number(_)) && registration_in(cell, call).is_none()
-}
-
-fn registration_in(cell: &Cell, call: &Call) -> Option<CsRegistration> {
+fn registration_in(area: Lai, call: &Call) -> Option<CsRegistration> {
     call.registration
-        .filter(|registration| registration.lai == cell.si3.lai)
+        .filter(|registration| registration.lai == area)
 }
 
 fn identity(registration: Option<CsRegistration>, call: &Call) -> MobileIdentity {
@@ -81,14 +109,16 @@ fn identity(registration: Option<CsRegistration>, call: &Call) -> MobileIdentity
     )
 }
 
-fn update_request(cell: &Cell, call: &Call, classmark: Classmark2) -> mm::Message {
+fn update_request(habits: &Habits, area: Lai, call: &Call, classmark: Classmark2) -> mm::Message {
     let deleted = Lai {
         lac: DELETED_LAC,
-        ..cell.si3.lai
+        ..area
     };
     mm::Message::LocationUpdatingRequest {
         update_type: UpdateType::Normal,
-        follow_on: true,
+        follow_on: !habits.skips_follow_on,
+        proposed_pending_emergency_call: habits.announces_pending_call
+            && habits.ecall_category.is_some(),
         key_sequence: mm::NO_KEY,
         old_lai: call
             .registration
@@ -100,7 +130,7 @@ fn update_request(cell: &Cell, call: &Call, classmark: Classmark2) -> mm::Messag
 }
 
 /// A TMSI means nothing outside its location area, so there the IMSI is sent (§10.5.1.4).
-fn service_request(cell: &Cell, call: &Call, classmark: Classmark2) -> mm::Message {
+fn service_request(area: Lai, call: &Call, classmark: Classmark2) -> mm::Message {
     mm::Message::CmServiceRequest {
         service_type: match call.destination {
             Destination::Emergency { .. } => ServiceType::EmergencyCall,
@@ -108,17 +138,17 @@ fn service_request(cell: &Cell, call: &Call, classmark: Classmark2) -> mm::Messa
         },
         key_sequence: mm::NO_KEY,
         classmark_2: classmark,
-        identity: identity(registration_in(cell, call), call),
+        identity: identity(registration_in(area, call), call),
         csmo: call.suspend.is_some(),
     }
 }
 
 /// TS 44.018 §3.3.2.2.
-fn paging_response(cell: &Cell, call: &Call, classmark: Classmark2) -> Message {
+fn paging_response(area: Lai, call: &Call, classmark: Classmark2) -> Message {
     Message::Rr(rr::Message::PagingResponse {
         key_sequence: mm::NO_KEY,
         classmark_2: classmark,
-        identity: identity(registration_in(cell, call), call),
+        identity: identity(registration_in(area, call), call),
         csmt: true,
     })
 }
@@ -150,12 +180,12 @@ async fn complete_update(connection: &mut Connection<'_>) -> Result<(), Failure>
                 return if follow_on {
                     Ok(())
                 } else {
-                    Err(Failure::NoChannel)
+                    Err(Failure::NoFollowOn)
                 };
             }
             mm::Message::LocationUpdatingReject { cause } => {
                 connection.call.registration = None;
-                return Err(Failure::Rejected(cause));
+                return Err(Failure::NotUpdated(cause));
             }
             _ => {}
         }

@@ -9,11 +9,11 @@ mod connection;
 mod mobility;
 mod random_access;
 
-use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::carrier::Arfcn;
 use tokio::sync::watch;
 
 use super::Habits;
-use super::access::geran::{Call, Geran, Indication, Request};
+use super::access::geran::{Call, Geran, Indication, Request, Visit};
 use super::usim::Usim;
 use crate::link::gsm::MobileLink;
 use crate::link::gsm::mobile::{self, Resources};
@@ -23,6 +23,10 @@ use crate::speech::{Audio, Recordings};
 use crate::trace::{Node, Trace};
 use cell_selection::Cell;
 use connection::Connection;
+use mobility::Opening;
+
+/// A refused call, a location update, and the call again.
+const CONNECTIONS_FOR_A_CALL: usize = 3;
 
 /// What the GSM side is given.
 #[derive(Debug, Clone)]
@@ -98,6 +102,10 @@ enum Failure {
     Released,
     #[error("the network refused: {0}")]
     Rejected(mayday_codec::gsm::mm::RejectCause),
+    #[error("the network refused the location update: {0}")]
+    NotUpdated(mayday_codec::gsm::mm::RejectCause),
+    #[error("the location update has no follow-on")]
+    NoFollowOn,
     #[error("the network refused the USIM")]
     NotAuthenticated,
     #[error("{0} expired")]
@@ -147,17 +155,17 @@ async fn run(mut station: MobileStation, mut top: Sap<Indication, Request>) {
             continue;
         };
         let (user, hook) = watch::channel(Gesture::None);
-        let return_to = tokio::select! {
+        let visit = tokio::select! {
             biased;
             () = until_deactivated(&mut top, &user) => None,
-            return_to = place_call(&mut station, &mut call, Hook(hook)) => Some(return_to),
+            visit = place_call(&mut station, &mut call, Hook(hook)) => Some(visit),
         };
         station.link.send(mobile::Request::Tune(None));
-        if let Some(return_to) = return_to {
-            top.send(Indication::Finished {
+        if let Some(visit) = visit {
+            top.send(Indication::Finished(Visit {
                 registration: call.registration,
-                return_to,
-            });
+                ..visit
+            }));
         }
     }
 }
@@ -173,19 +181,22 @@ async fn until_deactivated(top: &mut Sap<Indication, Request>, user: &watch::Sen
     }
 }
 
-/// Returns the LTE carriers to go back to.
-async fn place_call(station: &mut MobileStation, call: &mut Call, mut hook: Hook) -> Vec<Earfcn> {
+async fn place_call(station: &mut MobileStation, call: &mut Call, mut hook: Hook) -> Visit {
     let mut cell = match hook.guard(cell_selection::select(station, call)).await {
         Ok(cell) => cell,
         Err(failure) => {
             station.remark(format!("no GSM call: {failure}"));
-            return Vec::new();
+            return Visit::default();
         }
     };
     if let Err(failure) = call_in_cell(station, &mut cell, call, &mut hook).await {
         station.remark(format!("the GSM call ends early: {failure}"));
     }
-    cell_selection::way_back(station, cell).await
+    Visit {
+        area: Some(cell.si3.lai),
+        return_to: cell_selection::way_back(station, cell).await,
+        ..Visit::default()
+    }
 }
 
 async fn call_in_cell(
@@ -194,16 +205,35 @@ async fn call_in_cell(
     call: &mut Call,
     hook: &mut Hook,
 ) -> Result<(), Failure> {
+    let mut opening = Opening::first(&station.config.habits, cell.si3.lai, call);
+    for _ in 1..CONNECTIONS_FOR_A_CALL {
+        match connect(station, cell, call, hook, opening).await {
+            Ok(()) => return Ok(()),
+            Err(failure) => opening = opening.after(&failure, call).ok_or(failure)?,
+        }
+        station.link.send(mobile::Request::Idle);
+    }
+    connect(station, cell, call, hook, opening).await
+}
+
+async fn connect(
+    station: &mut MobileStation,
+    cell: &mut Cell,
+    call: &mut Call,
+    hook: &mut Hook,
+    opening: Opening,
+) -> Result<(), Failure> {
     let destination = call.destination.clone();
     let classmark = connection::classmark(station, cell);
-    let (cause, request) = mobility::first_message(cell, call, classmark);
+    let (cause, request) = opening.message(&station.config.habits, cell.si3.lai, call, classmark);
     let assignment = hook
         .guard(random_access::establish(station, cell, cause, &request))
         .await?;
     let mut connection = Connection::new(station, cell, call, assignment, &request);
     connection.introduce();
     let outcome = async {
-        hook.guard(mobility::establish(&mut connection)).await?;
+        hook.guard(mobility::establish(&mut connection, opening))
+            .await?;
         call_control::run(&mut connection, &destination, hook).await
     }
     .await;
