@@ -32,7 +32,11 @@ fn the_position_follows_the_delay() {
         let [inner, outer] = [words[0], words[2]].map(|word| word.parse::<f64>().unwrap());
         let distance = delay_us * METRES_PER_US;
         assert!((inner..=outer).contains(&distance), "{distance}: {words:?}");
-        assert!(outer - inner < 1.1 * STEP_M, "{words:?}");
+        assert!(outer - inner < 2.0 * STEP_M, "{words:?}");
+        assert!(
+            ((inner + outer) / 2.0 - distance).abs() < STEP_M,
+            "{words:?}"
+        );
         assert_eq!(words[5..], ["-33.5000,", "-70.2500)"]);
 
         let filter = ["-V", "-Y", "gsm_a.bssmap.msgtype == 0x2d"];
@@ -69,7 +73,7 @@ fn as_published_the_msc_authenticates_first_and_the_mme_waits_for_the_enb() {
     let run = Run::passing("csfb-lauless-sgs-null", &["lauless.form=published"]);
     let (_, call) = run.reply.out.split_once("== dial").unwrap();
     let order = [
-        "ue-not-available-for-ps-service",
+        "UE Context Release Request",
         "SGs-NULL",
         "Authentication Response",
         "Update Location",

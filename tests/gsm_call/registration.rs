@@ -86,18 +86,20 @@ fn sgs_refuses_a_stranger() {
 }
 
 #[test]
-fn an_unknown_tmsi_is_identified_and_may_call_for_help_only() {
+fn an_unknown_tmsi_is_identified_and_needs_an_update_for_any_call_but_an_emergency() {
     block_on(async {
         let mut bench = Bench::new(Setup::default());
-        bench.dial(0, registered(Tmsi(5), ordinary_call(0)));
-        bench.finish().await;
         bench.dial(0, registered(Tmsi(5), emergency_call(0)));
+        bench.talk(WORD).await;
+        bench.dial(0, registered(Tmsi(5), ordinary_call(0)));
         bench.talk(WORD).await;
         bench.assert_flow(&[
             "UE>BSS Identity Response",
+            "BSS>UE Connect",
+            "UE>BSS Identity Response",
             "BSS>UE CM Service Reject",
             "BSS>UE Channel Release",
-            "UE>BSS Identity Response",
+            "UE>BSS Location Updating Request",
             "BSS>UE Connect",
         ]);
     });

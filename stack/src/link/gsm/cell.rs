@@ -21,7 +21,7 @@ use crate::trace::{Medium, Node, Role, Trace};
 /// A reject that waited behind more than these would find its mobile gone.
 const MAX_WAITING_REJECTS: usize = 12;
 /// A smaller error, in symbols, leaves the timing advance alone.
-const TIMING_TOLERANCE: f32 = 0.75;
+pub(crate) const TIMING_TOLERANCE: f32 = 0.75;
 
 /// The controller's end.
 pub type Controller = Sap<Request, Indication>;

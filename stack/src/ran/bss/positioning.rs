@@ -5,17 +5,21 @@ use mayday_codec::bssap::Bssmap;
 use mayday_codec::gad::Ring;
 
 use super::connection::Connection;
+use crate::link::gsm::cell::TIMING_TOLERANCE;
 
 /// A step is a round trip of one symbol: 48/13 µs.
 const METRES_PER_STEP: f64 = 299.792_458 * 48.0 / 13.0 / 2.0;
 
 /// The cell has one omnidirectional antenna, so the mobile is anywhere on a ring around it.
 pub fn answer(connection: &Connection) {
-    let steps = f64::from(connection.advance.get());
+    let (steps, tolerance) = (
+        f64::from(connection.advance.get()),
+        f64::from(TIMING_TOLERANCE),
+    );
     let position = Some(Ring {
         centre: connection.bss.config.site,
-        inner_radius_m: ((steps - 0.5).max(0.0) * METRES_PER_STEP) as u32,
-        outer_radius_m: ((steps + 0.5) * METRES_PER_STEP).ceil() as u32,
+        inner_radius_m: ((steps - tolerance).max(0.0) * METRES_PER_STEP) as u32,
+        outer_radius_m: ((steps + tolerance) * METRES_PER_STEP).ceil() as u32,
     });
     connection.send_to_msc(Bssmap::PerformLocationResponse { position });
 }
