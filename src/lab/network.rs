@@ -195,6 +195,7 @@ fn spawn_packet_core(
         integrity: settings.integrity,
         emergency_numbers: mme.emergency_numbers.clone(),
         ims_voice: settings.ims_voice.unwrap_or(true),
+        emergency_services: settings.nr.emergency_services,
         emergency_fallback: settings.emergency_fallback,
         n26: settings.n26,
         update_minutes: settings.update_minutes,

@@ -31,6 +31,8 @@ pub struct NrSettings {
     pub inactivity: Duration,
     /// Whether it redirects an emergency services fallback without starting AS security.
     pub redirect_before_security: bool,
+    /// Whether the AMF offers emergency PDU sessions on it.
+    pub emergency_services: bool,
 }
 
 impl Default for NrSettings {
@@ -44,6 +46,7 @@ impl Default for NrSettings {
             tac: 2,
             inactivity: Duration::from_millis(500),
             redirect_before_security: false,
+            emergency_services: false,
         }
     }
 }

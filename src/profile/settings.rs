@@ -305,6 +305,7 @@ settings! {
     "nr.tac", Any: nr.tac = |text| integer(text, 1..=0xff_fffd);
     "nr.inactivity_seconds", Any: nr.inactivity = inactivity;
     "nr.redirect_before_security", Any: nr.redirect_before_security = switch;
+    "nr.emergency_services", Any: nr.emergency_services = switch;
     "gsm.arfcn", Lab: arfcn = arfcn;
     "gsm.pcs_1900", Lab: pcs_1900 = flag;
     "gsm.bsic", Any: bsic = bsic;

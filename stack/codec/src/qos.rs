@@ -119,7 +119,27 @@ impl Tft {
         if header >> 5 != CREATE {
             return Err(DecodeError::Invalid("TFT operation"));
         }
-        let filters = (0..header & 0x0f).map(|_| PacketFilter::decode(&mut reader));
+        let filters = (0..header & 0x0f).map(|_| {
+            let [direction, _precedence] = reader.array("packet filter")?;
+            PacketFilter::decode(direction, &mut reader)
+        });
+        filters.collect::<Result<_, _>>().map(Self)
+    }
+
+    /// How many filters there are, and their list in a QoS rule of 5GS, where none has a
+    /// precedence of its own (TS 24.501 §9.11.4.13).
+    pub(crate) fn to_rule(&self) -> (u8, Vec<u8>) {
+        let filters = (1..).zip(&self.0).flat_map(|(identifier, filter)| {
+            let components = filter.components();
+            let header = [filter.direction << 4 | identifier, components.len() as u8];
+            header.into_iter().chain(components)
+        });
+        (self.0.len() as u8, filters.collect())
+    }
+
+    /// The inverse of [`Self::to_rule`].
+    pub(crate) fn of_rule(count: u8, list: &mut Reader) -> Result<Self, DecodeError> {
+        let filters = (0..count).map(|_| PacketFilter::decode(list.u8("packet filter")?, list));
         filters.collect::<Result<_, _>>().map(Self)
     }
 }
@@ -152,9 +172,8 @@ impl PacketFilter {
         out
     }
 
-    fn decode(reader: &mut Reader) -> Result<Self, DecodeError> {
+    fn decode(header: u8, reader: &mut Reader) -> Result<Self, DecodeError> {
         const WHAT: &str = "packet filter";
-        let [header, _precedence] = reader.array(WHAT)?;
         let mut filter = Self {
             direction: header >> 4 & 3,
             ..Self::default()

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use mayday_codec::ip::Flow;
 use mayday_codec::nas::PdnType;
-use mayday_codec::nas_5gs::{SessionAccept, Sm, SmBody};
+use mayday_codec::nas_5gs::{FlowChange, GuaranteedFlow, SessionAccept, Sm, SmBody, SmCause};
 use mayday_codec::pco;
 
 use super::esm::Pdn;
@@ -21,6 +21,7 @@ struct Session {
     connection: Connection,
     qfi: u8,
     eps_bearer: Option<u8>,
+    further_flows: Vec<GuaranteedFlow>,
 }
 
 /// The UE has at most one session for each purpose, which therefore names it.
@@ -45,21 +46,33 @@ impl Sessions {
 
     /// The session and the QoS flow for an uplink packet.
     pub fn route(&self, packet: &[u8]) -> Option<(u8, u8)> {
-        let source = *Flow::of(packet)?.source.ip();
+        let flow = Flow::of(packet)?;
         let mut sessions = self.by_id.iter();
-        let (id, session) = sessions.find(|(_, it)| it.connection.address == source)?;
-        Some((*id, session.qfi))
+        let (id, session) = sessions.find(|(_, it)| it.connection.address == *flow.source.ip())?;
+        let mut further = session.further_flows.iter();
+        let chosen = further.find(|it| it.filters.admits_uplink(&flow));
+        Some((*id, chosen.map_or(session.qfi, |it| it.qfi)))
+    }
+
+    pub fn has(&self, purpose: Purpose) -> bool {
+        self.by_id.contains_key(&session_id(purpose))
     }
 
     pub fn establishment_request(&mut self, purpose: Purpose, session_type: PdnType) -> Sm {
+        let body = SmBody::EstablishmentRequest {
+            session_type: Some(session_type),
+            options: (purpose != Purpose::Internet).then(pco::ask_for_p_cscf),
+        };
+        self.request(purpose, body)
+    }
+
+    /// Starts a transaction.
+    pub fn request(&mut self, purpose: Purpose, body: SmBody) -> Sm {
         self.last_transaction = self.last_transaction % 254 + 1;
         Sm {
             session: session_id(purpose),
             transaction: self.last_transaction,
-            body: SmBody::EstablishmentRequest {
-                session_type: Some(session_type),
-                options: (purpose != Purpose::Internet).then(pco::ask_for_p_cscf),
-            },
+            body,
         }
     }
 
@@ -72,8 +85,27 @@ impl Sessions {
             },
             qfi: accept.qfi,
             eps_bearer: accept.eps_bearer,
+            further_flows: Vec::new(),
         };
         self.by_id.insert(session_id(purpose), session);
+    }
+
+    /// Obeys a modification command (§6.3.2.3), and gives the answer.
+    pub fn modify(&mut self, command: &Sm, change: &FlowChange) -> Sm {
+        let Some(Session { further_flows, .. }) = self.by_id.get_mut(&command.session) else {
+            let cause = SmCause::InvalidSession;
+            let body = SmBody::Status { cause };
+            return Sm { body, ..*command };
+        };
+        match change {
+            FlowChange::Create(flow) => {
+                further_flows.retain(|it| it.qfi != flow.qfi);
+                further_flows.push(flow.clone());
+            }
+            FlowChange::Delete { deleted_qfi } => further_flows.retain(|it| it.qfi != *deleted_qfi),
+        }
+        let body = SmBody::ModificationComplete {};
+        Sm { body, ..*command }
     }
 
     /// Obeys a release command, and gives the answer.

@@ -1,5 +1,5 @@
 //! The top level of a UE that has NR: it stays in N1 mode, and leaves it for S1 mode to make a call
-//! (TS 24.501 §4.8, §4.9.2; TS 23.167 annex H.5).
+//! that NR does not take (TS 24.501 §4.8, §4.9.2; TS 23.167 annex H.5).
 
 use std::convert::Infallible;
 use std::time::Duration;
@@ -26,6 +26,9 @@ pub async fn stay_on(
     loop {
         fgmm.select_cell();
         stay_on_nr(fgmm, emm).await?;
+        while call::on_nr::run(fgmm).await? == call::Outcome::Over {
+            stay_on_nr(fgmm, emm).await?;
+        }
         let carrier = ask_for_fallback(fgmm).await?;
         if let Some(arrival) = fgmm.leave() {
             emm.arrive_from_5gs(arrival);
@@ -69,7 +72,7 @@ async fn stay_on_nr(fgmm: &mut Fgmm, emm: &mut Emm) -> Result<(), SwitchedOff> {
 }
 
 /// Runs one procedure, if any is due.
-async fn do_what_is_due(fgmm: &mut Fgmm) -> Option<Result<(), Failure>> {
+pub async fn do_what_is_due(fgmm: &mut Fgmm) -> Option<Result<(), Failure>> {
     Some(if let Some(registration_type) = fgmm.due_registration() {
         registration::run(fgmm, registration_type).await
     } else if fgmm.link == Link::Idle && (fgmm.is_paged || fgmm.uplink_data().is_some()) {
@@ -83,7 +86,7 @@ async fn do_what_is_due(fgmm: &mut Fgmm) -> Option<Result<(), Failure>> {
 }
 
 /// Waits until something has happened.
-async fn wait(fgmm: &mut Fgmm, deadline: Option<Instant>) -> Result<(), SwitchedOff> {
+pub async fn wait(fgmm: &mut Fgmm, deadline: Option<Instant>) -> Result<(), SwitchedOff> {
     match deadline {
         Some(deadline) => timeout_at(deadline, fgmm.next())
             .await
@@ -93,7 +96,7 @@ async fn wait(fgmm: &mut Fgmm, deadline: Option<Instant>) -> Result<(), Switched
     Ok(())
 }
 
-/// Row C of table H.1, since this UE makes no call on NR itself: it asks for a fallback where that
+/// Row C of table H.1: the UE asks for a fallback where that
 /// is offered, and otherwise turns to LTE unaided. Gives the carrier that the network named.
 async fn ask_for_fallback(fgmm: &mut Fgmm) -> Result<Option<Earfcn>, SwitchedOff> {
     let Some(offer) = fgmm.cell.and(fgmm.registration.as_ref()) else {

@@ -273,6 +273,7 @@ pub fn context() -> UeContext {
 
 pub fn flow(qfi: u8, five_qi: u8) -> QosFlow {
     QosFlow {
+        pre_emptive: false,
         qfi,
         five_qi,
         priority: 8,

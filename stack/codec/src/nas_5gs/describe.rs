@@ -76,7 +76,10 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "UL NAS Transport",
             "TS 24.501 §8.2.10",
-            &[FieldKind("dnn", Text)],
+            &[
+                FieldKind("dnn", Text),
+                FieldKind("request_type", OneOf(RequestType::NAMES)),
+            ],
         ),
         MessageKind::new("DL NAS Transport", "TS 24.501 §8.2.11", &[CAUSE]),
         MessageKind::new("PDU Session Establishment Request", "TS 24.501 §8.3.1", &[]),
@@ -100,6 +103,19 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             "PDU Session Modification Reject",
             "TS 24.501 §8.3.8",
             &[SM_CAUSE],
+        ),
+        MessageKind::new(
+            "PDU Session Modification Command",
+            "TS 24.501 §8.3.9",
+            &[
+                FieldKind("five_qi", Number),
+                FieldKind("deleted_qfi", Number),
+            ],
+        ),
+        MessageKind::new(
+            "PDU Session Modification Complete",
+            "TS 24.501 §8.3.10",
+            &[],
         ),
         MessageKind::new("PDU Session Release Request", "TS 24.501 §8.3.12", &[]),
         MessageKind::new(

@@ -8,6 +8,7 @@ mod decode;
 mod describe;
 mod elements;
 mod encode;
+mod flows;
 mod pdu;
 mod session;
 mod values;
@@ -17,6 +18,7 @@ use serde::Serialize;
 
 pub(crate) use self::describe::DISSECTOR;
 pub use self::elements::{Features, Identity, Suci};
+pub use self::flows::{FlowChange, GuaranteedFlow};
 pub use self::pdu::Pdu;
 pub use self::session::{SessionAccept, Sm, SmBody};
 pub use self::values::*;

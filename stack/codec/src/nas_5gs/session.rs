@@ -4,9 +4,9 @@ use std::net::Ipv4Addr;
 
 use serde::Serialize;
 
-use super::SmCause;
 use super::elements::{decode_slice, encode_slice};
 use super::wire::{self, iei};
+use super::{FlowChange, SmCause};
 use crate::identity::Snssai;
 use crate::nas::PdnType;
 use crate::nas::optional::{Optional, Writer, long_value};
@@ -20,6 +20,8 @@ const ESTABLISHMENT_ACCEPT: u8 = 0xc2;
 const ESTABLISHMENT_REJECT: u8 = 0xc3;
 const MODIFICATION_REQUEST: u8 = 0xc9;
 const MODIFICATION_REJECT: u8 = 0xca;
+const MODIFICATION_COMMAND: u8 = 0xcb;
+const MODIFICATION_COMPLETE: u8 = 0xcc;
 const RELEASE_REQUEST: u8 = 0xd1;
 const RELEASE_REJECT: u8 = 0xd2;
 const RELEASE_COMMAND: u8 = 0xd3;
@@ -66,6 +68,10 @@ pub enum SmBody {
     ModificationRequest {},
     /// §8.3.8.
     ModificationReject { cause: SmCause },
+    /// §8.3.9.
+    ModificationCommand(FlowChange),
+    /// §8.3.10.
+    ModificationComplete {},
     /// §8.3.12.
     ReleaseRequest {},
     /// §8.3.13.
@@ -120,6 +126,8 @@ impl Sm {
             SmBody::EstablishmentReject { cause } => out.v([ESTABLISHMENT_REJECT, cause.code()]),
             SmBody::ModificationRequest {} => out.v([MODIFICATION_REQUEST]),
             SmBody::ModificationReject { cause } => out.v([MODIFICATION_REJECT, cause.code()]),
+            SmBody::ModificationCommand(change) => change.encode(out.v([MODIFICATION_COMMAND])),
+            SmBody::ModificationComplete {} => out.v([MODIFICATION_COMPLETE]),
             SmBody::ReleaseRequest {} => out.v([RELEASE_REQUEST]),
             SmBody::ReleaseReject { cause } => out.v([RELEASE_REJECT, cause.code()]),
             SmBody::ReleaseCommand { cause } => out.v([RELEASE_COMMAND, cause.code()]),
@@ -152,6 +160,8 @@ impl Sm {
             ESTABLISHMENT_REJECT => SmBody::EstablishmentReject { cause: cause? },
             MODIFICATION_REQUEST => SmBody::ModificationRequest {},
             MODIFICATION_REJECT => SmBody::ModificationReject { cause: cause? },
+            MODIFICATION_COMMAND => SmBody::ModificationCommand(FlowChange::decode(reader)?),
+            MODIFICATION_COMPLETE => SmBody::ModificationComplete {},
             RELEASE_REQUEST => SmBody::ReleaseRequest {},
             RELEASE_REJECT => SmBody::ReleaseReject { cause: cause? },
             RELEASE_COMMAND => SmBody::ReleaseCommand { cause: cause? },
@@ -252,13 +262,13 @@ fn rate_unit(code: u8) -> u64 {
     1000u64.pow(1 + step / 5) << (2 * (step % 5))
 }
 
-fn encode_rate(bits_per_second: u64) -> [u8; 3] {
+pub(super) fn encode_rate(bits_per_second: u64) -> [u8; 3] {
     let fit = |code| Some((code, u16::try_from(bits_per_second / rate_unit(code)).ok()?));
     let (code, units) = (1..).find_map(fit).expect("the largest unit is above 2^57");
     let [high, low] = units.to_be_bytes();
     [code, high, low]
 }
 
-fn decode_rate([code, high, low]: [u8; 3]) -> u64 {
+pub(super) fn decode_rate([code, high, low]: [u8; 3]) -> u64 {
     rate_unit(code).saturating_mul(u16::from_be_bytes([high, low]).into())
 }

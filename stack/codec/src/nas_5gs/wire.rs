@@ -58,6 +58,7 @@ pub mod iei {
     pub const MAPPED_BEARERS: u8 = 0x75;
     pub const IDENTITY: u8 = 0x77;
     pub const FLOW_DESCRIPTIONS: u8 = 0x79;
+    pub const QOS_RULES: u8 = 0x7a;
     pub const CONFIGURATION_OPTIONS: u8 = 0x7b;
     pub const REQUEST_TYPE: u8 = 0x80;
     pub const SESSION_TYPE: u8 = 0x90;

@@ -8,6 +8,11 @@ use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values}
 
 const CAUSE: FieldKind = FieldKind("cause", Values::Text);
 const SESSION: FieldKind = FieldKind("pdu_session_id", Values::Number);
+const FLOW: &[FieldKind] = &[
+    SESSION,
+    FieldKind("five_qi", Values::Number),
+    FieldKind("priority_level_arp", Values::Number),
+];
 const FALLBACK: &[FieldKind] = &[
     FieldKind("emergency_fallback_indicator", Values::Presence),
     FieldKind(
@@ -83,7 +88,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "PDU Session Resource Setup Request",
             "TS 38.413 §9.2.1.1",
-            &[SESSION],
+            FLOW,
         ),
         MessageKind::new(
             "PDU Session Resource Setup Response",
@@ -93,7 +98,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "PDU Session Resource Modify Request",
             "TS 38.413 §9.2.1.5",
-            &[SESSION],
+            FLOW,
         ),
         MessageKind::new(
             "PDU Session Resource Modify Response",

@@ -35,6 +35,8 @@ pub struct QosFlow {
     pub five_qi: u8,
     /// The priority level of the ARP.
     pub priority: u8,
+    /// Whether it may take another's resources. If not, others may take its own.
+    pub pre_emptive: bool,
     /// The guaranteed and maximum bit rates of a GBR flow.
     pub guaranteed: Option<BitRates>,
     /// The EPS bearer that the flow becomes in EPS.
@@ -292,10 +294,20 @@ impl Element for QosFlow {
     fn to_asn(self) -> Result<Self::Asn<'static>, Error> {
         let five_qi = asn::FiveQI(self.five_qi.into());
         let class = asn::NonDynamic5QIDescriptor::new(five_qi, None, None, None, None);
+        let (capability, vulnerability) = match self.pre_emptive {
+            true => (
+                asn::PreEmptionCapability::may_trigger_pre_emption,
+                asn::PreEmptionVulnerability::not_pre_emptable,
+            ),
+            false => (
+                asn::PreEmptionCapability::shall_not_trigger_pre_emption,
+                asn::PreEmptionVulnerability::pre_emptable,
+            ),
+        };
         let priority = asn::AllocationAndRetentionPriority::new(
             asn::PriorityLevelARP(self.priority),
-            asn::PreEmptionCapability::shall_not_trigger_pre_emption,
-            asn::PreEmptionVulnerability::pre_emptable,
+            capability,
+            vulnerability,
             None,
         );
         let guaranteed = self.guaranteed.map(|rates| {
@@ -319,10 +331,13 @@ impl Element for QosFlow {
         let asn::QosCharacteristics::nonDynamic5QI(class) = &qos.qos_characteristics else {
             return Err(DecodeError::Unsupported("a dynamic 5QI".to_owned()));
         };
+        let arp = &qos.allocation_and_retention_priority;
         Ok(Self {
             qfi: item.qos_flow_identifier.0 as u8,
             five_qi: class.five_qi.0 as u8,
-            priority: qos.allocation_and_retention_priority.priority_level_arp.0,
+            priority: arp.priority_level_arp.0,
+            pre_emptive: arp.pre_emption_capability
+                == asn::PreEmptionCapability::may_trigger_pre_emption,
             guaranteed: qos.gbr_qos_information.as_ref().map(|rates| BitRates {
                 uplink: rates.guaranteed_flow_bit_rate_ul.0,
                 downlink: rates.guaranteed_flow_bit_rate_dl.0,

@@ -269,6 +269,7 @@ pub fn ngap_cases() -> Vec<Case> {
                 qfi: 1,
                 five_qi: 9,
                 priority: 8,
+                pre_emptive: false,
                 guaranteed: None,
                 e_rab_id: Some(5),
             }],

@@ -347,6 +347,38 @@ fn session_cases() -> Vec<Case> {
             &["modification request"],
         ),
         session_case(
+            ModificationCommand(FlowChange::Create(GuaranteedFlow {
+                qfi: 2,
+                five_qi: 1,
+                guaranteed: VOICE.guaranteed.unwrap(),
+                filters: media_filter(),
+            })),
+            "PDU Session Modification Command",
+            &[
+                "Create new QoS rule",
+                "10.0.10.1",
+                "50001",
+                "6001",
+                "5QI: 1",
+                "GFBR uplink: 40 Kbps",
+                "MFBR downlink: 80 Kbps",
+                "QoS rule precedence: 1",
+            ],
+        ),
+        session_case(
+            ModificationCommand(FlowChange::Delete { deleted_qfi: 2 }),
+            "PDU Session Modification Command",
+            &[
+                "Delete existing QoS rule",
+                "Delete existing QoS flow description",
+            ],
+        ),
+        session_case(
+            ModificationComplete {},
+            "PDU Session Modification Complete",
+            &["modification complete"],
+        ),
+        session_case(
             ModificationReject { cause },
             "PDU Session Modification Reject",
             &["modification reject"],

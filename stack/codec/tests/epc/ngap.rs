@@ -66,6 +66,7 @@ fn wireshark_reads_every_message() {
         downlink: 7_000,
     });
     let flow = QosFlow {
+        pre_emptive: false,
         qfi: 1,
         five_qi: 9,
         priority: 8,
@@ -73,6 +74,7 @@ fn wireshark_reads_every_message() {
         e_rab_id: Some(5),
     };
     let voice = QosFlow {
+        pre_emptive: true,
         qfi: 2,
         five_qi: 1,
         guaranteed: rates,

@@ -15,6 +15,7 @@ use tokio::time::timeout;
 use super::directory::ContextId;
 use super::smf::Sessions;
 use super::{Amf, context_transfer};
+use crate::core::gateway::Notice;
 use crate::sap::Sap;
 use crate::security::NasSecurity5gs;
 
@@ -32,9 +33,16 @@ pub enum Input {
     N2(Box<ngap::Message>),
     /// A message from this MME.
     N26(SocketAddrV4, Box<gtpv2::Message>),
-    DownlinkData,
+    /// The UPF has news of this PDU session.
+    Session(u8, Notice),
     /// The subscriber has registered again, in another context.
     Superseded,
+}
+
+/// What starts a procedure.
+pub enum Request {
+    Ue(Box<Message>),
+    Session(u8, Notice),
 }
 
 /// A UE-associated N2 connection, and where it came from.
@@ -94,6 +102,8 @@ pub struct Ue {
     pub has_downlink_data: bool,
     /// The messages that no procedure has taken yet.
     pub backlog: VecDeque<Message>,
+    /// What others want done, which waits for the gNB to have a context.
+    pub errands: VecDeque<Request>,
 }
 
 impl Ue {
@@ -121,6 +131,7 @@ impl Ue {
             has_gnb_context: false,
             has_downlink_data: false,
             backlog: VecDeque::new(),
+            errands: VecDeque::new(),
         }
     }
 
@@ -175,13 +186,16 @@ impl Ue {
         (answer.await).unwrap_or(Err(Abort::Release(Cause::Unspecified)))
     }
 
-    /// The next message that no procedure has taken.
-    pub async fn next_request(&mut self) -> Result<Message, Abort> {
+    /// The next request that no procedure has taken.
+    pub async fn next_request(&mut self) -> Result<Request, Abort> {
         loop {
-            match self.backlog.pop_front() {
-                Some(request) => return Ok(request),
-                None => self.next().await?,
-            };
+            if let Some(message) = self.backlog.pop_front() {
+                return Ok(Request::Ue(Box::new(message)));
+            }
+            if let Some(errand) = self.errands.pop_front() {
+                return Ok(errand);
+            }
+            self.next().await?;
         }
     }
 
@@ -236,7 +250,10 @@ impl Ue {
             Input::Connected(n2, nas) => return Err(Abort::Reconnected(n2, nas)),
             Input::Superseded => return Err(Abort::Superseded),
             Input::N26(mme, message) => context_transfer::take(self, mme, &message)?,
-            Input::DownlinkData => self.has_downlink_data = !self.has_gnb_context,
+            Input::Session(_, Notice::DownlinkData) => {
+                self.has_downlink_data = !self.has_gnb_context
+            }
+            Input::Session(id, notice) => self.errands.push_back(Request::Session(id, notice)),
         }
         Ok(None)
     }

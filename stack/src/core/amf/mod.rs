@@ -20,6 +20,7 @@ mod service_request;
 mod smf;
 mod udm;
 mod ue;
+mod voice_flow;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -64,6 +65,8 @@ pub struct Config {
     pub emergency_numbers: Vec<EmergencyNumber>,
     /// Whether it offers IMS voice, without which a voice-centric UE leaves (TS 24.501 §4.3.2).
     pub ims_voice: bool,
+    /// Whether it offers and grants emergency PDU sessions.
+    pub emergency_services: bool,
     /// Whether it offers emergency services fallback.
     pub emergency_fallback: bool,
     /// Whether it hands its UEs' contexts to an MME.

@@ -20,6 +20,7 @@ pub async fn run(ue: &mut Ue, transport: UplinkTransport) -> Result<(), Abort> {
             options,
         } => {
             let wish = Wish {
+                is_emergency: transport.request_type == Some(RequestType::InitialEmergency),
                 dnn: transport.dnn.as_deref(),
                 session_type: *session_type,
                 options: options.as_deref(),
@@ -27,6 +28,10 @@ pub async fn run(ue: &mut Ue, transport: UplinkTransport) -> Result<(), Abort> {
             };
             if exists {
                 release(ue, request.session, None).await?;
+            }
+            // A UE that asks for a second emergency session has lost the first (§6.4.1.7 a).
+            if let Some(stale) = ue.sessions.emergency().filter(|_| wish.is_emergency) {
+                release(ue, stale, None).await?;
             }
             match create(ue, request.session, transport.request_type, &wish) {
                 Ok(accept) => return establish(ue, &request, accept).await,
@@ -44,7 +49,9 @@ pub async fn run(ue: &mut Ue, transport: UplinkTransport) -> Result<(), Abort> {
         SmBody::ModificationRequest {} => SmBody::ModificationReject {
             cause: SmCause::ServiceOptionNotSupported,
         },
-        SmBody::ReleaseComplete {} | SmBody::Status { .. } => return Ok(()),
+        SmBody::ModificationComplete {} | SmBody::ReleaseComplete {} | SmBody::Status { .. } => {
+            return Ok(());
+        }
         _ => SmBody::Status {
             cause: SmCause::MessageTypeNotImplemented,
         },
@@ -70,14 +77,18 @@ fn open(ue: &mut Ue, transport: &UplinkTransport) -> Option<Sm> {
     None
 }
 
-/// The SMF's answer to a request, traced, and wrapped and protected by the AMF.
 fn answer(ue: &mut Ue, request: &Sm, body: SmBody) -> Vec<u8> {
-    let payload = Sm { body, ..*request }.encode();
+    wrap(ue, &Sm { body, ..*request })
+}
+
+/// A message of the SMF's, traced, and wrapped and protected by the AMF.
+pub fn wrap(ue: &mut Ue, message: &Sm) -> Vec<u8> {
+    let payload = message.encode();
     ue.tap(Direction::Downlink, &payload, &[]);
     ue.protect(&Message::DlNasTransport {
         payload_type: PayloadType::SessionManagement,
         payload,
-        session: Some(request.session),
+        session: Some(message.session),
         cause: None,
     })
 }
@@ -96,13 +107,16 @@ fn create(
     let subscription = match (&ue.registration, request_type) {
         _ if !SESSION_IDS.contains(&id) => return Err(SmCause::InvalidSession),
         (Some(registration), None | Some(RequestType::Initial)) => &registration.subscription,
+        (Some(registration), _) if wish.is_emergency && ue.amf.config.emergency_services => {
+            &registration.subscription
+        }
         (_, Some(RequestType::Existing | RequestType::ExistingEmergency)) => {
             return Err(SmCause::SessionDoesNotExist);
         }
         _ => return Err(SmCause::ServiceOptionNotSupported),
     };
     let inbox = ue.amf.directory.borrow().contexts[&ue.id].inbox.clone();
-    let notify = Box::new(move || inbox.send(Input::DownlinkData));
+    let notify = Box::new(move |notice| inbox.send(Input::Session(id, notice)));
     ue.sessions.create(id, wish, subscription, notify)
 }
 

@@ -9,7 +9,7 @@ use super::{SLICE, authentication, context_setup, security_mode, udm};
 
 pub async fn run(ue: &mut Ue, mut request: RegistrationRequest) -> Result<(), Abort> {
     let is_update = match request.registration_type {
-        // No emergency service is offered here, so the UE should look for another cell.
+        // Only a registered UE gets emergency services here, so this one should look elsewhere.
         RegistrationType::Emergency => return Err(turn_away(ue)),
         RegistrationType::Mobility | RegistrationType::Periodic => true,
         RegistrationType::Initial | RegistrationType::Other(_) => false,
@@ -134,18 +134,15 @@ async fn accept(
     request: &RegistrationRequest,
 ) -> Result<(), Abort> {
     let (config, private) = (&ue.amf.config, &request.private);
+    let offer = |is_offered| if is_offered { Offer::Nr } else { Offer::None };
     let accept = Message::RegistrationAccept(RegistrationAccept {
         guti: Some(registration.guti),
         tracking_areas: vec![registration.tracking_area],
         slices: vec![SLICE],
         features: Features {
             ims_voice: config.ims_voice,
-            emergency_services: Offer::None,
-            emergency_fallback: if config.emergency_fallback {
-                Offer::Nr
-            } else {
-                Offer::None
-            },
+            emergency_services: offer(config.emergency_services),
+            emergency_fallback: offer(config.emergency_fallback),
             interworking_without_n26: !config.n26,
         },
         session_status: private.session_status.map(|_| ue.sessions.status()),

@@ -9,19 +9,20 @@ use mayday_codec::diameter::Subscription;
 use mayday_codec::gtpu::Teid;
 use mayday_codec::gtpv2::{Bearer, Interface, PdnConnection};
 use mayday_codec::nas::PdnType;
-use mayday_codec::nas_5gs::{SessionAccept, SmCause};
+use mayday_codec::nas_5gs::{GuaranteedFlow, SessionAccept, SmCause};
 use mayday_codec::ngap::{BitRates, QosFlow, SessionSetUp, SessionToSetUp};
-use mayday_codec::qos::Qos;
+use mayday_codec::qos::{Qos, Tft};
 
 use super::SLICE;
-use crate::core::gateway::{Anchor, EMERGENCY_APN, PduSession, PduSessionRequest};
+use crate::core::gateway::{Anchor, EMERGENCY_APN, Notice, PduSession, PduSessionRequest};
 
 /// TS 24.007 §11.2.3.1b.
 pub const SESSION_IDS: RangeInclusive<u8> = 1..=15;
 /// The EPS bearer identities that are given out. The rest are left for an emergency call in EPS.
 const BEARER_IDS: RangeInclusive<u8> = 5..=10;
-/// The flow of the default QoS rule, and a session's only one.
+/// The flow of the default QoS rule, and that of a call's speech.
 const QFI: u8 = 1;
+const VOICE_QFI: u8 = 2;
 /// The well-known name of GSMA IR.92.
 const IMS_DNN: &str = "ims";
 
@@ -38,15 +39,36 @@ struct Session {
     bearer: u8,
     /// Whether the UE and the gNB have been told of that bearer.
     is_mapped: bool,
+    /// The rates of its voice flow, during a call.
+    voice: Option<BitRates>,
 }
 
 /// What a UE asks for.
 pub struct Wish<'a> {
+    pub is_emergency: bool,
     pub dnn: Option<&'a str>,
     pub session_type: Option<PdnType>,
     pub options: Option<&'a [u8]>,
     /// Whether the session is to follow the UE to EPS.
     pub may_move: bool,
+}
+
+impl<'a> Wish<'a> {
+    /// Any name but that of the IMS leads to the lab's one data network. Only an emergency request
+    /// gets the emergency one, whatever it names (TS 23.501 §5.16.4.9).
+    fn grant(&self, subscription: &'a Subscription) -> Result<(&'a str, Qos), SmCause> {
+        if self.is_emergency {
+            return Ok((EMERGENCY_APN, Qos::EMERGENCY));
+        }
+        let named = self.dnn.filter(|name| !name.is_empty());
+        let dnn = named.unwrap_or(&subscription.apn);
+        let five_qi = match dnn.to_ascii_lowercase().as_str() {
+            EMERGENCY_APN => return Err(SmCause::UnknownDnn),
+            IMS_DNN => Qos::IMS_SIGNALLING,
+            _ => subscription.qci,
+        };
+        Ok((dnn, Qos::ordinary(five_qi, subscription.priority)))
+    }
 }
 
 impl Sessions {
@@ -57,13 +79,12 @@ impl Sessions {
         }
     }
 
-    /// Any name but that of the IMS leads to the lab's one data network.
     pub fn create(
         &mut self,
         id: u8,
         wish: &Wish,
         subscription: &Subscription,
-        on_downlink_data: Box<dyn Fn()>,
+        notify: Box<dyn Fn(Notice)>,
     ) -> Result<SessionAccept, SmCause> {
         let cause = match wish.session_type {
             None | Some(PdnType::Ipv4) => None,
@@ -71,27 +92,18 @@ impl Sessions {
             Some(PdnType::Ipv6) => return Err(SmCause::Ipv4OnlyAllowed),
             Some(PdnType::Other(_)) => return Err(SmCause::UnknownSessionType),
         };
-        let dnn = wish
-            .dnn
-            .filter(|name| !name.is_empty())
-            .unwrap_or(&subscription.apn);
-        let five_qi = match dnn.to_ascii_lowercase().as_str() {
-            EMERGENCY_APN => return Err(SmCause::UnknownDnn),
-            IMS_DNN => Qos::IMS_SIGNALLING,
-            _ => subscription.qci,
-        };
+        let (dnn, qos) = wish.grant(subscription)?;
         let is_free = |bearer: &u8| self.by_id.values().all(|it| it.bearer != *bearer);
         let bearer = { BEARER_IDS }
             .find(is_free)
             .ok_or(SmCause::InsufficientResources)?;
-        let qos = Qos::ordinary(five_qi, subscription.priority);
         let request = PduSessionRequest {
             dnn,
             options: wish.options,
             qfi: QFI,
             bearer,
             qos,
-            on_downlink_data,
+            notify,
         };
         let session = Session {
             anchored: self
@@ -103,6 +115,7 @@ impl Sessions {
             maximum_bit_rate: subscription.maximum_bit_rate,
             bearer,
             is_mapped: wish.may_move,
+            voice: None,
         };
         let accept = session.accept(cause);
         self.by_id.insert(id, session);
@@ -119,6 +132,39 @@ impl Sessions {
         let ended = self.by_id.iter().filter(|(id, _)| status & 1 << **id == 0);
         ended.for_each(|(_, session)| self.anchor.delete(session.anchored.id));
         self.by_id.retain(|id, _| status & 1 << id != 0);
+    }
+
+    /// The identity of the emergency session, if there is one.
+    pub fn emergency(&self) -> Option<u8> {
+        let mut sessions = self.by_id.iter();
+        sessions.find_map(|(id, it)| (it.dnn == EMERGENCY_APN).then_some(*id))
+    }
+
+    /// Gives a session a flow for speech, as the gNB and the UE are to see it.
+    pub fn add_voice(
+        &mut self,
+        id: u8,
+        filters: Tft,
+        guaranteed: BitRates,
+    ) -> Option<(QosFlow, GuaranteedFlow)> {
+        let session = self.by_id.get_mut(&id)?;
+        session.voice = Some(guaranteed);
+        self.anchor
+            .set_voice_flow(session.anchored.id, Some(VOICE_QFI));
+        let flow = GuaranteedFlow {
+            qfi: VOICE_QFI,
+            five_qi: Qos::VOICE,
+            guaranteed,
+            filters,
+        };
+        Some((session.voice_flow()?, flow))
+    }
+
+    /// Takes that flow away, and gives its QFI if the session had it.
+    pub fn remove_voice(&mut self, id: u8) -> Option<u8> {
+        let session = self.by_id.get_mut(&id)?;
+        self.anchor.set_voice_flow(session.anchored.id, None);
+        session.voice.take().map(|_| VOICE_QFI)
     }
 
     /// What a gNB needs to carry them.
@@ -169,19 +215,35 @@ impl Session {
         }
     }
 
+    fn default_flow(&self) -> QosFlow {
+        QosFlow {
+            qfi: QFI,
+            five_qi: self.qos.qci,
+            priority: self.qos.priority,
+            pre_emptive: self.qos.pre_emptive,
+            guaranteed: None,
+            e_rab_id: self.eps_bearer(),
+        }
+    }
+
+    /// It has its session's ARP, and no bearer in EPS.
+    fn voice_flow(&self) -> Option<QosFlow> {
+        Some(QosFlow {
+            qfi: VOICE_QFI,
+            five_qi: Qos::VOICE,
+            guaranteed: Some(self.voice?),
+            e_rab_id: None,
+            ..self.default_flow()
+        })
+    }
+
     fn resource(&self, id: u8) -> SessionToSetUp {
         SessionToSetUp {
             id,
             slice: SLICE,
             maximum_bit_rate: Some(self.maximum_bit_rate),
             upf: self.anchored.n3,
-            flows: vec![QosFlow {
-                qfi: QFI,
-                five_qi: self.qos.qci,
-                priority: self.qos.priority,
-                guaranteed: None,
-                e_rab_id: self.eps_bearer(),
-            }],
+            flows: Vec::from_iter([self.default_flow()].into_iter().chain(self.voice_flow())),
             nas: None,
         }
     }

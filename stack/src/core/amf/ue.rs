@@ -7,8 +7,9 @@ use std::time::Duration;
 use mayday_codec::nas_5gs::Message;
 use mayday_codec::ngap::{self, Cause};
 
-use super::connection::{Abort, Ue};
-use super::{paging, pdu_session, registration, service_request};
+use super::connection::{Abort, Request, Ue};
+use super::{paging, pdu_session, registration, service_request, voice_flow};
+use crate::core::gateway::Notice;
 
 /// How long an MME has to move the sessions (TS 23.502 §4.11.1.3.2 step 6).
 const GUARD_TIME: Duration = Duration::from_secs(10);
@@ -37,8 +38,14 @@ async fn serve_connection(ue: &mut Ue, initial: &[u8]) -> Result<Infallible, Abo
     ue.is_secure = false;
     ue.backlog = ue.open(initial).into_iter().collect();
     while ue.has_gnb_context || !ue.backlog.is_empty() {
-        let request = ue.next_request().await?;
-        match serve_request(ue, request).await {
+        let outcome = match ue.next_request().await? {
+            Request::Ue(request) => serve_request(ue, *request).await,
+            Request::Session(id, Notice::VoiceStarts(filters, rates)) => {
+                voice_flow::start(ue, id, filters, rates).await
+            }
+            Request::Session(id, _) => voice_flow::end(ue, id).await,
+        };
+        match outcome {
             Ok(()) | Err(Abort::Overtaken) => {}
             Err(abort) => return Err(abort),
         }

@@ -7,7 +7,8 @@ use std::net::Ipv4Addr;
 use std::rc::Rc;
 
 use mayday_codec::gtpu::{Endpoint, GPdu, Teid};
-use mayday_codec::qos::Qos;
+use mayday_codec::qos::{Qos, Tft};
+use mayday_codec::s1ap::BitRates;
 use mayday_codec::{Layer, diameter};
 
 use super::pgw::{Path, Pgw, Session, address_of, answer_options};
@@ -33,8 +34,19 @@ pub struct PduSessionRequest<'a> {
     pub bearer: u8,
     /// Its treatment.
     pub qos: Qos,
-    /// Called for the first packet that finds the UE idle. It must not call the anchor.
-    pub on_downlink_data: Box<dyn Fn()>,
+    /// It must not call the anchor.
+    pub notify: Box<dyn Fn(Notice)>,
+}
+
+/// What an SMF is told of a session.
+#[derive(Debug, Clone)]
+pub enum Notice {
+    /// The first packet has come that finds the UE idle.
+    DownlinkData,
+    /// A call wants a flow for these packets, at this rate (TS 23.502 §4.3.3.2 step 1b).
+    VoiceStarts(Tft, BitRates),
+    /// That call is over.
+    VoiceEnds,
 }
 
 /// What it gets.
@@ -111,7 +123,8 @@ impl Anchor {
                 gnb: None,
                 buffer: Vec::new(),
                 awaits_gnb: true,
-                on_downlink_data: request.on_downlink_data,
+                voice_qfi: None,
+                notify: request.notify,
             },
             voice: None,
         })?;
@@ -141,6 +154,14 @@ impl Anchor {
             for packet in buffer.drain(..) {
                 tunnel.inspect(|gnb| send_on_n3(&pgw.n3, *gnb, *qfi, &packet));
             }
+        }
+    }
+
+    /// Names the flow of a session's speech. With none, the default flow carries it.
+    pub fn set_voice_flow(&self, id: Teid, qfi: Option<u8>) {
+        let sessions = &mut self.0.borrow_mut().sessions;
+        if let Some(Path::FiveGs { voice_qfi, .. }) = sessions.get_mut(&id).map(|it| &mut it.path) {
+            *voice_qfi = qfi;
         }
     }
 

@@ -13,7 +13,7 @@ use mayday_codec::Layer;
 use mayday_codec::gtpu::{Endpoint, GPdu, Teid};
 use mayday_codec::gtpv2::{Elements, Kind, Message};
 
-pub use self::anchor::{Anchor, PduSession, PduSessionRequest, spawn as spawn_pgw};
+pub use self::anchor::{Anchor, Notice, PduSession, PduSessionRequest, spawn as spawn_pgw};
 pub use self::sgw::spawn as spawn_sgw;
 use crate::backhaul::{Backhaul, Sender, Socket, port};
 use crate::trace::{Node, Trace};

@@ -7,6 +7,7 @@ use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind};
 use mayday_codec::qos::{Qos, Tft};
 use mayday_codec::s1ap::BitRates;
 
+use super::Notice;
 use super::pgw::{Path, Pgw, session_at};
 
 /// Marks a session's identifier as that of its voice bearer.
@@ -84,10 +85,14 @@ impl Pgw {
             tft: tft.clone(),
             bearer: None,
         });
-        let Path::Eps { sgw_control, .. } = session.path else {
-            return None;
-        };
         let (uplink, downlink) = (media.bit_rate.into(), media.bit_rate.into());
+        let sgw_control = match &session.path {
+            Path::Eps { sgw_control, .. } => *sgw_control,
+            Path::FiveGs { notify, .. } => {
+                notify(Notice::VoiceStarts(tft, BitRates { uplink, downlink }));
+                return Some(());
+            }
+        };
         let here = Interface::S5uPgw.at(self.tunnels.node.address(), Teid(teid.0 | VOICE_TUNNEL));
         let bearer = Bearer {
             qos: Some(Qos {
@@ -122,9 +127,13 @@ impl Pgw {
     }
 
     fn end_voice(&mut self, teid: Teid) {
-        let voice = (self.sessions.get_mut(&teid)).and_then(|session| session.voice.take());
-        if let Some((id, _)) = voice.and_then(|voice| voice.bearer) {
-            self.delete_bearer(teid, id);
+        let Some(session) = self.sessions.get_mut(&teid) else {
+            return;
+        };
+        match (session.voice.take().map(|it| it.bearer), &session.path) {
+            (Some(_), Path::FiveGs { notify, .. }) => notify(Notice::VoiceEnds),
+            (Some(Some((id, _))), _) => self.delete_bearer(teid, id),
+            _ => {}
         }
     }
 

@@ -9,7 +9,7 @@ use mayday_codec::pco;
 use mayday_codec::qos::Qos;
 
 use super::pcrf::Voice;
-use super::{ADDRESS, EMERGENCY_APN, MTU, Tunnels};
+use super::{ADDRESS, EMERGENCY_APN, MTU, Notice, Tunnels};
 use crate::backhaul::Sender;
 use crate::sap::SapSender;
 use crate::trace::{Role, Trace};
@@ -47,11 +47,12 @@ pub enum Path {
     },
     FiveGs {
         qfi: u8,
+        voice_qfi: Option<u8>,
         gnb: Option<Endpoint>,
         buffer: Vec<Vec<u8>>,
         /// Whether a tunnel to a gNB is to be expected without a further notification.
         awaits_gnb: bool,
-        on_downlink_data: Box<dyn Fn()>,
+        notify: Box<dyn Fn(Notice)>,
     },
 }
 

@@ -10,7 +10,7 @@ use mayday_codec::qos::Qos;
 
 use super::pcrf::VOICE_TUNNEL;
 use super::pgw::{Path, Pgw, address_of, session_at};
-use super::{ADDRESS, BUFFER_SIZE};
+use super::{ADDRESS, BUFFER_SIZE, Notice};
 use crate::backhaul::{Sender, port};
 use crate::trace::{Medium, Node, Role};
 
@@ -50,20 +50,26 @@ impl Pgw {
             }
             Path::FiveGs {
                 qfi,
+                voice_qfi,
                 gnb: Some(gnb),
                 ..
-            } => send_on_n3(&self.n3, *gnb, *qfi, packet),
+            } => send_on_n3(
+                &self.n3,
+                *gnb,
+                voice.and(*voice_qfi).unwrap_or(*qfi),
+                packet,
+            ),
             Path::FiveGs {
                 buffer,
                 awaits_gnb,
-                on_downlink_data,
+                notify,
                 ..
             } => {
                 if buffer.len() < BUFFER_SIZE {
                     buffer.push(packet.to_vec());
                 }
                 if !std::mem::replace(awaits_gnb, true) {
-                    on_downlink_data();
+                    notify(Notice::DownlinkData);
                 }
             }
         }

@@ -1,7 +1,8 @@
-//! A call from LTE: what was dialled, and in which domain to try it
+//! A call: what was dialled, and in which domain to try it
 //! (TS 23.167 annex H, TS 24.301 §5.3.7).
 
 pub mod ecall;
+pub mod on_nr;
 
 mod circuit;
 mod packet;
@@ -16,11 +17,20 @@ use super::user::User;
 /// Emergency numbers on any network (TS 22.101 §10.1.1).
 const ALWAYS_EMERGENCY: [&str; 2] = ["112", "911"];
 
+/// What came of an attempt over the IMS.
+#[derive(PartialEq, Eq)]
+pub enum Outcome {
+    /// The call was answered, or the user gave it up.
+    Over,
+    /// The user still waits for help.
+    Failed,
+}
+
 pub async fn run(emm: &mut Emm, geran: &mut Geran) -> Result<(), SwitchedOff> {
     let destination = destination(&emm.user, &emm.emergency_numbers);
     if let Destination::Emergency { category } = destination
         && tries_ims_first(emm)
-        && packet::run(emm, category).await? == packet::Outcome::Over
+        && packet::run(emm, category).await? == Outcome::Over
     {
         return Ok(());
     }
@@ -49,4 +59,22 @@ pub fn destination(user: &User, announced: &[EmergencyNumber]) -> Destination {
         }
         None => Destination::Number(number),
     }
+}
+
+/// Has the IMS client call on the emergency connection, unless the attempt has ended already.
+fn start(user: &User, category: Option<u8>) -> Result<(), Outcome> {
+    if !user.wants_call() {
+        return Err(Outcome::Over);
+    }
+    (user.host.call(category, true).then_some(())).ok_or(Outcome::Failed)
+}
+
+/// Once the IMS client has finished.
+fn finish(user: &User) -> Outcome {
+    let call = user.host.ims_call();
+    if !call.was_answered && !call.has_hung_up {
+        return Outcome::Failed;
+    }
+    user.end_call(call.has_hung_up);
+    Outcome::Over
 }

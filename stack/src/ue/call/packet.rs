@@ -1,16 +1,9 @@
 //! An emergency call over the IMS, on a connection of its own (TS 23.167 §7.1.1, annex H.4).
 
+use super::Outcome;
 use crate::ue::emm::{Emm, pdn_connectivity};
 use crate::ue::handset::{SwitchedOff, attend, conclude};
 use crate::ue::host::Purpose;
-
-#[derive(PartialEq, Eq)]
-pub enum Outcome {
-    /// The call was answered, or the user gave it up.
-    Over,
-    /// The user still waits for help.
-    Failed,
-}
 
 pub async fn run(emm: &mut Emm, category: Option<u8>) -> Result<Outcome, SwitchedOff> {
     emm.is_in_emergency = true;
@@ -30,19 +23,11 @@ pub async fn run(emm: &mut Emm, category: Option<u8>) -> Result<Outcome, Switche
 
 /// Keeps the UE reachable for as long as the IMS client has the call.
 async fn talk(emm: &mut Emm, category: Option<u8>) -> Result<Outcome, SwitchedOff> {
-    if !emm.user.wants_call() {
-        return Ok(Outcome::Over);
-    }
-    if !emm.user.host.call(category, true) {
-        return Ok(Outcome::Failed);
+    if let Err(outcome) = super::start(&emm.user, category) {
+        return Ok(outcome);
     }
     while !emm.user.host.ims_call().is_finished {
         attend(emm).await?;
     }
-    let call = emm.user.host.ims_call();
-    if !call.was_answered && !call.has_hung_up {
-        return Ok(Outcome::Failed);
-    }
-    emm.user.end_call(call.has_hung_up);
-    Ok(Outcome::Over)
+    Ok(super::finish(&emm.user))
 }

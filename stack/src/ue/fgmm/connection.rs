@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use mayday_codec::identity::FiveGGuti;
-use mayday_codec::nas_5gs::{Message, PayloadType, Sm, SmBody};
+use mayday_codec::nas_5gs::{FlowChange, Message, PayloadType, Sm, SmBody};
+use mayday_codec::qos::Qos;
 use tokio::time::{Instant, timeout};
 
 use super::{Failure, Fgmm};
@@ -143,7 +144,7 @@ impl Fgmm {
         None
     }
 
-    /// Takes a 5GSM message out of its transport, and obeys a release.
+    /// Takes a 5GSM message out of its transport, and obeys a command.
     fn unwrap(&mut self, message: Message) -> Option<Event> {
         let Message::DlNasTransport {
             payload_type: PayloadType::SessionManagement,
@@ -155,10 +156,19 @@ impl Fgmm {
             return Some(Event::Mobility(Box::new(message)));
         };
         let message = Sm::decode(payload).ok()?;
-        if let SmBody::ReleaseCommand { .. } = message.body {
-            let complete = self.sessions.release(&message);
+        let answer = match &message.body {
+            SmBody::ReleaseCommand { .. } => Some(self.sessions.release(&message)),
+            SmBody::ModificationCommand(change) => {
+                if matches!(change, FlowChange::Create(flow) if flow.five_qi == Qos::VOICE) {
+                    self.user.host.note_voice_bearer();
+                }
+                Some(self.sessions.modify(&message, change))
+            }
+            _ => None,
+        };
+        if let Some(answer) = answer {
             self.keep_sessions(u16::MAX);
-            self.send(&super::pdu_session::transport(&complete, None));
+            self.send(&super::pdu_session::transport(&answer, None));
         }
         Some(Event::Session(Box::new(message)))
     }

@@ -83,6 +83,8 @@ pub struct Fgmm {
     pub is_barred: bool,
     pub registration: Option<Registration>,
     pub sessions: Sessions,
+    /// From dialling an emergency call on NR until it is over.
+    pub is_in_emergency: bool,
     /// It outlives a registration.
     guti: Option<FiveGGuti>,
     security: Security,
@@ -117,6 +119,7 @@ impl Fgmm {
             is_barred: false,
             registration: None,
             sessions: Sessions::default(),
+            is_in_emergency: false,
             guti: config.habits.foreign_guti.then_some(FOREIGN_GUTI),
             security: Security::default(),
             idle_since: Instant::now(),

@@ -1,4 +1,5 @@
-//! PDU session establishment at the UE, in NAS transports (TS 24.501 §5.4.5, §6.4.1).
+//! PDU session establishment and release at the UE, in NAS transports (TS 24.501 §5.4.5, §6.4.1,
+//! §6.4.3).
 
 use mayday_codec::nas_5gs::*;
 
@@ -8,6 +9,7 @@ use crate::ue::emm::{Link, Timer};
 use crate::ue::host::Purpose;
 
 const T3580: Timer = Timer("T3580", 16);
+const T3582: Timer = Timer("T3582", 16);
 
 pub async fn establish(fgmm: &mut Fgmm, purpose: Purpose) -> Result<(), Failure> {
     if fgmm.link == Link::Idle {
@@ -39,13 +41,38 @@ pub async fn establish(fgmm: &mut Fgmm, purpose: Purpose) -> Result<(), Failure>
     Ok(())
 }
 
+/// Whatever the network answers, the UE has no more use for the session.
+pub async fn release(fgmm: &mut Fgmm, purpose: Purpose) -> Result<(), Failure> {
+    if !fgmm.sessions.has(purpose) {
+        return Ok(());
+    }
+    let request = fgmm.sessions.request(purpose, SmBody::ReleaseRequest {});
+    let outcome = async {
+        if fgmm.link == Link::Idle {
+            service_request::run(fgmm).await?;
+        }
+        fgmm.send(&transport(&request, None));
+        let answer = fgmm.await_outcome(T3582, |event| {
+            matches!(event, Event::Session(it) if it.transaction == request.transaction)
+                .then_some(())
+        });
+        answer.await
+    };
+    let outcome = outcome.await;
+    fgmm.keep_sessions(!(1 << request.session));
+    outcome
+}
+
 /// A request for a new session says what that is for.
 pub(super) fn transport(message: &Sm, new: Option<Purpose>) -> Message {
     Message::UlNasTransport(UplinkTransport {
         payload_type: PayloadType::SessionManagement,
         payload: message.encode(),
         session: Some(message.session),
-        request_type: new.map(|_| RequestType::Initial),
+        request_type: new.map(|purpose| match purpose {
+            Purpose::Emergency => RequestType::InitialEmergency,
+            _ => RequestType::Initial,
+        }),
         dnn: new.and_then(Purpose::apn).map(str::to_owned),
     })
 }

@@ -15,6 +15,7 @@ const T3517: Timer = Timer("T3517", 15);
 pub async fn run(fgmm: &mut Fgmm) -> Result<(), Failure> {
     let uplink_data = fgmm.uplink_data();
     let (service_type, cause) = match (fgmm.is_paged, uplink_data) {
+        _ if fgmm.is_in_emergency => (ServiceType::Emergency, EstablishmentCause::Emergency),
         (true, _) => (ServiceType::MobileTerminated, EstablishmentCause::MtAccess),
         (false, Some(_)) => (ServiceType::Data, EstablishmentCause::MoData),
         (false, None) => (ServiceType::Signalling, EstablishmentCause::MoSignalling),

@@ -44,6 +44,7 @@ fn restart(bench: &Bench, seed: u64, edit: impl FnOnce(&mut amf::Config)) -> gat
         integrity: mme.integrity,
         emergency_numbers: mme.emergency_numbers,
         ims_voice: true,
+        emergency_services: false,
         emergency_fallback: true,
         n26: true,
         update_minutes: 50,
