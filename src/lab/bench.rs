@@ -177,18 +177,18 @@ impl Bench {
             }),
             delay: Duration::from_secs_f64(settings.delay_us.unwrap_or(delay_us) / 1e6),
         };
-        if plan.has(CellName::Lte) {
-            let rate = enb::sample_rate(settings.bandwidth);
-            let radio = self.medium.radio(Side::Ue, CellName::Lte, rate, site);
-            self.stations
-                .push(Box::new(lte_ue::LteUe::new(radio, handset.lte)));
+        let mut radio = |cell, rate| {
+            let medium = &mut self.medium;
+            (plan.has(cell)).then(|| medium.radio(Side::Ue, cell, rate, site))
+        };
+        let lte_radio = radio(CellName::Lte, enb::sample_rate(settings.bandwidth));
+        let ms = radio(CellName::Gsm, bts::SAMPLE_RATE).map(|it| ms::Ms::new(it, handset.gsm));
+        if let Some(radio) = lte_radio {
+            let ue = lte_ue::LteUe::new(radio, handset.lte, ms.as_ref().map(ms::Ms::radio));
+            self.stations.push(Box::new(ue));
         }
-        if plan.has(CellName::Gsm) {
-            let radio = self
-                .medium
-                .radio(Side::Ue, CellName::Gsm, bts::SAMPLE_RATE, site);
-            self.stations
-                .push(Box::new(ms::Ms::new(radio, handset.gsm)));
+        if let Some(ms) = ms {
+            self.stations.push(Box::new(ms));
         }
         if plan.has(CellName::Nr) {
             let rate = gnb::sample_rate(&settings.nr.cell().carrier);

@@ -16,7 +16,8 @@ macro_rules! embed {
 
 /// The scenarios, in the order that `list` and `run --all` take them.
 pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back",
-    "csfb-emergency-connected", "csfb-mo", "csfb-mt", "csfb-return-then-mt",
+    "csfb-emergency-connected", "csfb-emergency-measured", "csfb-emergency-cco",
+    "csfb-mo", "csfb-mt", "csfb-return-then-mt",
     "csfb-return-reselection", "csfb-rejected", "csfb-no-target",
     "csfb-lauless-stale-hlr", "csfb-lauless-msc-update", "csfb-lauless-sgs-null", "ecall-legacy", "ecall-pec",
     "ims-emergency", "nr-register", "nr-emergency",

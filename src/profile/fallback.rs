@@ -11,6 +11,9 @@ pub struct FallbackSettings {
     pub(super) priority_target: Wish,
     pub(super) emergency_target: Wish,
     pub(super) ignores_additional_indicator: bool,
+    pub(super) measurement: bool,
+    pub(super) system_information: bool,
+    pub(super) cell_change_order: bool,
     /// Who has the proposed CS Fallback Indicator for an emergency call.
     pub emergency_indicator: Uptake,
 }
@@ -76,6 +79,9 @@ impl Settings {
                 ignores_additional_indicator: fallback.ignores_additional_indicator,
                 expects_emergency_indicator: fallback.emergency_indicator == Uptake::On,
             },
+            measures: fallback.measurement,
+            sends_system_information: fallback.system_information,
+            orders_cell_change: fallback.cell_change_order,
         }
     }
 }

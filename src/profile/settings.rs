@@ -322,6 +322,9 @@ settings! {
     "gsm2.bsic", Any: gsm2.bsic = bsic;
     "gsm2.lac", Any: gsm2.lac = area_code;
     "gsm2.loss_db", Any: loss_db.gsm2 = loss;
+    "fallback.measurement", Any: fallback.measurement = switch;
+    "fallback.system_information", Any: fallback.system_information = switch;
+    "fallback.cell_change_order", Any: fallback.cell_change_order = switch;
     "fallback.ordinary_target", Any: fallback.ordinary_target = Wish::named;
     "fallback.priority_target", Any: fallback.priority_target = Wish::named;
     "fallback.emergency_target", Any: fallback.emergency_target = Wish::named;

@@ -28,7 +28,8 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
         .iter()
         .find(|frame| frame.step() == Some(Action::Dial.name()));
     let release = next(dial, &|frame| {
-        !frame.field("redirected_carrier_info").is_empty()
+        let is_command = frame.name() == "Mobility From EUTRA Command";
+        is_command || !frame.field("redirected_carrier_info").is_empty()
     });
     let target = match release.map(|frame| frame.event.from.role) {
         Some(Role::Gnb) => Role::Enb,

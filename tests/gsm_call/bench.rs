@@ -25,7 +25,7 @@ use mayday_stack::security::{Credentials, Key, Sqn};
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Body, Event, Message, Node, Role, Trace};
 use mayday_stack::ue::access::geran::{
-    Call, CsRegistration, Destination, Geran, Indication, Request,
+    Call, CsRegistration, Destination, Geran, Indication, Redirection, Request,
 };
 use mayday_stack::ue::usim::Usim;
 use mayday_stack::ue::{Habits, gsm};
@@ -58,6 +58,13 @@ const SECRETS: Credentials = Credentials::Milenage {
 };
 
 /// What a UE asks for when it has fallen back from LTE.
+pub fn redirect_to(carrier: u16) -> Redirection {
+    Redirection {
+        carriers: vec![arfcn(carrier)],
+        ..Redirection::default()
+    }
+}
+
 pub fn emergency_call(ue: usize) -> Call {
     let gummei = Gummei {
         plmn: Plmn::TEST,
@@ -65,7 +72,7 @@ pub fn emergency_call(ue: usize) -> Call {
         mme_code: 0x5a,
     };
     Call {
-        carriers: vec![arfcn(871)],
+        redirection: redirect_to(871),
         destination: Destination::Emergency { category: Some(1) },
         imsi: imsi(ue),
         imei: "001000000000016".parse().unwrap(),

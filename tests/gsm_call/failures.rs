@@ -6,7 +6,7 @@ use mayday_hardware::radio::air::Site;
 use mayday_stack::runtime::block_on;
 use mayday_stack::ue::access::geran::{Call, Destination, Request};
 
-use crate::bench::{Bench, Setup, arfcn, emergency_call};
+use crate::bench::{Bench, Setup, arfcn, emergency_call, redirect_to};
 
 async fn in_a_call() -> Bench {
     let mut bench = Bench::new(Setup::default());
@@ -22,7 +22,7 @@ fn a_redirect_to_a_silent_carrier_ends_on_the_ues_own_list() {
         bench.dial(
             0,
             Call {
-                carriers: vec![arfcn(600)],
+                redirection: redirect_to(600),
                 ..emergency_call(0)
             },
         );

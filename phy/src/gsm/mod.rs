@@ -18,11 +18,13 @@ mod modem;
 mod ms;
 mod multiframe;
 mod multiplexer;
+mod neighbour;
 mod scan;
 mod timing;
 
 pub use bts::{BtsPhy, Chart};
 pub use ms::MsPhy;
 pub use multiframe::Purpose;
+pub use neighbour::NeighbourMeter;
 pub use scan::{BroadcastBlock, FoundCell, scan};
 pub use timing::{CellTiming, SAMPLE_RATE, SAMPLE_RATE_HZ};

@@ -7,6 +7,7 @@
 mod downlink;
 mod enb;
 mod grid;
+mod neighbour;
 mod scan;
 pub mod slot;
 mod sync;
@@ -15,5 +16,6 @@ mod ue;
 mod uplink;
 
 pub use enb::{DownlinkChannel, EnbPhy};
+pub use neighbour::NeighbourMeter;
 pub use scan::{FoundCell, SystemInformation, scan};
 pub use ue::UePhy;

@@ -3,7 +3,7 @@
 use mayday_phy::Cf32;
 use mayday_phy::dsp::{Resampler, Rotator, phasor};
 use mayday_phy::gsm::slot::{Block, Logical};
-use mayday_phy::gsm::{SAMPLE_RATE_HZ, scan};
+use mayday_phy::gsm::{NeighbourMeter, SAMPLE_RATE_HZ, scan};
 
 use crate::bench::*;
 
@@ -54,6 +54,34 @@ fn a_live_cell_is_found_at_any_offset() {
             "49061b2fc732f4014e22d0031e556505a900001c132b2b"
         );
     }
+}
+
+/// Five frames of 51 have a synchronisation burst, and a gap spans a little more than a frame.
+#[test]
+fn a_live_cell_is_identified_in_one_measurement_gap_of_ten() {
+    let Some(recording) = live_recording() else {
+        return;
+    };
+    let mut samples = Vec::new();
+    Resampler::new(LIVE_RATE_HZ, SAMPLE_RATE_HZ).process(&recording, &mut samples);
+    let mut meter = NeighbourMeter::default();
+    let gaps = samples.windows(5958).step_by(2001);
+    let looks = Vec::from_iter(gaps.map(|gap| meter.measure(gap, 2300.0).unwrap()));
+    let bsics = Vec::from_iter(looks.iter().filter_map(|look| look.1));
+    assert!(bsics.iter().all(|bsic| bsic.get() == 48), "{bsics:?}");
+    let share = bsics.len() as f64 / looks.len() as f64;
+    assert!((0.08..0.13).contains(&share), "{share}");
+}
+
+#[test]
+fn a_carriers_level_is_that_of_its_own_channel() {
+    let samples = downlink(0.02, &[]);
+    let level = |shift_hz| {
+        let heard = shifted(&samples, shift_hz, SAMPLE_RATE_HZ);
+        NeighbourMeter::default().measure(&heard, 0.0).unwrap().0.0
+    };
+    assert!(level(0.0).abs() < 1.0, "{}", level(0.0));
+    assert!(level(400e3) < -25.0, "{}", level(400e3));
 }
 
 #[test]

@@ -93,3 +93,28 @@ fn a_burst_of_nonsense_is_forgotten() {
         assert_eq!(follow(in_blocks(&samples, SUBFRAME)), Tti::new(10_199));
     }
 }
+
+#[test]
+fn a_neighbour_is_found_in_any_gap_and_its_level_is_that_of_a_serving_cell() {
+    let mut samples = idle_cell(cell(301, Bandwidth::Prb25), 10_000, 80);
+    for (index, sample) in samples.iter_mut().enumerate() {
+        *sample *= 0.5 * phasor(900.0 * index as f64 / (4.0 * RATE_HZ));
+    }
+    add_noise(&mut samples, Db(20.0), &mut ChaCha8Rng::seed_from_u64(1));
+    let mut ue = UePhy::new(512, 1.0);
+    ue.push(SampleTime(0), &samples);
+    while ue.poll().is_some() {}
+    let serving = ue.serving_levels().unwrap();
+    assert!((serving.power.0 + 6.0).abs() < 0.5, "{serving:?}");
+    // An idle cell fills two elements of twelve.
+    assert!((-5.0..-3.0).contains(&serving.quality.0), "{serving:?}");
+
+    let mut meter = mayday_phy::lte::NeighbourMeter::new(512);
+    for gap in samples.windows(22 * SUBFRAME).step_by(3001).take(26) {
+        let cells = meter.measure(gap, serving.cfo_hz);
+        let [(Pci(301), level)] = cells[..] else {
+            panic!("{cells:?}");
+        };
+        assert!((level.0 + 6.0).abs() < 1.0, "{level:?}");
+    }
+}

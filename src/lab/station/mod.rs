@@ -6,8 +6,16 @@ pub mod gnb;
 pub mod lte_ue;
 pub mod ms;
 pub mod nr_ue;
+mod surveyor;
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::Duration;
+
+use mayday_hardware::radio::Radio;
+
+/// A radio that two stations of one UE use in turns.
+pub type SharedRadio = Rc<RefCell<Box<dyn Radio>>>;
 
 /// The longest that the air runs between two turns of a station.
 ///

@@ -7,12 +7,12 @@ use mayday_phy::gsm::MsPhy;
 use mayday_stack::link::gsm::MobileLink;
 use mayday_stack::link::gsm::mobile::Retuning;
 
-use super::Station;
 use super::bts::due;
+use super::{SharedRadio, Station};
 
 /// The slot work of a mobile station. While its radio is off, there is none.
 pub struct Ms {
-    radio: Box<dyn Radio>,
+    radio: SharedRadio,
     phy: Option<MsPhy>,
     link: MobileLink,
 }
@@ -21,10 +21,15 @@ impl Ms {
     /// The radio's rate is [`super::bts::SAMPLE_RATE`].
     pub fn new(radio: Box<dyn Radio>, link: MobileLink) -> Self {
         Self {
-            radio,
+            radio: SharedRadio::new(radio.into()),
             phy: None,
             link,
         }
+    }
+
+    /// For the UE to measure GSM with while it is on LTE.
+    pub fn radio(&self) -> SharedRadio {
+        self.radio.clone()
     }
 
     fn tune(&mut self, carrier: Option<Arfcn>) {
@@ -32,7 +37,7 @@ impl Ms {
             rx_hz: arfcn.downlink_hz(),
             tx_hz: arfcn.uplink_hz(),
         });
-        self.radio.tune(tuning);
+        self.radio.borrow_mut().tune(tuning);
         self.phy = tuning.map(|tuning| MsPhy::new(tuning.tx_hz / tuning.rx_hz));
     }
 }
@@ -45,10 +50,11 @@ impl Station for Ms {
             None => {}
         }
         let Some(phy) = &mut self.phy else { return };
-        let block = self.radio.receive();
+        let mut radio = self.radio.borrow_mut();
+        let block = radio.receive();
         phy.receive(SampleTime(block.start), block.samples, &mut self.link);
-        phy.transmit(due(&*self.radio), &mut self.link, |start, burst| {
-            self.radio.transmit(start.0, burst);
+        phy.transmit(due(&**radio), &mut self.link, |start, burst| {
+            radio.transmit(start.0, burst);
         });
     }
 }

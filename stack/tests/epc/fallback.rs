@@ -25,7 +25,7 @@ fn an_emergency_call_falls_back_from_idle_and_returns_with_each_cipher() {
                 call.destination,
                 Destination::Emergency { category: Some(2) }
             );
-            assert_eq!(call.carriers, [gsm_carrier()]);
+            assert_eq!(call.redirection.carriers, [gsm_carrier()]);
             assert_eq!(
                 call.registration,
                 Some(CsRegistration {
@@ -107,7 +107,7 @@ fn without_a_target_the_ue_is_told_and_finds_gsm_by_itself() {
             .run(1)
             .await
             .has(1, "Service Reject; cause=cs-domain-not-available");
-        assert_eq!(bench.knobs.calls.take()[0].carriers, []);
+        assert_eq!(bench.knobs.calls.take()[0].redirection.carriers, []);
         ue.send(HangUp);
         bench.run(1).await.shows(&[
             "Tracking Area Update Request; update_type=combined-with-imsi-attach",

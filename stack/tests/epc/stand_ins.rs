@@ -200,7 +200,9 @@ impl Enb {
                 self.user
                     .send(SocketAddrV4::new(address, port::GTP_U), pdu.encode());
             }
-            Request::ReleaseLocally => self.ue.send(Indication::Released(Release::Failure)),
+            Request::ReleaseLocally | Request::Revert => {
+                self.ue.send(Indication::Released(Release::Failure))
+            }
             Request::Deactivate | Request::Identify { .. } => {}
         }
     }
@@ -296,10 +298,12 @@ impl Enb {
     }
 
     fn redirect(&self) {
-        self.ue
-            .send(Indication::Released(Release::RedirectToGeran(vec![
-                gsm_carrier(),
-            ])));
+        self.ue.send(Indication::Released(Release::RedirectToGeran(
+            geran::Redirection {
+                carriers: vec![gsm_carrier()],
+                ..Default::default()
+            },
+        )));
         self.ask_release(Cause::UeNotAvailableForPsService);
     }
 }

@@ -115,6 +115,12 @@ impl Demodulator {
         })
     }
 
+    /// The mean power behind the channel filter, over all that the latest search looked at.
+    pub fn power(&self) -> f32 {
+        let filter_energy = self.filter.iter().map(|tap| tap * tap).sum::<f32>() / 2.0;
+        energy(&self.symbols) / self.symbols.len() as f32 / filter_energy
+    }
+
     /// The latest burst with the interference of the decided bits taken out, which leaves ±1.
     pub fn constellation(&self) -> impl Iterator<Item = Cf32> {
         self.decided

@@ -94,6 +94,12 @@ impl Equaliser {
         self.tti
     }
 
+    /// The mean energy of an element in a symbol with reference signals and no control channel.
+    pub fn element_energy(&self) -> f32 {
+        let symbol = self.grid.symbol(SLOT_SYMBOLS);
+        energy(symbol) / symbol.len() as f32
+    }
+
     /// The soft symbols on these elements, which are in order of time or span few symbols.
     pub fn equalise(&mut self, elements: &[Element], ports: u8) -> &[SoftSymbol] {
         self.equalise_from(elements, ports, 0)

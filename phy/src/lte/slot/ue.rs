@@ -84,3 +84,14 @@ pub enum UplinkTransmission {
         uci: Uci,
     },
 }
+
+/// How well the UE hears its own cell (TS 36.214 §5.1).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct ServingLevels {
+    /// RSRP, against a resource element of unit energy.
+    pub power: Db,
+    /// RSRQ.
+    pub quality: Db,
+    /// The carrier's offset from the receiver's.
+    pub cfo_hz: f64,
+}

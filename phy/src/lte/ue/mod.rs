@@ -4,12 +4,14 @@ mod receiver;
 mod transmitter;
 
 use super::grid::Numerology;
-use super::slot::{DownlinkReport, Monitor, SyncEvent, UplinkConfig, UplinkTransmission};
+use super::slot::{
+    DownlinkReport, Monitor, ServingLevels, SyncEvent, Tti, UplinkConfig, UplinkTransmission,
+};
 use super::sync::acquisition::{self, Sighting};
 use super::sync::search::Searcher;
 use super::sync::tracker::Tracker;
 use crate::dsp::{Resampler, Rotator};
-use crate::{Cf32, SampleTime};
+use crate::{Cf32, Db, SampleTime};
 use receiver::Receiver;
 use transmitter::Transmitter;
 
@@ -38,6 +40,10 @@ pub struct UePhy {
     search_start: i64,
     camp: Option<Camp>,
     is_loss_unreported: bool,
+    /// The receiver was on another carrier until this sample.
+    away_until: i64,
+    /// The latest subframe, if it fell in that time.
+    missed: Option<Tti>,
     config: Option<UplinkConfig>,
     timing_advance: u16,
     amplitude: f32,
@@ -70,6 +76,8 @@ impl UePhy {
             search_start: 0,
             camp: None,
             is_loss_unreported: false,
+            away_until: 0,
+            missed: None,
             config: None,
             timing_advance: 0,
             amplitude: 1.0,
@@ -95,6 +103,25 @@ impl UePhy {
         self.samples.extend_from_slice(samples);
     }
 
+    /// In place of [`Self::push`], for samples of another carrier. The subframes that they touch
+    /// still come, but hold nothing and steer nothing.
+    pub fn pass(&mut self, start: SampleTime, count: usize) {
+        self.push(start, &[]);
+        (self.samples).resize(self.samples.len() + count, Cf32::ZERO);
+        self.away_until = self.end();
+    }
+
+    /// How well it hears its cell, if it has one.
+    pub fn serving_levels(&self) -> Option<ServingLevels> {
+        let tracker = &self.camp.as_ref()?.tracker;
+        let block_energy = 12.0 * tracker.subframe.element_energy();
+        Some(ServingLevels {
+            power: Db::from_ratio(tracker.level()),
+            quality: Db::from_ratio(tracker.level() / block_energy),
+            cfo_hz: tracker.next.cfo_hz,
+        })
+    }
+
     /// The next thing that the samples so far have brought.
     pub fn poll(&mut self) -> Option<SyncEvent> {
         if std::mem::take(&mut self.is_loss_unreported) {
@@ -107,6 +134,15 @@ impl UePhy {
             self.restart_search();
             return Some(SyncEvent::Lost);
         }
+        self.missed = None;
+        if tracker.next.start < self.away_until {
+            let after = tracker.next.plus(1, self.numerology);
+            if after.start > self.origin + self.samples.len() as i64 {
+                return None;
+            }
+            self.missed = Some(std::mem::replace(&mut tracker.next, after).tti);
+            return self.missed.map(SyncEvent::Subframe);
+        }
         tracker
             .advance(&self.samples, self.origin)
             .map(SyncEvent::Subframe)
@@ -116,7 +152,9 @@ impl UePhy {
     pub fn receive(&mut self, monitor: &Monitor, report: &mut DownlinkReport) {
         report.pdcch.clear();
         report.phich = None;
-        if let Some(camp) = self.camp.as_mut().filter(|camp| camp.tracker.count() > 0) {
+        if let Some(tti) = self.missed {
+            report.tti = tti;
+        } else if let Some(camp) = self.camp.as_mut().filter(|camp| camp.tracker.count() > 0) {
             report.tti = camp.tracker.subframe.tti();
             report.snr = camp.tracker.snr();
             camp.receiver
@@ -152,7 +190,7 @@ impl UePhy {
     }
 
     /// Sets how strongly it transmits. At 0 dB, as at first, a resource element has unit energy.
-    pub fn set_level(&mut self, level: crate::Db) {
+    pub fn set_level(&mut self, level: Db) {
         self.amplitude = 10f32.powf(level.0 / 20.0);
     }
 

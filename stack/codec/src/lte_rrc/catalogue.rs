@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::*;
-use crate::Values::{Number, OneOf, Presence};
+use crate::Values::{Flag, Number, OneOf, Presence};
 use crate::{Description, Dissector, FieldKind, MessageKind};
 
 const fn message(name: &'static str, fields: &'static [FieldKind]) -> MessageKind {
@@ -46,7 +46,7 @@ pub const BCCH_DL_SCH: Dissector = Dissector {
                 FieldKind("sib2", Presence),
                 FieldKind("sib3", Presence),
                 FieldKind("sib7", Presence),
-                FieldKind("ac_barring_for_emergency", OneOf(&["true", "false"])),
+                FieldKind("ac_barring_for_emergency", Flag),
                 FieldKind("ac_barring_for_mo_data", Presence),
                 FieldKind("ac_barring_for_csfb", Presence),
                 FieldKind("ac_barring_factor", Number),
@@ -93,7 +93,17 @@ pub const UL_CCCH: Dissector = Dissector {
                 FieldKind("s_tmsi", Presence),
             ],
         ),
-        message("RRC Connection Reestablishment Request", &[]),
+        message(
+            "RRC Connection Reestablishment Request",
+            &[FieldKind(
+                "reestablishment_cause",
+                OneOf(&[
+                    "reconfiguration-failure",
+                    "handover-failure",
+                    "other-failure",
+                ]),
+            )],
+        ),
     ],
 };
 
@@ -149,7 +159,7 @@ pub const DL_DCCH: Dissector = Dissector {
         message(
             "Mobility From EUTRA Command",
             &[
-                FieldKind("cs_fallback_indicator", OneOf(&["true", "false"])),
+                FieldKind("cs_fallback_indicator", Flag),
                 FieldKind("handover", Presence),
                 FieldKind("cell_change_order", Presence),
                 FieldKind("t304", Number),

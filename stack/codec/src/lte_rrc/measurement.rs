@@ -251,3 +251,25 @@ choices! {
         Gp1(u8),
     }
 }
+
+impl MeasConfig {
+    /// Adds one measurement, whose object and reporting configuration have its own number.
+    pub fn single(id: MeasIndex, meas_object: MeasObject, report_config: ReportConfig) -> Self {
+        Self {
+            meas_object_to_add_mod_list: Some(vec![MeasObjectToAddMod {
+                meas_object_id: id,
+                meas_object,
+            }]),
+            report_config_to_add_mod_list: Some(vec![ReportConfigToAddMod {
+                report_config_id: id,
+                report_config,
+            }]),
+            meas_id_to_add_mod_list: Some(vec![MeasIdToAddMod {
+                meas_id: id,
+                meas_object_id: id,
+                report_config_id: id,
+            }]),
+            ..Self::default()
+        }
+    }
+}

@@ -6,7 +6,7 @@ use mayday_phy::lte::slot::{Tti, UciOffsets};
 use super::mac::pdu::MacPdu;
 use super::mac::tables::{CQI_PERIODS, SR_PERIODS};
 use super::rlc::Rlc;
-use super::{Direction, Lcid};
+use super::{Direction, Gaps, Lcid};
 
 /// The default RLC configuration of a signalling bearer (TS 36.331 §9.2.1).
 pub fn signalling_rlc() -> AmConfig {
@@ -63,6 +63,7 @@ pub struct Dedicated {
     pub channels: Vec<Channel>,
     scheduling_request: Option<Periodic>,
     cqi: Option<Periodic>,
+    pub gaps: Gaps,
     pub cqi_with_ack: bool,
     pub max_scheduling_requests: i32,
     pub uci_offsets: UciOffsets,
@@ -81,6 +82,7 @@ impl Dedicated {
             channels: Vec::new(),
             scheduling_request: None,
             cqi: None,
+            gaps: Gaps::default(),
             cqi_with_ack: false,
             max_scheduling_requests: 0,
             uci_offsets: UciOffsets { ack: 10, cqi: 15 },

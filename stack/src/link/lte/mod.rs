@@ -8,6 +8,10 @@ pub mod rlc;
 mod bearer_set;
 mod cell_config;
 mod dedicated;
+mod gaps;
+
+use mayday_codec::lte_rrc::{ArfcnValue, BandIndicatorGeran, CarrierFreqGeran};
+use mayday_phy::carrier::Arfcn;
 
 use super::timer;
 
@@ -15,6 +19,7 @@ pub use crate::security::Direction;
 pub use bearer_set::BearerSet;
 pub use cell_config::CellConfig;
 pub use dedicated::signalling_rlc;
+pub use gaps::Gaps;
 
 /// A logical channel (TS 36.321 §6.2.1).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,4 +34,15 @@ impl Lcid {
     pub const SRB2: Self = Self(2);
     /// The highest that a bearer may have.
     pub const LAST: Self = Self(10);
+}
+
+/// A GSM carrier as RRC names it.
+pub fn geran_carrier(arfcn: Arfcn) -> CarrierFreqGeran {
+    CarrierFreqGeran {
+        arfcn: ArfcnValue(arfcn.number()),
+        band_indicator: match arfcn.pcs_1900() {
+            false => BandIndicatorGeran::Dcs1800,
+            true => BandIndicatorGeran::Pcs1900,
+        },
+    }
 }

@@ -91,6 +91,8 @@ pub enum End {
     Local(Cause),
     /// This release sends the UE elsewhere, and the MME is given this cause.
     Redirect(ConnectionRelease, Cause),
+    /// The UE has been ordered to a GSM cell, and needs no release.
+    CellChange,
     /// The MME ordered it.
     Commanded,
 }
@@ -171,6 +173,16 @@ impl Connection {
     /// Waits for the RRC message that `pick` accepts. The core waits meanwhile, so that nothing
     /// overtakes a procedure.
     pub async fn await_ue<T>(&mut self, pick: impl Fn(UlDcch) -> Option<T>) -> Result<T, End> {
+        let silence = End::Local(Cause::FailureInRadioInterfaceProcedure);
+        self.await_ue_for(ANSWER_TIME, pick).await?.ok_or(silence)
+    }
+
+    /// Likewise, for a message that need not come in this time.
+    pub async fn await_ue_for<T>(
+        &mut self,
+        time: Duration,
+        pick: impl Fn(UlDcch) -> Option<T>,
+    ) -> Result<Option<T>, End> {
         let answer = async {
             loop {
                 match self.receive().await? {
@@ -186,8 +198,7 @@ impl Connection {
                 }
             }
         };
-        let silence = End::Local(Cause::FailureInRadioInterfaceProcedure);
-        timeout(ANSWER_TIME, answer).await.unwrap_or(Err(silence))
+        timeout(time, answer).await.ok().transpose()
     }
 
     /// Relays NAS messages and packets until there is something else to do.

@@ -1,11 +1,17 @@
 //! CS fallback at the eNB (TS 23.272 §6.3, TS 36.413 §8.3.1 and §8.3.4).
 
-use mayday_codec::lte_rrc::{ConnectionRelease, RedirectedCarrier, ReleaseCause};
+use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{Cause, CsFallback, CsFallbackIndicator, Message, UeIds};
 
 use super::connection::{Connection, End};
+use super::measurement;
 use super::system_information::geran_carriers;
 use super::target::{GeranCell, Target, UtranCell};
+use crate::link::lte::geran_carrier;
+
+/// T304 in milliseconds, and what is added for a UE that must first read the BCCH once round.
+const T304: i32 = 2000;
+const BROADCAST_TIME: i32 = 1900;
 
 /// A fallback that the eNB has agreed to.
 pub struct Fallback {
@@ -72,12 +78,64 @@ pub async fn modify_context(
     }
 }
 
-async fn to_geran(_ue: &mut Connection, cells: Vec<GeranCell>) -> Result<(), End> {
+/// TS 23.272 §6.3 steps 2 and 3. With no report, the fallback is a blind one.
+async fn to_geran(ue: &mut Connection, mut cells: Vec<GeranCell>) -> Result<(), End> {
+    let policy = ue.enb.config.fallback;
+    if policy.measures
+        && let Some(strongest) = measurement::strongest_geran_cell(ue, &cells).await?
+    {
+        cells = vec![strongest];
+    }
+    if !policy.sends_system_information {
+        cells
+            .iter_mut()
+            .for_each(|it| it.system_information.clear());
+    }
+    Err(match policy.orders_cell_change {
+        true => order_cell_change(ue, &cells[0]),
+        false => redirect_to_geran(&cells),
+    })
+}
+
+fn system_information(cell: &GeranCell) -> Option<Vec<SystemInfoGeran>> {
+    let messages = cell.system_information.iter().map(|it| it[..].into());
+    (!cell.system_information.is_empty()).then(|| messages.collect())
+}
+
+fn order_cell_change(ue: &mut Connection, cell: &GeranCell) -> End {
+    let information = system_information(cell);
+    let order = CellChangeOrder {
+        t304: CellChangeT304::of(information.as_ref().map_or(T304 + BROADCAST_TIME, |_| T304)),
+        target_rat_type: CellChangeTarget::Geran(CellChangeToGeran {
+            phys_cell_id: PhysCellIdGeran::of(cell.bsic.get()),
+            carrier_freq: geran_carrier(cell.arfcn),
+            network_control_order: None,
+            system_information: information.map(SiOrPsiGeran::Si),
+        }),
+    };
+    let command = ue.transaction(MobilityFromEutraCommand {
+        cs_fallback_indicator: true,
+        purpose: MobilityPurpose::CellChangeOrder(order),
+        non_critical_extension: None,
+    });
+    ue.send(DlDcch::MobilityFromEutraCommand(command));
+    End::CellChange
+}
+
+fn redirect_to_geran(cells: &[GeranCell]) -> End {
+    let described = |cell: &GeranCell| {
+        Some(CellInfoGeran {
+            phys_cell_id: PhysCellIdGeran::of(cell.bsic.get()),
+            carrier_freq: geran_carrier(cell.arfcn),
+            system_information: system_information(cell)?,
+        })
+    };
+    let carriers = geran_carriers(cells).map(RedirectedCarrier::Geran);
+    let cells = cells.iter().filter_map(described).collect();
     // `cs-FallbackHighPriority` is for a redirect to UTRA alone (TS 36.331 §6.2.2).
-    let carriers = geran_carriers(&cells).map(RedirectedCarrier::Geran);
-    let release = ConnectionRelease::new(ReleaseCause::Other, carriers, Vec::new());
+    let release = ConnectionRelease::new(ReleaseCause::Other, carriers, cells);
     // The GSM cell has no dual transfer mode, so the MME is to suspend the bearers.
-    Err(End::Redirect(release, Cause::UeNotAvailableForPsService))
+    End::Redirect(release, Cause::UeNotAvailableForPsService)
 }
 
 fn redirect_to_utran(order: CsFallback, cell: UtranCell) -> End {

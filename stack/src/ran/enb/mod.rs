@@ -6,6 +6,7 @@ mod context_setup;
 mod cs_fallback;
 mod dispatcher;
 mod establishment;
+mod measurement;
 pub(crate) mod radio_config;
 mod reestablishment;
 mod release;
@@ -32,6 +33,12 @@ pub use target::{GeranCell, Preference, TargetPolicy, UtranCell};
 pub struct FallbackPolicy {
     /// Where each kind of call goes.
     pub targets: TargetPolicy,
+    /// Whether the UE first measures the GSM cells.
+    pub measures: bool,
+    /// Whether it is given their system information.
+    pub sends_system_information: bool,
+    /// Whether it goes by a cell change order, and not by a release.
+    pub orders_cell_change: bool,
 }
 
 /// What an operator decides of an eNB.

@@ -56,6 +56,11 @@ pub fn first(place: u16) -> RadioResourceConfigDedicated {
     }
 }
 
+/// Gaps that hide none of the UE's scheduling requests and channel reports.
+pub fn gap_offset(place: u16) -> GapOffset {
+    GapOffset::Gp0(((place + 4) % PLACES) as u8)
+}
+
 pub fn physical(place: u16) -> PhysicalConfigDedicated {
     // The first places keep clear of the PRACH in subframe 1, and no UE's request meets its CQI.
     let (sr_offset, cqi_offset) = ((place + 2) % SR_PERIOD, (place + 3) % PLACES);

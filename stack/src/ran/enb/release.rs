@@ -23,6 +23,10 @@ pub async fn run(mut ue: Connection, end: End) {
             release_radio(&mut ue, plain);
             is_commanded
         }
+        End::CellChange => {
+            ue.enb.mac.send(Request::Remove(ue.rnti));
+            ask_mme(&mut ue, Cause::UeNotAvailableForPsService).await
+        }
         End::Redirect(release, cause) => {
             release_radio(&mut ue, release);
             ask_mme(&mut ue, cause).await

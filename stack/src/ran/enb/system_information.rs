@@ -4,6 +4,7 @@ use mayday_codec::lte_rrc::*;
 
 use super::radio_config::SR_RESOURCES;
 use super::{Config, GeranCell};
+use crate::link::lte::geran_carrier;
 use crate::link::lte::mac::enb::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation as Encoded};
 
 /// In frames: the shortest, since a lab has no batteries to spare.
@@ -36,13 +37,12 @@ pub fn encode(config: &Config) -> Encoded {
 
 pub fn geran_carriers(cells: &[GeranCell]) -> Option<CarrierFreqsGeran> {
     let (first, others) = cells.split_first()?;
-    let value = |cell: &GeranCell| ArfcnValue(cell.arfcn.number());
+    let (first, value) = (geran_carrier(first.arfcn), |it: &GeranCell| {
+        geran_carrier(it.arfcn).arfcn
+    });
     Some(CarrierFreqsGeran {
-        starting_arfcn: value(first),
-        band_indicator: match first.arfcn.pcs_1900() {
-            false => BandIndicatorGeran::Dcs1800,
-            true => BandIndicatorGeran::Pcs1900,
-        },
+        starting_arfcn: first.arfcn,
+        band_indicator: first.band_indicator,
         following_arfcns: FollowingArfcns::ExplicitList(others.iter().map(value).collect()),
     })
 }

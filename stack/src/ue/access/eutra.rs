@@ -1,7 +1,9 @@
 //! What LTE RRC offers the NAS (TS 36.331 §4.3.1).
 
 use mayday_codec::identity::{Gummei, Imsi, STmsi, Tai};
-use mayday_phy::carrier::{Arfcn, Earfcn};
+use mayday_phy::carrier::Earfcn;
+
+use super::geran::Redirection;
 
 /// The NAS's end.
 pub type Eutra = crate::sap::Sap<Request, Indication>;
@@ -43,6 +45,8 @@ pub enum Request {
     },
     /// Drops the connection without signalling. Answered by `Released` if there was one.
     ReleaseLocally,
+    /// The cell change has failed: claims the connection again (TS 36.331 §5.4.3.5).
+    Revert,
 }
 
 /// To the NAS.
@@ -84,10 +88,18 @@ pub enum Indication {
 pub enum Release {
     /// The network released it.
     Normal,
-    /// The network released it and named these GSM carriers.
-    RedirectToGeran(Vec<Arfcn>),
+    /// The network has sent the UE to GSM. After a cell change order RRC keeps the connection,
+    /// until `Deactivate` or `Revert`.
+    RedirectToGeran(Redirection),
     /// Set-up or the radio link failed, or the NAS gave it up.
     Failure,
+}
+
+impl Release {
+    /// Whether it comes of a cell change order.
+    pub fn is_cell_change(&self) -> bool {
+        matches!(self, Self::RedirectToGeran(target) if target.t304.is_some())
+    }
 }
 
 /// Why the NAS wants a connection (TS 24.301 annex D).

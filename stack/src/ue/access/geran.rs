@@ -1,5 +1,7 @@
 //! What the GSM side of the UE (RR, MM and CC) offers its top level.
 
+use std::time::Duration;
+
 use mayday_codec::identity::{Guti, Imei, Imsi, Lai, PhoneNumber, Tmsi};
 use mayday_phy::carrier::{Arfcn, Earfcn};
 
@@ -23,8 +25,8 @@ pub enum Request {
 /// A call to place.
 #[derive(Debug, Clone)]
 pub struct Call {
-    /// Carriers to try before the UE's own list.
-    pub carriers: Vec<Arfcn>,
+    /// Where the LTE cell has said to go.
+    pub redirection: Redirection,
     /// Whom to call.
     pub destination: Destination,
     /// The subscriber.
@@ -35,6 +37,28 @@ pub struct Call {
     pub registration: Option<CsRegistration>,
     /// The EPS registration to suspend during the call (TS 23.272 §6.3).
     pub suspend: Option<Guti>,
+}
+
+/// What an LTE cell says of GSM. By default, nothing.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Redirection {
+    /// Carriers to try before the UE's own list.
+    pub carriers: Vec<Arfcn>,
+    /// The cells that it has described.
+    pub cells: Vec<KnownCell>,
+    /// With this it is a cell change order: only the described cell will do, and within this time.
+    pub t304: Option<Duration>,
+}
+
+/// A GSM cell that an LTE cell has described.
+#[derive(Debug, Clone, PartialEq)]
+pub struct KnownCell {
+    /// Its BCCH carrier.
+    pub arfcn: Arfcn,
+    /// Its colour codes.
+    pub bsic: u8,
+    /// Any of its broadcast messages, from their type on.
+    pub system_information: Vec<Vec<u8>>,
 }
 
 /// Whom to call.
@@ -63,6 +87,8 @@ pub struct CsRegistration {
 /// To the top level.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Indication {
+    /// The cell of a cell change order has given the UE a channel.
+    CellChanged,
     /// The other party answered.
     Answered,
     /// The call is over, or has failed.

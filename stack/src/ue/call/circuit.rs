@@ -2,10 +2,10 @@
 //! (TS 23.272 §6.3 to §6.5, §7.2, §7.4; TS 24.301 §5.6.1).
 
 use mayday_codec::nas::UpdateType;
-use mayday_phy::carrier::Arfcn;
 use tokio::time::{Instant, sleep_until};
 
-use crate::ue::access::geran::{Call, Destination, Geran, Indication, Request, Visit};
+use super::cell_change;
+use crate::ue::access::geran::{Call, Destination, Geran, Indication, Redirection, Request, Visit};
 use crate::ue::emm::{Emm, Failure, service_request};
 use crate::ue::handset::SwitchedOff;
 
@@ -14,14 +14,14 @@ pub async fn run(
     geran: &mut Geran,
     destination: Destination,
 ) -> Result<(), SwitchedOff> {
-    let carriers = leave_lte(emm, &destination).await?;
+    let redirection = leave_lte(emm, &destination).await?;
     let mut visit = Visit {
         registration: emm.cs_registration,
         ..Visit::default()
     };
     // The user may have hung up meanwhile.
     if emm.user.wants_call() {
-        visit = talk(emm, geran, destination, carriers).await?;
+        visit = talk(emm, geran, destination, redirection).await?;
     }
     emm.require_update(update_after(emm, &visit));
     emm.cs_registration = visit.registration;
@@ -40,39 +40,42 @@ fn update_after(emm: &Emm, visit: &Visit) -> UpdateType {
     }
 }
 
-/// Gives the carriers that the network named. Without its help, the UE finds GSM by itself.
-async fn leave_lte(emm: &mut Emm, destination: &Destination) -> Result<Vec<Arfcn>, SwitchedOff> {
-    let carriers = match service_request::fall_back(emm, destination).await {
-        Ok(carriers) => carriers,
+/// Gives where the network says to go. Without its help, the UE finds GSM by itself.
+async fn leave_lte(emm: &mut Emm, destination: &Destination) -> Result<Redirection, SwitchedOff> {
+    let redirection = match service_request::fall_back(emm, destination).await {
+        Ok(redirection) => redirection,
         Err(Failure::SwitchedOff) => return Err(SwitchedOff),
         Err(failure) => {
             emm.remark(format!(
                 "no CS fallback ({failure}): looking for GSM unaided"
             ));
             emm.take_refusal(failure);
-            Vec::new()
+            Redirection::default()
         }
     };
-    emm.deactivate();
-    Ok(carriers)
+    if redirection.t304.is_none() {
+        emm.deactivate();
+    }
+    Ok(redirection)
 }
 
 pub async fn talk(
     emm: &mut Emm,
     geran: &mut Geran,
     destination: Destination,
-    carriers: Vec<Arfcn>,
+    redirection: Redirection,
 ) -> Result<Visit, SwitchedOff> {
     // A call that ended with the power may have left its last word.
     while geran.try_recv().is_some() {}
-    geran.send(Request::Call(Box::new(Call {
-        carriers,
+    let call = Call {
+        redirection,
         destination,
         imsi: emm.config.imsi.clone(),
         imei: emm.config.imei.clone(),
         registration: emm.cs_registration,
         suspend: emm.registration.as_ref().and(emm.guti),
-    })));
+    };
+    cell_change::start_call(emm, geran, call).await?;
     let mut has_hung_up = false;
     let mut talks_until = None;
     loop {
@@ -93,6 +96,7 @@ pub async fn talk(
                 geran.send(Request::HangUp);
             }
             indication = geran.recv() => match indication {
+                Indication::CellChanged => {}
                 Indication::Answered => {
                     emm.remark("the call is answered");
                     talks_until = emm.config.habits.talk_time.map(|time| Instant::now() + time);

@@ -30,7 +30,7 @@ pub async fn stay_on(
         let destination = Destination::Emergency {
             category: Some(category),
         };
-        let visit = circuit::talk(emm, geran, destination, Vec::new()).await?;
+        let visit = circuit::talk(emm, geran, destination, Default::default()).await?;
         (emm.cs_registration, registered_until) = (visit.registration, Instant::now() + T3242);
     }
 }

@@ -4,6 +4,7 @@
 pub mod ecall;
 pub mod on_nr;
 
+mod cell_change;
 mod circuit;
 mod packet;
 

@@ -15,6 +15,9 @@ use crate::ue::handset::SwitchedOff;
 /// How long the network has to release a connection that has done its job.
 const T3440: Duration = Duration::from_secs(10);
 
+/// How long a call waits for RRC to claim the connection that a failed cell change left.
+const REVERSION_TIME: Duration = Duration::from_secs(1);
+
 /// A timer of §10.2: its name, and its seconds.
 pub struct Timer(pub &'static str, pub u64);
 
@@ -120,6 +123,13 @@ impl Emm {
             self.eutra.send(Request::ReleaseLocally);
         }
         self.await_idle().await
+    }
+
+    /// Lets RRC go back to the cell after a failed cell change, so that the eNB learns of it.
+    pub async fn revert(&mut self) -> Result<(), SwitchedOff> {
+        self.eutra.send(Request::Revert);
+        self.link = Link::Signalling;
+        (timeout(REVERSION_TIME, self.await_idle()).await).unwrap_or(Ok(()))
     }
 
     pub(super) async fn await_idle(&mut self) -> Result<(), SwitchedOff> {

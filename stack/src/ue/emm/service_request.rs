@@ -1,12 +1,11 @@
 //! The UE's service requests: for its bearers, or for a CS fallback (TS 24.301 §5.6.1, annex D).
 
 use mayday_codec::nas::{Message, ServiceType};
-use mayday_phy::carrier::Arfcn;
 
 use super::connection::{Event, Link, Timer};
 use super::{Emm, Failure};
 use crate::ue::access::eutra::{EstablishmentCause, Release};
-use crate::ue::access::geran::Destination;
+use crate::ue::access::geran::{Destination, Redirection};
 
 const T3417: Timer = Timer("T3417", 5);
 const T3417_EXT: Timer = Timer("T3417ext", 10);
@@ -34,8 +33,8 @@ pub(super) async fn await_user_plane(emm: &mut Emm) -> Result<(), Failure> {
     .await
 }
 
-/// Asks to be sent to GSM, and gives the carriers of the redirect.
-pub async fn fall_back(emm: &mut Emm, destination: &Destination) -> Result<Vec<Arfcn>, Failure> {
+/// Asks to be sent to GSM, and gives where to.
+pub async fn fall_back(emm: &mut Emm, destination: &Destination) -> Result<Redirection, Failure> {
     let (Some(_), Some(_), Some(_), Some(guti)) =
         (emm.cell, &emm.registration, emm.cs_registration, emm.guti)
     else {
@@ -58,7 +57,7 @@ pub async fn fall_back(emm: &mut Emm, destination: &Destination) -> Result<Vec<A
     let was_connected = emm.link != Link::Idle;
     emm.request(cause, &request);
     let redirect = emm.await_outcome(T3417_EXT, |event| match event {
-        Event::Released(Release::RedirectToGeran(carriers)) => Some(carriers.clone()),
+        Event::Released(Release::RedirectToGeran(target)) => Some(target.clone()),
         _ => None,
     });
     match redirect.await {

@@ -8,7 +8,7 @@ use tokio::time::timeout;
 
 use super::{Failure, MobileStation};
 use crate::link::gsm::mobile::{Indication, Request};
-use crate::ue::access::geran::{Call, Destination};
+use crate::ue::access::geran::{Call, Destination, KnownCell, Redirection};
 
 /// The longest that TS 45.008 §6.2 allows for synchronising to a carrier.
 const SYNCHRONISATION_TIMEOUT: Duration = Duration::from_millis(500);
@@ -26,16 +26,17 @@ pub struct Cell {
     pub lte_carriers: Option<Vec<u16>>,
 }
 
-/// Camps on the first suitable cell.
+/// Camps on the first suitable cell. The cell of an order is sought until the UE is called back.
 pub async fn select(station: &mut MobileStation, call: &Call) -> Result<Cell, Failure> {
-    let own = station
-        .config
-        .carriers
-        .iter()
-        .filter(|arfcn| !call.carriers.contains(arfcn));
-    let carriers: Vec<Arfcn> = call.carriers.iter().chain(own).copied().collect();
-    for arfcn in carriers.repeat(SEARCH_ROUNDS) {
-        match camp(station, arfcn).await {
+    let target = &call.redirection;
+    let own = (station.config.carriers.iter()).filter(|arfcn| !target.carriers.contains(arfcn));
+    let all: Vec<Arfcn> = target.carriers.iter().chain(own).copied().collect();
+    let (carriers, rounds) = match target.t304 {
+        Some(_) => (&target.carriers, usize::MAX),
+        None => (&all, SEARCH_ROUNDS),
+    };
+    for &arfcn in std::iter::repeat_n(carriers, rounds).flatten() {
+        match camp(station, arfcn, target).await {
             Some(cell) if admits(&cell.si3, call) => return Ok(cell),
             Some(_) => station.remark(format!("the cell on ARFCN {} is barred", arfcn.number())),
             None => station.remark(format!("no cell on ARFCN {}", arfcn.number())),
@@ -73,7 +74,7 @@ pub fn note_neighbours(message: &CommonControl, carriers: &mut Option<Vec<u16>>)
     }
 }
 
-async fn camp(station: &mut MobileStation, arfcn: Arfcn) -> Option<Cell> {
+async fn camp(station: &mut MobileStation, arfcn: Arfcn, target: &Redirection) -> Option<Cell> {
     while station.link.try_recv().is_some() {}
     station.link.send(Request::Tune(Some(arfcn)));
     let synchronise = async {
@@ -90,12 +91,33 @@ async fn camp(station: &mut MobileStation, arfcn: Arfcn) -> Option<Cell> {
         found.bsic.get(),
         found.cfo_hz
     ));
+    let is_it = |cell: &&KnownCell| (cell.arfcn, cell.bsic) == (arfcn, found.bsic.get());
+    let known = target.cells.iter().find(is_it);
+    if known.is_none() && target.t304.is_some() {
+        return None;
+    }
+    if let Some(cell) = known.and_then(described) {
+        station.remark("its system information came from LTE, so the BCCH is not awaited");
+        return Some(cell);
+    }
     let cell = timeout(BROADCAST_TIMEOUT, read_broadcast(station, arfcn))
         .await
         .ok()?;
     let lai = cell.si3.lai;
     station.remark(format!("BCCH read: network {}, LAC {}", lai.plmn, lai.lac));
     Some(cell)
+}
+
+fn described(cell: &KnownCell) -> Option<Cell> {
+    let mut messages = cell.system_information.iter();
+    messages.find_map(|message| match CommonControl::decode_bare(message) {
+        Ok(CommonControl::Si3(si3)) => Some(Cell {
+            arfcn: cell.arfcn,
+            si3,
+            lte_carriers: None,
+        }),
+        _ => None,
+    })
 }
 
 /// Type 3 has all that access to a cell without hopping takes.

@@ -229,6 +229,9 @@ async fn connect(
     let assignment = hook
         .guard(random_access::establish(station, cell, cause, &request))
         .await?;
+    if call.redirection.t304.take().is_some() {
+        station.top.send(Indication::CellChanged);
+    }
     let mut connection = Connection::new(station, cell, call, assignment, &request);
     connection.introduce();
     let outcome = async {

@@ -13,6 +13,10 @@ const GSM_BANDS: [GeranBand; 4] = [
     GeranBand::Gsm1900,
 ];
 
+/// Table B.1-1: RLC UM, cell change order, event B1, periodical reports, bearers with RLC UM, and
+/// measurements of GERAN and of other carriers.
+const FEATURE_GROUPS: [u32; 7] = [7, 10, 15, 16, 20, 23, 25];
+
 pub fn answer(config: &Config, enquiry: &CapabilityEnquiry) -> CapabilityInformation {
     let is_asked = enquiry.ue_capability_request.contains(&RatType::Eutra);
     let mut container = CapabilityContainer::from(&eutra(config));
@@ -52,8 +56,7 @@ fn eutra(config: &Config) -> EutraCapability {
         ue_specific_ref_sigs_supported: false,
         supported_band_list_eutra: bands.iter().map(supported).collect(),
         band_list_eutra: vec![gaps; bands.len()],
-        // Groups 7 and 20: RLC UM, and bearers that use it (table B.1-1).
-        feature_group_indicators: Some(1 << (32 - 7) | 1 << (32 - 20)),
+        feature_group_indicators: Some(FEATURE_GROUPS.iter().map(|it| 1 << (32 - it)).sum()),
         inter_rat_parameters: InterRatParameters {
             geran: Some(GeranParameters {
                 supported_band_list_geran: GSM_BANDS.to_vec(),

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use mayday_codec::lte_rrc::*;
-use mayday_phy::carrier::Arfcn;
 
-use super::{Event, Interruption, Rrc, capability};
+use super::cell_selection::ServingCell;
+use super::measurement::Measurements;
+use super::{Event, Interruption, Rrc, capability, inter_rat};
 use crate::link::lte::mac::ue as mac;
 use crate::link::lte::pdcp::{Dropped, Pdcp, Protection};
 use crate::link::lte::{BearerSet, Direction, Lcid};
@@ -19,6 +20,7 @@ pub struct Connection<'a> {
     pub rrc: &'a mut Rrc,
     pub pdcp: Pdcp,
     pub bearer_set: BearerSet,
+    pub measurements: Measurements,
     /// What the NAS asked while the link was down.
     released: VecDeque<Request>,
 }
@@ -30,12 +32,13 @@ impl<'a> Connection<'a> {
             rrc,
             pdcp,
             bearer_set: BearerSet::default(),
+            measurements: Measurements::default(),
             released: VecDeque::new(),
         }
     }
 
     /// Until the connection ends, or with none until its radio link fails.
-    pub async fn run(&mut self) -> Result<Option<Release>, Interruption> {
+    pub async fn run(&mut self, cell: &ServingCell) -> Result<Option<Release>, Interruption> {
         loop {
             let event = match self.released.pop_front() {
                 Some(request) => Event::Nas(request),
@@ -57,9 +60,19 @@ impl<'a> Connection<'a> {
                     self.rrc.remark("the radio link has failed");
                     return Ok(None);
                 }
+                Event::Mac(mac::Indication::Measured(measured)) => {
+                    let reports = self.measurements.take(&measured, (cell.earfcn, cell.pci));
+                    // No report goes out before security (§5.5.4.1).
+                    if self.pdcp.sending == Protection::Full {
+                        reports.into_iter().for_each(|it| self.send(it.into()));
+                    }
+                }
                 Event::Mac(mac::Indication::Received(lcid, pdu)) => {
                     if let Some(release) = self.take_pdu(lcid, pdu) {
-                        tokio::time::sleep(RELEASE_DELAY).await;
+                        // An order is to be obeyed at once (§5.4.3.3, note 5).
+                        if !release.is_cell_change() {
+                            tokio::time::sleep(RELEASE_DELAY).await;
+                        }
                         return Ok(Some(release));
                     }
                 }
@@ -120,7 +133,15 @@ impl<'a> Connection<'a> {
                 self.send(UlDcch::CapabilityInformation(answer));
             }
             Ok(DlDcch::Reconfiguration(message)) => return self.reconfigure(&message),
-            Ok(DlDcch::Release(release)) => return Some(outcome(&release.contents)),
+            Ok(DlDcch::Release(release)) => return Some(inter_rat::redirect(&release.contents)),
+            // Only a protected command moves the UE (§5.4.3.2).
+            Ok(DlDcch::MobilityFromEutraCommand(command))
+                if self.pdcp.receiving == Protection::Full =>
+            {
+                if let MobilityPurpose::CellChangeOrder(order) = &command.contents.purpose {
+                    return inter_rat::cell_change(order);
+                }
+            }
             Ok(_) => {}
             Err(why) => self
                 .rrc
@@ -159,6 +180,10 @@ impl<'a> Connection<'a> {
                 .send(mac::Request::Configure(self.bearer_set.config()));
         }
         config.inspect(|config| self.configure(config));
+        if let Some(config) = &message.contents.meas_config {
+            let requests = self.measurements.configure(config);
+            requests.into_iter().for_each(|it| self.rrc.mac.send(it));
+        }
         let complete = Transaction::new(message.transaction, Empty::default());
         self.send(UlDcch::ReconfigurationComplete(complete));
 
@@ -171,13 +196,4 @@ impl<'a> Connection<'a> {
         }
         None
     }
-}
-
-fn outcome(release: &ConnectionRelease) -> Release {
-    let Some(RedirectedCarrier::Geran(carriers)) = &release.redirected_carrier_info else {
-        return Release::Normal;
-    };
-    let pcs_1900 = carriers.band_indicator == BandIndicatorGeran::Pcs1900;
-    let arfcns = carriers.arfcns().into_iter();
-    Release::RedirectToGeran(arfcns.filter_map(|n| Arfcn::new(n, pcs_1900)).collect())
 }

@@ -7,7 +7,7 @@ use tokio::time::timeout;
 
 use super::cell_selection::ServingCell;
 use super::connected::Connection;
-use super::{Event, Interruption, Rrc, reestablishment};
+use super::{Event, Interruption, Rrc, inter_rat, reestablishment};
 use crate::link::lte::Lcid;
 use crate::link::lte::mac::ue as mac;
 use crate::ue::access::eutra::{self, Indication, Release, Request};
@@ -38,15 +38,21 @@ pub async fn run(
     connection.send(UlDcch::SetupComplete(complete));
     connection.tell_nas(Indication::Connected);
     loop {
-        let failure = match connection.run().await {
+        let mut cause = ReestablishmentCause::OtherFailure;
+        let failure = match connection.run(cell).await {
             failure @ (Ok(None) | Err(Interruption::CellLost)) => failure,
+            Ok(Some(order)) if order.is_cell_change() => {
+                inter_rat::stand_by(connection.rrc, order).await?;
+                cause = ReestablishmentCause::HandoverFailure;
+                Ok(None)
+            }
             Ok(Some(release)) => return Ok(release),
             Err(interruption) => return Err(interruption),
         };
         if !reestablishment::is_possible(&connection) {
             return failure.map(|_| Release::Failure);
         }
-        if !reestablishment::run(&mut connection, cell).await? {
+        if !reestablishment::run(&mut connection, cell, cause).await? {
             return Ok(Release::Failure);
         }
     }

@@ -5,6 +5,8 @@ mod cell_selection;
 mod connected;
 mod establishment;
 mod idle;
+mod inter_rat;
+mod measurement;
 mod reestablishment;
 
 use std::collections::VecDeque;

@@ -20,6 +20,7 @@ pub fn is_possible(connection: &Connection) -> bool {
 pub async fn run(
     connection: &mut Connection<'_>,
     cell: &mut ServingCell,
+    reestablishment_cause: ReestablishmentCause,
 ) -> Result<bool, Interruption> {
     let (phys_cell_id, c_rnti) = (cell.pci.0, connection.rrc.rnti.0);
     connection.rrc.held.get_or_insert_default();
@@ -34,7 +35,7 @@ pub async fn run(
         c_rnti,
         phys_cell_id,
         short_mac_i: connection.pdcp.short_mac(&input).unwrap_or(0),
-        reestablishment_cause: ReestablishmentCause::OtherFailure,
+        reestablishment_cause,
         spare: 0,
     };
     let request = UlCcch::ReestablishmentRequest(request.into()).encode();

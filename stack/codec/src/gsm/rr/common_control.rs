@@ -106,6 +106,11 @@ impl CommonControl {
         std::array::from_fn(|index| *octets.get(index).unwrap_or(&PADDING))
     }
 
+    /// From its type on, as another radio technology carries it (TS 36.331 §6.3.4).
+    pub fn decode_bare(message: &[u8]) -> Result<Self, DecodeError> {
+        Self::decode(&[&[0, RR], message].concat())
+    }
+
     fn elements(&self) -> Vec<u8> {
         match self {
             Self::Si1 { arfcn, rach, .. } => [&arfcn.to_octets()[..], &rach.to_octets()].concat(),

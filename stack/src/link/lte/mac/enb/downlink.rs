@@ -108,6 +108,10 @@ impl Ue {
         config: &UplinkConfig,
         fixed_width: Option<u8>,
     ) -> bool {
+        let gaps = self.link.gaps;
+        if gaps.deafen(grid.tti) || gaps.silence(grid.tti.plus(FEEDBACK_DELAY)) {
+            return false;
+        }
         let index = process_of(grid.tti);
         let is_new = self.downlink.processes[index].in_flight.is_none();
         if is_new && self.downlink_backlog() == 0 && fixed_width.is_none() {

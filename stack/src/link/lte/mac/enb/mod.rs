@@ -15,7 +15,7 @@ mod uplink;
 use mayday_codec::lte_rrc::{PagingRecord, RadioResourceConfigDedicated};
 use mayday_phy::lte::slot::{Cell, DownlinkSubframe, PhichIndex, Rnti, Tti};
 
-use crate::link::lte::{CellConfig, Lcid};
+use crate::link::lte::{CellConfig, Gaps, Lcid};
 use crate::sap::Sap;
 use crate::trace::{Node, Trace};
 pub use broadcast::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation};
@@ -27,6 +27,8 @@ use ue::Ue;
 pub enum Request {
     /// Adds bearers, and changes a UE's configuration.
     Configure(Rnti, Box<RadioResourceConfigDedicated>),
+    /// Keeps a UE's measurement gaps free from now on.
+    Gaps(Rnti, Gaps),
     /// Sends an RRC message on the CCCH, or a PDCP PDU on a bearer.
     Send(Rnti, Lcid, Vec<u8>),
     /// Forgets a UE, once what was sent to it has arrived or has had time to.
@@ -141,12 +143,14 @@ impl Mac {
                     self.broadcast.page(ue_id, record);
                     continue;
                 }
-                Request::Configure(rnti, _) | Request::Send(rnti, ..) | Request::Remove(rnti) => {
-                    rnti
-                }
+                Request::Configure(rnti, _)
+                | Request::Gaps(rnti, _)
+                | Request::Send(rnti, ..)
+                | Request::Remove(rnti) => rnti,
             };
             match (self.ue(rnti), request) {
                 (Some(ue), Request::Configure(_, config)) => ue.link.apply(&config),
+                (Some(ue), Request::Gaps(_, gaps)) => ue.link.gaps = gaps,
                 (Some(ue), Request::Send(_, lcid, bytes)) => ue.send(lcid, bytes),
                 (Some(ue), Request::Remove(_)) => ue.close(),
                 _ => {}

@@ -43,7 +43,7 @@ impl Mac {
         request.tti = tti;
         request.pusch.clear();
         request.pucch.clear();
-        for ue in &self.ues {
+        for ue in self.ues.iter().filter(|ue| !ue.link.gaps.silence(tti)) {
             if let Some(expected) = ue.uplink.due(tti) {
                 request.pusch.push(PuschRequest {
                     format: expected.format,
@@ -76,6 +76,9 @@ impl Mac {
         }
         for ue in &mut self.ues {
             ue.downlink.take_feedback(tti, Uci::default());
+            if let Some(prbs) = ue.postpone_pusch(tti) {
+                (self.uplink_grid).take(tti.plus(HARQ_PROCESSES as i32), prbs);
+            }
         }
     }
 

@@ -113,6 +113,11 @@ impl Ue {
         fixed_width: Option<u8>,
     ) -> bool {
         let due = grid.tti.plus(FEEDBACK_DELAY);
+        // The grant, the block and its HARQ indicator must all miss the gaps.
+        let gaps = self.link.gaps;
+        if gaps.deafen(grid.tti) || gaps.silence(due) || gaps.deafen(due.plus(FEEDBACK_DELAY)) {
+            return false;
+        }
         let index = process_of(due);
         // Until the UE has confirmed its configuration, a block may or may not carry a CQI.
         let is_ambiguous = self.stage != Stage::Connected && self.link.cqi_at(due).is_some();
@@ -194,7 +199,8 @@ impl Ue {
             return false;
         }
         expected.transmissions_left -= 1;
-        if expected.transmissions_left == 0 {
+        // A UE takes an indicator that it cannot hear for an acknowledgement (§5.4.2.2).
+        if expected.transmissions_left == 0 || self.link.gaps.deafen(tti.plus(FEEDBACK_DELAY)) {
             // The UE may have missed the grant, and would not ask again for a long while.
             if self.stage != Stage::Temporary {
                 uplink.request();
@@ -206,6 +212,20 @@ impl Ue {
         expected.format.rv = next_version(expected.format.rv);
         uplink.expected[process_of(tti)] = Some(expected);
         true
+    }
+
+    /// A retransmission that falls in a gap counts, but is sent at its next turn (§5.4.2.2).
+    /// Gives the resource blocks to keep for it.
+    pub(super) fn postpone_pusch(&mut self, tti: Tti) -> Option<PrbRange> {
+        let mut expected = (self.uplink.due(tti)).filter(|_| self.link.gaps.silence(tti))?;
+        expected.transmissions_left -= 1;
+        expected.due = tti.plus(HARQ_PROCESSES as i32);
+        let repeated = (expected.transmissions_left > 0).then_some(expected);
+        self.uplink.expected[process_of(tti)] = repeated;
+        if repeated.is_none() {
+            self.uplink.request();
+        }
+        repeated.map(|expected| expected.format.prbs)
     }
 
     /// Acts on a block from this UE, of `size` octets on `prb` resource blocks.

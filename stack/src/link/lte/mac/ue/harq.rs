@@ -15,6 +15,8 @@ struct Buffer {
     retransmissions_left: i32,
     /// An acknowledged block is kept, in case a grant asks for it after all.
     acknowledged: bool,
+    /// Its last turn fell in a measurement gap, so no indicator comes.
+    was_held: bool,
 }
 
 #[derive(Default)]
@@ -24,7 +26,7 @@ impl Harq {
     /// The indicator that decides on a retransmission in `due`.
     pub fn phich(&self, due: Tti) -> Option<PhichIndex> {
         let buffer = self.0[process_of(due)].as_ref()?;
-        (!buffer.acknowledged).then_some(PhichIndex {
+        (!buffer.acknowledged && !buffer.was_held).then_some(PhichIndex {
             lowest_prb: buffer.format.prbs.first,
             dmrs_shift: buffer.format.dmrs_shift,
         })
@@ -50,6 +52,24 @@ impl Harq {
             ndi,
             retransmissions_left: transmissions - 1,
             acknowledged: false,
+            was_held: false,
+        });
+    }
+
+    /// An indicator that falls in a measurement gap counts as an acknowledgement (§5.4.2.2).
+    pub fn miss_indicator(&mut self, due: Tti) {
+        if let Some(buffer) = &mut self.0[process_of(due)] {
+            buffer.acknowledged |= !buffer.was_held;
+        }
+    }
+
+    /// A turn that falls in a measurement gap is used up, though nothing is sent.
+    pub fn miss_turn(&mut self, due: Tti, indicator: Option<bool>) {
+        self.0[process_of(due)].take_if(|buffer| {
+            buffer.acknowledged |= indicator == Some(true);
+            buffer.was_held = true;
+            buffer.retransmissions_left -= 1;
+            buffer.retransmissions_left == 0
         });
     }
 
@@ -63,6 +83,7 @@ impl Harq {
         let process = &mut self.0[process_of(due)];
         let buffer = process.as_mut()?;
         buffer.acknowledged = grant.is_none() && (buffer.acknowledged || indicator == Some(true));
+        buffer.was_held = false;
         let format = &mut buffer.format;
         match grant {
             Some(grant) => {

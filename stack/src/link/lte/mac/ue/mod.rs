@@ -7,6 +7,7 @@ mod buffer_status;
 mod harq;
 mod random_access;
 mod session;
+mod survey;
 
 use mayday_codec::lte_rrc::RadioResourceConfigDedicated;
 use mayday_phy::Db;
@@ -14,11 +15,13 @@ use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::*;
 use rand::SeedableRng;
 
-use crate::link::lte::{CellConfig, Lcid};
+use crate::link::lte::{CellConfig, Gaps, Lcid};
 use crate::runtime::Rng;
 use crate::sap::Sap;
 use crate::ue::Habits;
 use session::Session;
+use survey::Survey;
+pub use survey::{Carrier, CellLevel, Finding, Measurement};
 
 /// From RRC.
 #[derive(Debug)]
@@ -33,6 +36,10 @@ pub enum Request {
     Connect(Vec<u8>),
     /// Adds bearers, and changes the configuration.
     Configure(Box<RadioResourceConfigDedicated>),
+    /// Measures these carriers and no others, until the connection ends or changes its cell.
+    Measure(Vec<Carrier>),
+    /// Has these gaps for it, likewise.
+    Gaps(Gaps),
     /// Sends a PDCP PDU.
     Send(Lcid, Vec<u8>),
     /// Drops the connection.
@@ -54,6 +61,8 @@ pub enum Indication {
     Received(Lcid, Vec<u8>),
     /// The UE has won the contention, and with it this C-RNTI.
     Identified(Rnti),
+    /// A carrier was measured.
+    Measured(Measurement),
     /// Random access or RLC has given up.
     LinkFailure,
 }
@@ -77,6 +86,7 @@ pub struct Mac {
     rrc: Sap<Indication, Request>,
     rng: Rng,
     habits: Habits,
+    carrier: Option<Earfcn>,
     cell: Option<Cell>,
     config: Option<CellConfig>,
     ue_id: Option<u16>,
@@ -91,6 +101,7 @@ impl Mac {
             rrc,
             rng,
             habits,
+            carrier: None,
             cell: None,
             config: None,
             ue_id: None,
@@ -105,6 +116,7 @@ impl Mac {
             match (self.rrc.try_recv()?, &mut self.session) {
                 (Request::Tune(carrier), _) => {
                     (self.cell, self.config, self.session) = (None, None, None);
+                    self.carrier = carrier;
                     return Some(Command::Tune(carrier));
                 }
                 (Request::Camp(config), _) => {
@@ -122,6 +134,8 @@ impl Mac {
                 }
                 (Request::Reset, session) => *session = None,
                 (Request::Configure(config), Some(session)) => session.configure(&config),
+                (Request::Measure(all), Some(session)) => session.survey = Survey::new(all),
+                (Request::Gaps(gaps), Some(session)) => session.set_gaps(gaps),
                 (Request::Send(lcid, pdu), Some(session)) => session.send(lcid, pdu),
                 (_, None) => {}
             }
@@ -169,6 +183,24 @@ impl Mac {
             }
         }
         self.session.as_mut()?.answer(report)
+    }
+
+    /// The carrier to measure from the start of downlink subframe `tti`, for less than six.
+    pub fn carrier_to_measure(&self, tti: Tti) -> Option<Carrier> {
+        let session = self.session.as_ref()?;
+        session.survey.due(tti, session.gaps(), self.carrier)
+    }
+
+    /// Takes what was found there.
+    pub fn measured(&mut self, serving: ServingLevels, carrier: Carrier, finding: Finding) {
+        let session = self.session.as_mut();
+        if let Some(cells) = session.and_then(|it| it.survey.take(carrier, finding)) {
+            self.rrc.send(Indication::Measured(Measurement {
+                serving,
+                carrier,
+                cells,
+            }));
+        }
     }
 
     /// How strongly to send this, against the nominal level.

@@ -9,11 +9,12 @@ use super::Indication;
 use super::buffer_status::BufferStatus;
 use super::harq::Harq;
 use super::random_access::RandomAccess;
+use super::survey::Survey;
 use crate::link::lte::dedicated::Dedicated;
 use crate::link::lte::mac::adaptation::Efficiency;
 use crate::link::lte::mac::pdu::{Control, MacPdu};
 use crate::link::lte::mac::{FEEDBACK_DELAY, MESSAGE_3_DELAY, from_riv, power};
-use crate::link::lte::{CellConfig, Direction, Lcid};
+use crate::link::lte::{CellConfig, Direction, Gaps, Lcid};
 use crate::runtime::Rng;
 use crate::sap::SapSender;
 use crate::ue::Habits;
@@ -42,6 +43,7 @@ pub struct Session {
     timing_advance: u16,
     timing_changes: Vec<(Tti, i8)>,
     has_failed: bool,
+    pub survey: Survey,
 }
 
 impl Session {
@@ -70,11 +72,21 @@ impl Session {
             timing_advance: 0,
             timing_changes: Vec::new(),
             has_failed: false,
+            survey: Survey::default(),
         }
     }
 
     pub fn configure(&mut self, config: &RadioResourceConfigDedicated) {
         self.link.apply(config);
+    }
+
+    pub fn set_gaps(&mut self, gaps: Gaps) {
+        self.link.gaps = gaps;
+    }
+
+    /// Random access goes before them (TS 36.321 annex A).
+    pub fn gaps(&self) -> Gaps {
+        Gaps(self.link.gaps.0.filter(|_| self.access.is_none()))
     }
 
     pub fn send(&mut self, lcid: Lcid, pdu: Vec<u8>) {
@@ -142,6 +154,13 @@ impl Session {
         if let Some(preamble) = access.and_then(|a| a.tick(due, &self.config, &mut self.rng)) {
             self.harq = Harq::default();
             return Some(UplinkTransmission::Preamble(preamble));
+        }
+        if self.gaps().deafen(report.tti) {
+            self.harq.miss_indicator(due);
+        }
+        if self.gaps().silence(due) {
+            self.harq.miss_turn(due, report.phich);
+            return None;
         }
         let uci = Uci {
             ack: ack.map(|(_, ack)| ack),
