@@ -61,12 +61,12 @@ pub fn emulated(plan: &Plan, subscribers: &[Subscriber]) -> Vec<Subscriber> {
     ues
 }
 
-/// A lab that lists any equipment lists its own UEs' too.
+/// A lab that lists any equipment lists its own UEs' too, and so does one whose UEs have no SIM.
 pub fn guest_list(plan: &Plan) -> GuestList {
     let subscribers = subscribers(plan);
     let named = plan.lab.sims.iter().filter_map(|sim| sim.imei.as_ref());
     let mut imeis: Vec<Imei> = named.chain(&plan.settings.imeis).cloned().collect();
-    if !imeis.is_empty() && plan.plays(Side::Ue) {
+    if (!imeis.is_empty() || plan.settings.habits.lacks_sim) && plan.plays(Side::Ue) {
         imeis.extend(subscribers.iter().map(|ue| ue.imei.clone()));
     }
     GuestList {
@@ -141,7 +141,7 @@ impl Handset {
         };
         let mut nr_seeds = plan.secret_rng(&format!("NR seeds of {node}"));
         let (access, nr) = ue::nr_rrc::spawn(rrc, trace.clone(), rng(nr_seeds.random(), "NR"));
-        let n1_mode = plan.has(CellName::Nr).then(|| ue::N1Mode {
+        let n1_mode = (plan.has(CellName::Nr) && !settings.habits.lacks_sim).then(|| ue::N1Mode {
             nr: access,
             scheme: settings.suci,
             rng: rng(nr_seeds.random(), "SUCI"),

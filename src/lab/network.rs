@@ -13,7 +13,7 @@ use mayday_stack::policy::SharedPolicy;
 use mayday_stack::ran::{bss, enb, gnb};
 use mayday_stack::sap::SapSender;
 use mayday_stack::speech::{self, Recordings};
-use mayday_stack::trace::{Note, Role, Trace};
+use mayday_stack::trace::{Node, Note, Role, Trace};
 
 use super::handset::{Subscriber, guest_list};
 use super::sim_state::Lease;
@@ -34,6 +34,7 @@ pub struct Network {
     pub msc: SapSender<msc::Restart>,
     pub anchor: gateway::Anchor,
     pub policy: SharedPolicy,
+    pub subscribers: hss::Subscribers,
 }
 
 impl Network {
@@ -41,8 +42,9 @@ impl Network {
         let backhaul = Backhaul::new(trace.clone());
         let policy = SharedPolicy::new(switchboard::policy(&plan.settings).into());
         let store = subscriber_store(plan, subscribers, trace);
+        store.obstruct(plan.settings.hss.clone());
         let anchor = spawn_packet_core(plan, subscribers, &store, &policy, &backhaul);
-        let msc = circuit_core::spawn(plan, store, &policy, &backhaul);
+        let msc = circuit_core::spawn(plan, store.clone(), &policy, &backhaul);
         let psap = psap::spawn(psap_config(), &backhaul);
         spawn_ims(plan, subscribers, &psap, &backhaul);
         warn_of_roaming(plan, trace);
@@ -68,6 +70,7 @@ impl Network {
             msc,
             anchor,
             policy,
+            subscribers: store,
         }
     }
 }
@@ -157,7 +160,7 @@ fn spawn_packet_core(
             number: number.clone(),
             category: EMERGENCY_CATEGORY,
         });
-    let mme = mme::Config {
+    let mut mme = mme::Config {
         node: Role::Mme.node(),
         gummei: Gummei {
             plmn: settings.plmn,
@@ -176,6 +179,7 @@ fn spawn_packet_core(
             node: Role::Amf.node(),
             guami: guami(settings),
         }),
+        neighbours: Vec::new(),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
         emergency_numbers: emergency_numbers.collect(),
@@ -203,21 +207,27 @@ fn spawn_packet_core(
     };
     amf::spawn(amf, backhaul, plan.secret_rng("AMF"));
     if plan.has(CellName::Lte2) {
-        mme::spawn(second_mme(&mme), backhaul, plan.secret_rng("MME 2"));
+        mme.neighbours = vec![spawn_second_mme(plan, &mme, backhaul)];
     }
     mme::spawn(mme, backhaul, plan.secret_rng("MME"));
     anchor
 }
 
-fn second_mme(first: &mme::Config) -> mme::Config {
-    mme::Config {
+/// Gives its identity and its node.
+fn spawn_second_mme(plan: &Plan, first: &mme::Config, backhaul: &Backhaul) -> (Gummei, Node) {
+    let mut second = mme::Config {
         node: Role::Mme.nth(2),
-        gummei: Gummei {
-            mme_code: 2,
-            ..first.gummei
-        },
+        neighbours: vec![(first.gummei, first.node)],
         ..first.clone()
+    };
+    second.gummei.mme_code = 2;
+    if plan.settings.second_sgw {
+        second.sgw = Role::Sgw.nth(2);
+        gateway::spawn_sgw(second.sgw, backhaul);
     }
+    let identity = (second.gummei, second.node);
+    mme::spawn(second, backhaul, plan.secret_rng("MME 2"));
+    identity
 }
 
 fn psap_config() -> psap::Config {
@@ -284,6 +294,7 @@ fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
         fallback: settings.fallback_policy(),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
+        ims_emergency: settings.broadcasts_ims_emergency(),
         inactivity: settings.inactivity,
     };
     enb::spawn(config, backhaul)

@@ -7,6 +7,7 @@ use std::time::Duration;
 use mayday_codec::identity::PhoneNumber;
 use mayday_hardware::radio::air::Air;
 use mayday_stack::core::gateway::Anchor;
+use mayday_stack::core::hss::Subscribers;
 use mayday_stack::core::msc::Restart;
 use mayday_stack::ims::locator::Locate;
 use mayday_stack::ims::psap::CallBack;
@@ -31,6 +32,7 @@ pub fn policy(settings: &Settings) -> Policy {
         forbid_unsecured_redirect: settings.forbid_unsecured_redirect,
         ims_voice: settings.ims_voice.unwrap_or(settings.emergency_bearers),
         emergency_bearers: settings.emergency_bearers,
+        emergency: settings.emergency,
         update_minutes: settings.update_minutes,
         circuit: settings.circuit.policy,
     }
@@ -41,6 +43,7 @@ pub struct Switchboard {
     /// As the steps so far have left them.
     settings: Settings,
     policy: SharedPolicy,
+    subscribers: Subscribers,
     psap: SapSender<CallBack>,
     locator: SapSender<Locate>,
     msc: SapSender<Restart>,
@@ -67,6 +70,7 @@ impl Switchboard {
         Self {
             settings: plan.settings.clone(),
             policy: network.policy.clone(),
+            subscribers: network.subscribers.clone(),
             psap: network.psap_desk.clone(),
             locator: network.psap_locator.clone(),
             msc: network.msc.clone(),
@@ -96,6 +100,7 @@ impl Switchboard {
         } else if let Some(change) = &step.change {
             change.apply(&mut self.settings);
             self.policy.set(policy(&self.settings));
+            self.subscribers.obstruct(self.settings.hss.clone());
             if let Some(air) = &self.air {
                 air.set_snr_db(self.settings.snr_db);
             }

@@ -17,6 +17,7 @@ const KEYS: &[&str] = &[
     "from",
     "to",
     "fields",
+    "as_in",
     "count",
     "when",
     "optional",
@@ -170,6 +171,8 @@ pub struct Check {
     pub spec: String,
     /// The message.
     pub pattern: Pattern,
+    /// Each a field, and the message that had its value before the step.
+    pub as_in: Vec<(&'static str, &'static str)>,
     /// How many of it, at least, for each UE.
     pub count: usize,
     /// Where.
@@ -216,6 +219,7 @@ impl Check {
             name: entry.optional("name", text)?.unwrap_or(name),
             spec: entry.optional("spec", text)?.unwrap_or(kind.clause.into()),
             pattern,
+            as_in: read_precedents(entry, &kinds)?,
             count: count.unwrap_or(1),
             when,
             need: Need::read(entry, when)?,
@@ -293,5 +297,26 @@ fn read_fields(
         })
     };
     let fields = check.get("fields").map_or(Ok(&[][..]), Entry::table)?;
+    fields.iter().map(read).collect()
+}
+
+fn read_precedents(
+    check: &Entry,
+    kinds: &[(Layer, MessageKind)],
+) -> Result<Vec<(&'static str, &'static str)>, ProfileError> {
+    let field = |kinds: &[(Layer, MessageKind)], key: &str| {
+        let known = kinds.iter().flat_map(|(_, kind)| kind.fields);
+        choice::pick("field", key, &Vec::from_iter(known.map(|it| it.0)), |key| {
+            key
+        })
+    };
+    let read = |entry: &Entry| {
+        entry.read(|message| {
+            let earlier = kinds_named(message, Layer::ALL)?;
+            field(&earlier, &entry.key)?;
+            Ok((field(kinds, &entry.key)?, earlier[0].1.name))
+        })
+    };
+    let fields = check.get("as_in").map_or(Ok(&[][..]), Entry::table)?;
     fields.iter().map(read).collect()
 }

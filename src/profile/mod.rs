@@ -9,6 +9,7 @@ mod cells;
 mod check;
 mod circuit;
 mod document;
+mod emergency;
 mod fallback;
 mod fallback_target;
 mod handset;

@@ -10,7 +10,16 @@ use super::value::{self, flag, parsed, seconds, text};
 use super::{CellName, Check, ProfileError, builtin, choice};
 
 const KEYS: &[&str] = &[
-    "format", "name", "group", "title", "spec", "extends", "cells", "step",
+    "format",
+    "name",
+    "group",
+    "title",
+    "spec",
+    "extends",
+    "until",
+    "insert_before",
+    "cells",
+    "step",
 ];
 const LONGEST_CHAIN: usize = 8;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -301,9 +310,16 @@ impl Scenario {
         if root.get("cells").is_some() {
             scenario.cells = CellName::listed(root)?;
         }
+        let end = root.optional("until", |word| scenario.first_step(word))?;
+        scenario.steps.truncate(end.unwrap_or(usize::MAX));
+        let place = root.optional("insert_before", |word| scenario.first_step(word))?;
+        let tail = scenario
+            .steps
+            .split_off(place.unwrap_or(scenario.steps.len()));
         for step in root.list("step") {
             scenario.steps.push(Step::read(step)?);
         }
+        scenario.steps.extend(tail);
         if scenario.steps.iter().all(|step| step.checks.is_empty()) {
             return Err(root.error("a scenario needs a [[step]] with a [[step.check]]"));
         }
@@ -318,6 +334,13 @@ impl Scenario {
             )));
         }
         Ok(scenario)
+    }
+
+    /// The place of the first step with this action.
+    fn first_step(&self, action: &str) -> Result<usize, String> {
+        let action = choice::pick("action", action, Action::ALL, Action::name)?;
+        let place = self.steps.iter().position(|step| step.action == action);
+        place.ok_or_else(|| format!("the scenario that this extends has no `{}`", action.name()))
     }
 
     fn extended_by(document: &Document, depth: usize) -> Result<Self, ProfileError> {

@@ -12,7 +12,9 @@ use mayday_hardware::radio::air::Profile;
 use mayday_phy::carrier::{Arfcn, Earfcn};
 use mayday_phy::gsm::slot::Bsic;
 use mayday_phy::lte::slot::{Bandwidth, Pci};
+use mayday_stack::core::hss::Obstacles;
 use mayday_stack::ims::{self, host::Transport};
+use mayday_stack::policy::EmergencyPolicy;
 use mayday_stack::security::suci;
 use mayday_stack::speech::Codec;
 use mayday_stack::ue;
@@ -24,7 +26,7 @@ use super::document::{Entry, Value};
 use super::fallback::{FallbackSettings, Uptake, Wish};
 use super::nr::{self, NrSettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
-use super::{CellName, DriverName, FallbackTarget, ProfileError, choice};
+use super::{CellName, DriverName, FallbackTarget, ProfileError, choice, emergency};
 
 /// Every setting of a run. `docs/profiles.md` describes each.
 #[derive(Debug, Clone, PartialEq)]
@@ -112,6 +114,13 @@ pub struct Settings {
     pub ims_voice: Option<bool>,
     /// Whether the MME announces and grants emergency bearer services.
     pub emergency_bearers: bool,
+    /// Whom it grants them to, and what it overlooks for them.
+    pub emergency: EmergencyPolicy,
+    pub(super) emergency_broadcast: Option<bool>,
+    /// What the HSS restricts, and how it fails.
+    pub hss: Obstacles,
+    /// Whether the second MME has an S-GW of its own.
+    pub second_sgw: bool,
     /// The period of updates.
     pub update_minutes: u8,
     /// Whether the AMF offers emergency services fallback.
@@ -210,6 +219,10 @@ impl Default for Settings {
             cs_fallback: true,
             ims_voice: None,
             emergency_bearers: false,
+            emergency: EmergencyPolicy::default(),
+            emergency_broadcast: None,
+            hss: Obstacles::default(),
+            second_sgw: false,
             update_minutes: 54,
             emergency_fallback: true,
             n26: true,
@@ -297,6 +310,7 @@ settings! {
     "lte2.pci", Any: lte2.pci = |text| integer(text, 0..=503).map(Pci);
     "lte2.tac", Any: lte2.tac = area_code;
     "lte2.loss_db", Any: loss_db.lte2 = loss;
+    "lte2.own_sgw", Any: second_sgw = switch;
     "nr.loss_db", Any: loss_db.nr = loss;
     "nr.band", Any: nr.band = nr::band;
     "nr.arfcn", Lab: nr.asked_arfcn = nr::arfcn;
@@ -352,6 +366,15 @@ settings! {
     "lauless.form", Any: circuit.policy.is_published = |text| circuit::second_of(text, ["change-request", "published"]);
     "proposal.ue_pending_emergency_call", Any: habits.announces_pending_call = flag;
     "proposal.msc_pending_emergency_call", Any: circuit.policy.knows_pending_call = flag;
+    "emergency.support", Any: emergency.support = emergency::support;
+    "emergency.broadcast", Any: emergency_broadcast = flag_or_auto;
+    "emergency.regulation", Any: emergency.regulation = switch;
+    "emergency.skip_checks", Any: emergency.skip_checks = switch;
+    "emergency.reauthenticate", Any: emergency.reauthenticate = switch;
+    "emergency.voice_hold_seconds", Any: emergency.voice_hold = seconds;
+    "hss.zones", Any: hss.zones = emergency::zones;
+    "hss.eutran_allowed", Any: hss.bars_eutran = |text| switch(text).map(|yes| !yes);
+    "hss.fault", Any: hss.fault = emergency::fault;
     "security.ciphering", Any: ciphering = |text| named_algorithm(text, &Ciphering::ALL, 0);
     "security.integrity", Any: integrity = |text| named_algorithm(text, &Integrity::ALL, 1);
     "ims.emergency_registration", Any: ims.emergency_registration = switch;
@@ -369,6 +392,7 @@ settings! {
     "ims.codec", Any: ims_client.codec = |text| choice::pick("codec", text, &Codec::ALL, Codec::name);
     "ims.preconditions", Any: ims_client.preconditions = switch;
     "ue.count", Any: ue_count = |text| integer(text, 1..=32);
+    "ue.sim", Any: habits.lacks_sim = |text| flag(text).map(|yes| !yes);
     "ue.suci", Any: suci = |text| choice::pick("scheme", text, &suci::Scheme::ALL, suci::Scheme::name);
     "ue.foreign_guti", Any: habits.foreign_guti = flag;
     "ue.esm_information", Any: habits.esm_information = flag;
@@ -629,6 +653,10 @@ pub const LIVE_KEYS: &[&str] = &[
     "gsm.release_to_lte",
     "msc.backlog",
     "proposal.msc_pending_emergency_call",
+    "emergency.regulation",
+    "hss.zones",
+    "hss.eutran_allowed",
+    "hss.fault",
 ];
 
 /// A new value for one of the [`LIVE_KEYS`].

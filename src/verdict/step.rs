@@ -3,10 +3,13 @@
 //! The trace does not say whose a message is, so with several UEs the n-th message that fits a
 //! check must follow the n-th that fitted the check before.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
 use mayday_stack::trace::{Body, Note};
 
 use super::{Finding, Frame, Verdict};
-use crate::profile::{Check, Need, Step, When};
+use crate::profile::{Check, Expectation, Need, Step, When};
 
 /// The detail of a step that was not taken, and of its checks.
 pub const SKIPPED: &str = "skipped: this handset cannot be made to do it";
@@ -18,6 +21,7 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
         matches!(&frame.event.body, Body::Note(Note::Step { detail, .. }) if detail == SKIPPED)
     });
     let judge = |check: &Check| {
+        let check = &*with_precedents(check, &frames[..start]);
         let outcome = match check.when {
             When::InOrder => find_in_time(check, frames, start, &mut places),
             When::InStep => find_in_time(check, frames, start, &mut vec![start; ue_count]),
@@ -48,6 +52,18 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
         }
     };
     step.checks.iter().map(judge).collect()
+}
+
+/// Turns `as_in` into the values that those fields have had.
+fn with_precedents<'a>(check: &'a Check, earlier: &[Frame]) -> Cow<'a, Check> {
+    let mut settled = Cow::Borrowed(check);
+    for &(key, message) in &check.as_in {
+        let precedents = earlier.iter().filter(|frame| frame.name() == message);
+        let values = BTreeSet::from_iter(precedents.flat_map(|frame| frame.field(key)));
+        let expectation = Expectation::Among(Vec::from_iter(values));
+        settled.to_mut().pattern.fields.push((key, expectation));
+    }
+    settled
 }
 
 /// A frame's number, and what it shows.

@@ -1,5 +1,6 @@
-//! The phases of the first fallback in a trace.
+//! The phases of the first fallback in a trace, and the gap that a move leaves in a call.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use mayday_stack::trace::Role;
@@ -75,7 +76,15 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
     let measured = phases.into_iter().filter_map(|(key, label, from, to)| {
         Some((Timing { key, label }, to?.event.time - from?.event.time))
     });
-    measured.chain(location_updates(frames)).collect()
+    let gap = Timing {
+        key: "speech_gap",
+        label: "longest gap in the caller's speech",
+    };
+    let gap = speech_gap(frames).map(|time| (gap, time));
+    measured
+        .chain(location_updates(frames))
+        .chain(gap)
+        .collect()
 }
 
 /// How long the MSC took over the first location update. Where two had the proposed Pending
@@ -103,4 +112,27 @@ fn location_updates(frames: &[Frame]) -> Vec<(Timing, Duration)> {
     ];
     let timed = |(key, label, time): (_, _, Option<_>)| Some((Timing { key, label }, time?));
     phases.into_iter().filter_map(timed).collect()
+}
+
+/// The longest wait of the PSAP for the next packet of a stream, from the first move on. A
+/// call that does not outlive the UE's arrival in another cell has no gap, but an end.
+fn speech_gap(frames: &[Frame]) -> Option<Duration> {
+    let mut steps = frames
+        .iter()
+        .filter(|frame| frame.step() == Some(Action::Move.name()));
+    let moved = steps.next()?.number;
+    let mut last_heard = BTreeMap::new();
+    let heard = frames
+        .iter()
+        .filter(|it| it.name() == "Speech" && it.event.to.role == Role::Psap);
+    let arrival = (frames.iter()).find(|it| it.number > moved && it.name() == "Initial UE Message");
+    if heard.clone().next_back()?.number < arrival.map_or(moved, |it| it.number) {
+        return None;
+    }
+    let gaps = heard.filter_map(|frame| {
+        let before =
+            last_heard.insert((frame.event.from, frame.field("ssrc")), frame.event.time)?;
+        (frame.number > moved).then(|| frame.event.time - before)
+    });
+    gaps.max()
 }

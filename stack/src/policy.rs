@@ -27,6 +27,8 @@ pub struct Policy {
     pub ims_voice: bool,
     /// Whether the MME announces and grants emergency bearer services (TS 23.401 §4.3.12).
     pub emergency_bearers: bool,
+    /// What it does for an emergency call that it would otherwise refuse.
+    pub emergency: EmergencyPolicy,
     /// T3412 and T3512: how often an idle UE must show itself.
     pub update_minutes: u8,
     /// How the CS domain treats a caller whom it does not expect, and a rush of requests.
@@ -45,6 +47,7 @@ impl Default for Policy {
             forbid_unsecured_redirect: false,
             ims_voice: false,
             emergency_bearers: false,
+            emergency: EmergencyPolicy::default(),
             // The default of TS 24.301 §10.2.
             update_minutes: 54,
             circuit: Circuit::default(),
@@ -87,6 +90,54 @@ impl Default for Circuit {
             backlog: 0,
             queue_places: 64,
             knows_pending_call: false,
+        }
+    }
+}
+
+impl Policy {
+    /// Whether UEs of this kind get emergency bearer services.
+    pub fn serves(&self, kind: EmergencySupport) -> bool {
+        self.emergency_bearers && self.emergency.support >= kind
+    }
+}
+
+/// Who gets emergency bearer services: each level adds to the one before (TS 23.401 §4.3.12.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum EmergencySupport {
+    /// UEs in normal service.
+    Valid,
+    /// UEs in limited service that can be authenticated.
+    Authenticated,
+    /// UEs with an IMSI that cannot.
+    Imsi,
+    /// UEs with only an IMEI.
+    All,
+}
+
+/// An MME's choices for UEs with emergency bearers (TS 23.401 §4.3.12, §5.3.3).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct EmergencyPolicy {
+    /// Whom it serves.
+    pub support: EmergencySupport,
+    /// Whether local regulation has an update go on despite a restriction or a failed check.
+    pub regulation: bool,
+    /// Whether a new MME leaves out authentication and Update Location for a UE that has nothing
+    /// but emergency bearers.
+    pub skip_checks: bool,
+    /// Whether a new MME authenticates even a UE whose request the old one has verified.
+    pub reauthenticate: bool,
+    /// How long a voice bearer outlives its radio link (TS 23.401 §5.3.5 note 4).
+    pub voice_hold: Duration,
+}
+
+impl Default for EmergencyPolicy {
+    fn default() -> Self {
+        Self {
+            support: EmergencySupport::Valid,
+            regulation: true,
+            skip_checks: false,
+            reauthenticate: false,
+            voice_hold: Duration::from_secs(5),
         }
     }
 }

@@ -6,6 +6,7 @@ mod capture;
 mod damage;
 mod decode;
 mod ecall;
+mod emergency_mobility;
 mod field_reports_cs;
 mod five_g;
 mod habits;

@@ -61,6 +61,17 @@ impl SecurityCapabilities {
         integrity: 0xf0,
     };
 
+    /// What an MME says of an unauthenticated UE, to have the eNB use no key (TS 33.401 §15.2.2.1).
+    pub const NULL: Self = Self {
+        ciphering: 0x80,
+        integrity: 0x80,
+    };
+
+    /// Whether it has no integrity algorithm but the null one.
+    pub fn has_only_null_integrity(self) -> bool {
+        self.integrity & !Self::NULL.integrity == 0
+    }
+
     /// `preferred` if the UE has it, or else AES, which every UE has (TS 33.401 §5.1.3.2).
     pub fn select_ciphering(self, preferred: Ciphering) -> Ciphering {
         match self.ciphering & 0x80 >> preferred as u8 {

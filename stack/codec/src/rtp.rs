@@ -81,6 +81,9 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
     messages: &[MessageKind::new(
         "Speech",
         "RFC 3550 §5.1",
-        &[FieldKind("payload_type", Values::Number)],
+        &[
+            FieldKind("payload_type", Values::Number),
+            FieldKind("ssrc", Values::Number),
+        ],
     )],
 };

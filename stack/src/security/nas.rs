@@ -4,7 +4,7 @@ use mayday_codec::gtpv2::SecurityContext;
 use mayday_codec::nas::{Ksi, Pdu, SecurityHeader};
 
 use super::nas_protection::Protection;
-use super::{Ciphering, Direction, Integrity, Kasme, Kenb};
+use super::{Ciphering, Direction, Integrity, Kasme, Kenb, Key};
 
 /// The algorithms' BEARER input (TS 33.401 §8.1.1).
 const BEARER: u8 = 0;
@@ -14,6 +14,7 @@ const BEARER: u8 = 0;
 pub struct NasSecurity {
     ksi: Ksi,
     kasme: Kasme,
+    algorithms: (Ciphering, Integrity),
     protection: Protection,
 }
 
@@ -30,7 +31,42 @@ impl NasSecurity {
         Self {
             ksi,
             kasme,
+            algorithms: (ciphering, integrity),
             protection: Protection::new(cipher, signer, BEARER, sends),
+        }
+    }
+
+    /// The context of an emergency call that is not authenticated. Each end makes up its own key,
+    /// which the null algorithms never read (TS 24.301 §5.4.3.2).
+    pub fn null(sends: Direction) -> Self {
+        Self::new(
+            Ksi(0),
+            Kasme(Key([0; 32])),
+            Ciphering::Null,
+            Integrity::Null,
+            sends,
+        )
+    }
+
+    /// Whether it protects nothing.
+    pub fn is_null(&self) -> bool {
+        self.algorithms.1 == Integrity::Null
+    }
+
+    /// Its algorithms.
+    pub fn algorithms(&self) -> (Ciphering, Integrity) {
+        self.algorithms
+    }
+
+    /// What another node needs to [`Self::resume`] it.
+    pub fn export(&self) -> SecurityContext {
+        SecurityContext {
+            ksi: self.ksi,
+            kasme: self.kasme.0.clone(),
+            ciphering: self.algorithms.0,
+            integrity: self.algorithms.1,
+            uplink_count: self.protection.latest_uplink(),
+            downlink_count: self.protection.next_downlink,
         }
     }
 
@@ -46,6 +82,7 @@ impl NasSecurity {
     /// The same key and counts under other algorithms.
     pub fn with_algorithms(&self, ciphering: Ciphering, integrity: Integrity) -> Self {
         let mut changed = self.clone();
+        changed.algorithms = (ciphering, integrity);
         changed.protection.cipher = self.kasme.nas_cipher(ciphering);
         changed.protection.signer = self.kasme.nas_signer(integrity);
         changed
@@ -106,7 +143,6 @@ pub fn request_hash(plain_request: &[u8]) -> [u8; 8] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::security::Key;
 
     fn ends() -> [NasSecurity; 2] {
         [Direction::Uplink, Direction::Downlink].map(|sends| {

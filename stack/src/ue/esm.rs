@@ -31,6 +31,12 @@ impl Sessions {
         (self.pdns.iter()).find(|pdn| pdn.connection.purpose == purpose)
     }
 
+    /// Whether there is an emergency connection, or one has been asked for.
+    pub fn has_or_awaits_emergency(&self) -> bool {
+        matches!(self.asked, Some((_, Purpose::Emergency)))
+            || self.find(Purpose::Emergency).is_some()
+    }
+
     pub fn connections(&self) -> Vec<Connection> {
         self.pdns.iter().map(|pdn| pdn.connection).collect()
     }

@@ -7,6 +7,8 @@ use mayday_codec::nas::PdnType;
 /// The default is the plainest UE.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Habits {
+    /// It has no SIM, and so is in limited service on any LTE cell.
+    pub lacks_sim: bool,
     /// It first registers with a temporary identity that another network gave it.
     pub foreign_guti: bool,
     /// It withholds its APN until security is on (TS 24.301 §6.5.1.2).

@@ -73,11 +73,11 @@ pub async fn conclude(emm: &mut Emm, outcome: Result<(), Failure>) -> Result<(),
 
 /// Runs one procedure, if any is due.
 async fn do_what_is_due(emm: &mut Emm) -> Option<Result<(), Failure>> {
-    if emm.cell.is_none() || emm.is_barred {
+    if emm.cell.is_none() || (emm.is_limited() && emm.sessions.find(Purpose::Emergency).is_none()) {
         return None;
     }
     Some(if emm.registration.is_none() {
-        attach::run(emm).await
+        attach::run(emm, Purpose::Internet).await
     } else if let Some(update_type) = emm.due_update() {
         tracking_area_update::run(emm, update_type).await
     } else if emm.link == Link::Idle && (emm.is_paged || emm.user.host.has_packets()) {

@@ -149,7 +149,7 @@ async fn stay_on_lte(emm: &mut Emm, geran: &mut Geran, is_final: bool) -> Result
 async fn register_for_call(emm: &mut Emm) -> Result<(), SwitchedOff> {
     emm.is_in_emergency = is_emergency(call::destination(&emm.user, &emm.emergency_numbers));
     for _ in 0..ATTEMPTS {
-        if !await_cell(emm).await? || emm.is_barred || !needs_registration(emm) {
+        if !await_cell(emm).await? || emm.is_limited() || !needs_registration(emm) {
             break;
         }
         emm.not_before = Instant::now();
@@ -174,6 +174,6 @@ fn needs_registration(emm: &Emm) -> bool {
 
 /// Whether it is idle, with nothing to say on LTE or no way to say it.
 fn is_at_rest(emm: &Emm) -> bool {
-    let is_stuck = emm.is_barred || emm.failures > 0;
+    let is_stuck = emm.is_limited() || emm.failures > 0;
     emm.link == Link::Idle && !emm.user.wants_call() && (is_stuck || !needs_registration(emm))
 }

@@ -27,6 +27,7 @@ pub const LAI: Lai = Lai {
     lac: 23,
 };
 pub const ANNOUNCED: &str = "55501";
+pub const IMEI: &str = "001234567890123";
 pub const PING: Command = Command::Ping(gateway::ADDRESS);
 /// The HSS knows the UEs up to this number.
 pub const SUBSCRIBERS: u8 = 4;
@@ -35,6 +36,8 @@ pub struct Bench {
     pub backhaul: Backhaul,
     pub knobs: Rc<Knobs>,
     pub config: mme::Config,
+    /// Those of the UEs that are made from now on.
+    pub habits: ue::Habits,
     events: UnboundedReceiver<Event>,
 }
 
@@ -86,6 +89,7 @@ impl Bench {
                 lai: LAI,
             }),
             amf: None,
+            neighbours: Vec::new(),
             ciphering,
             integrity,
             emergency_numbers: vec![EmergencyNumber {
@@ -99,6 +103,7 @@ impl Bench {
             backhaul: Backhaul::new(trace),
             knobs: Rc::default(),
             config,
+            habits: ue::Habits::default(),
             events,
         };
         bench.restart_core(1);
@@ -146,9 +151,9 @@ impl Bench {
         let config = ue::Config {
             node: handset(number),
             imsi: imsi(number),
-            imei: "001234567890123".parse().unwrap(),
+            imei: IMEI.parse().unwrap(),
             usim: ue::usim::Usim::new(credentials),
-            habits: Default::default(),
+            habits: self.habits,
         };
         let eutra = stand_ins::spawn_enb(number, &self.backhaul, self.knobs.clone());
         let geran = stand_ins::spawn_gsm_side(self.knobs.clone());

@@ -17,11 +17,11 @@ use crate::bench::{ANNOUNCED, Bench, dial};
 
 const UE_PORT: u16 = 50000;
 
-fn psap() -> SocketAddrV4 {
+pub fn psap() -> SocketAddrV4 {
     SocketAddrV4::new(Role::Psap.node().address(), 6000)
 }
 
-fn udp(source: SocketAddrV4, destination: SocketAddrV4) -> Vec<u8> {
+pub fn udp(source: SocketAddrV4, destination: SocketAddrV4) -> Vec<u8> {
     let payload = b"speech";
     let datagram = Udp {
         source,
@@ -43,12 +43,12 @@ fn offering(ims_voice: bool, emergency_bearers: bool) -> Bench {
 }
 
 impl Bench {
-    fn told_the_client(&self) -> Vec<Request> {
+    pub fn told_the_client(&self) -> Vec<Request> {
         let mut client = self.knobs.ims.borrow_mut();
         std::iter::from_fn(|| client.as_mut()?.try_recv()).collect()
     }
 
-    fn client_says(&self, indication: Indication) {
+    pub fn client_says(&self, indication: Indication) {
         self.knobs.ims.borrow().as_ref().unwrap().send(indication);
     }
 

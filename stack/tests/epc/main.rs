@@ -8,5 +8,6 @@ mod five_g;
 mod handsets;
 mod idle;
 mod ims;
+mod limited_service;
 mod recorded;
 mod stand_ins;

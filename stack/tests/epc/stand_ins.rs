@@ -39,6 +39,7 @@ pub type Fault = Box<dyn FnMut(&mut Vec<u8>) -> bool>;
 pub struct Knobs {
     pub fault: RefCell<Option<Fault>>,
     pub has_no_target: Cell<bool>,
+    pub offers_emergency: Cell<bool>,
     pub nr_is_off: Cell<bool>,
     /// Where the gNB says that the UE is, if not in its usual area.
     pub nr_area: Cell<Option<NrTai>>,
@@ -77,7 +78,7 @@ struct Enb {
     connections: u32,
     ids: Option<UeIds>,
     gateways: BTreeMap<u8, Endpoint>,
-    ue_key: [u8; 32],
+    ue_key: Option<[u8; 32]>,
 }
 
 pub fn spawn_enb(number: u8, backhaul: &Backhaul, knobs: Rc<Knobs>) -> Eutra {
@@ -101,7 +102,7 @@ pub fn spawn_enb(number: u8, backhaul: &Backhaul, knobs: Rc<Knobs>) -> Eutra {
         connections: 0,
         ids: None,
         gateways: BTreeMap::new(),
-        ue_key: [0; 32],
+        ue_key: None,
     };
     enb.tell(Message::S1SetupRequest {
         plmn: TAI.plmn,
@@ -155,8 +156,10 @@ impl Enb {
             Request::SelectCell(_) => self.ue.send(Indication::Camped {
                 tai: TAI,
                 cell_id: ECGI.cell_id,
+                ims_emergency: self.knobs.offers_emergency.get(),
             }),
-            Request::SecurityKey(key) => self.ue_key = key,
+            Request::SecurityKey(key) => self.ue_key = Some(key),
+            Request::NullSecurity => self.ue_key = None,
             Request::Connect {
                 cause, s_tmsi, nas, ..
             } => {
@@ -265,8 +268,10 @@ impl Enb {
     }
 
     fn set_up(&mut self, ids: UeIds, context: s1ap::UeContext) {
+        let has_key = !context.security_capabilities.has_only_null_integrity();
         assert_eq!(
-            context.security_key.0, self.ue_key,
+            has_key.then_some(context.security_key.0),
+            self.ue_key,
             "both ends derive one K_eNB"
         );
         if context.radio_capability.is_none() {

@@ -25,6 +25,7 @@ pub const ORIGIN_HOST: Avp = ietf("Origin-Host", 264);
 pub const VENDOR_ID: Avp = ietf("Vendor-Id", 266);
 pub const RESULT_CODE: Avp = ietf("Result-Code", 268);
 pub const AUTH_SESSION_STATE: Avp = ietf("Auth-Session-State", 277);
+pub const DESTINATION_HOST: Avp = ietf("Destination-Host", 293);
 pub const DESTINATION_REALM: Avp = ietf("Destination-Realm", 283);
 pub const TERMINATION_CAUSE: Avp = ietf("Termination-Cause", 295);
 pub const ORIGIN_REALM: Avp = ietf("Origin-Realm", 296);
@@ -69,6 +70,7 @@ pub const RESYNCHRONIZATION: Avp = tgpp("Re-Synchronization-Info", 1411);
 pub const AUTHENTICATION_INFO: Avp = tgpp("Authentication-Info", 1413);
 pub const EUTRAN_VECTOR: Avp = tgpp("E-UTRAN-Vector", 1414);
 pub const NETWORK_ACCESS_MODE: Avp = tgpp("Network-Access-Mode", 1417);
+pub const CANCELLATION_TYPE: Avp = tgpp("Cancellation-Type", 1420);
 pub const CONTEXT_IDENTIFIER: Avp = tgpp("Context-Identifier", 1423);
 pub const SUBSCRIBER_STATUS: Avp = tgpp("Subscriber-Status", 1424);
 pub const ALL_APNS_INCLUDED: Avp = tgpp("All-APN-Configurations-Included-Indicator", 1428);
@@ -76,6 +78,7 @@ pub const APN_PROFILE: Avp = tgpp("APN-Configuration-Profile", 1429);
 pub const APN_CONFIGURATION: Avp = tgpp("APN-Configuration", 1430);
 pub const QOS_PROFILE: Avp = tgpp("EPS-Subscribed-QoS-Profile", 1431);
 pub const AMBR: Avp = tgpp("AMBR", 1435);
+pub const ZONE_CODE: Avp = tgpp("Regional-Subscription-Zone-Code", 1446);
 pub const RAND: Avp = tgpp("RAND", 1447);
 pub const XRES: Avp = tgpp("XRES", 1448);
 pub const AUTN: Avp = tgpp("AUTN", 1449);
@@ -165,18 +168,19 @@ impl<'a> Group<'a> {
         self.octets(avp).ok().map(|_| decode(self)).transpose()
     }
 
-    pub fn octets(&self, avp: Avp) -> Result<&'a [u8], DecodeError> {
+    /// The value of each pair of this attribute.
+    pub fn all(&self, avp: Avp) -> impl Iterator<Item = &'a [u8]> {
         let wanted = (
             avp.code,
             (avp.flags & VENDOR_SPECIFIC != 0).then_some(VENDOR_3GPP),
         );
-        let member = self
-            .0
-            .iter()
-            .find(|(code, vendor, _)| (*code, *vendor) == wanted);
-        member
-            .map(|member| member.2)
-            .ok_or(DecodeError::Missing(avp.name))
+        let members = self.0.iter();
+        members
+            .filter_map(move |&(code, vendor, value)| ((code, vendor) == wanted).then_some(value))
+    }
+
+    pub fn octets(&self, avp: Avp) -> Result<&'a [u8], DecodeError> {
+        self.all(avp).next().ok_or(DecodeError::Missing(avp.name))
     }
 
     pub fn array<const N: usize>(&self, avp: Avp) -> Result<[u8; N], DecodeError> {

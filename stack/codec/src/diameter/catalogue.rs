@@ -5,8 +5,16 @@ use crate::{Description, Dissector, FieldKind, MessageKind, Values};
 
 const RESULT: &[FieldKind] = &[FieldKind(
     "result",
-    Values::OneOf(&["success", "user-unknown", "authentication-data-unavailable"]),
+    Values::OneOf(&[
+        "success",
+        "user-unknown",
+        "authentication-data-unavailable",
+        "rat-not-allowed",
+        "unable-to-comply",
+    ]),
 )];
+
+const SUBSCRIPTION: &[FieldKind] = &[RESULT[0], FieldKind("zones", Values::Number)];
 
 pub(crate) const DISSECTOR: Dissector = Dissector {
     describe: |bytes| {
@@ -16,6 +24,8 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             Body::AuthenticationInformationAnswer { .. } => "Authentication Information Answer",
             Body::UpdateLocationRequest { .. } => "Update Location Request",
             Body::UpdateLocationAnswer { .. } => "Update Location Answer",
+            Body::CancelLocationRequest { .. } => "Cancel Location Request",
+            Body::CancelLocationAnswer { .. } => "Cancel Location Answer",
             Body::MultimediaAuthRequest { .. } => "Multimedia Auth Request",
             Body::MultimediaAuthAnswer { .. } => "Multimedia Auth Answer",
             Body::ServerAssignmentRequest { .. } => "Server Assignment Request",
@@ -39,7 +49,9 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             RESULT,
         ),
         MessageKind::new("Update Location Request", "TS 29.272 §7.2.3", &[]),
-        MessageKind::new("Update Location Answer", "TS 29.272 §7.2.4", RESULT),
+        MessageKind::new("Update Location Answer", "TS 29.272 §7.2.4", SUBSCRIPTION),
+        MessageKind::new("Cancel Location Request", "TS 29.272 §7.2.7", &[]),
+        MessageKind::new("Cancel Location Answer", "TS 29.272 §7.2.8", RESULT),
         MessageKind::new(
             "Multimedia Auth Request",
             "TS 29.229 §6.1.7",

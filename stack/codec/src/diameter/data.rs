@@ -60,6 +60,8 @@ pub struct Subscription {
     pub msisdn: PhoneNumber,
     /// Whether it may use the CS domain.
     pub circuit_switched: bool,
+    /// The zones of its regional subscription. With none, it is served everywhere.
+    pub zones: Vec<u16>,
     /// The UE-AMBR and the APN-AMBR.
     pub maximum_bit_rate: BitRates,
     /// The default APN.
@@ -76,6 +78,7 @@ impl Subscription {
         Self {
             msisdn,
             circuit_switched: true,
+            zones: Vec::new(),
             maximum_bit_rate: BitRates {
                 uplink: 50_000_000,
                 downlink: 100_000_000,
@@ -105,10 +108,12 @@ impl Subscription {
         } else {
             ONLY_PACKET
         };
+        let zone = |code: &u16| ZONE_CODE.octets(code.to_be_bytes());
         SUBSCRIPTION_DATA.group(&[
             SUBSCRIBER_STATUS.number(SERVICE_GRANTED),
             MSISDN.octets(to_tbcd(self.msisdn.digits())),
             NETWORK_ACCESS_MODE.number(mode),
+            self.zones.iter().flat_map(zone).collect(),
             ambr,
             APN_PROFILE.group(&[
                 CONTEXT_IDENTIFIER.number(DEFAULT_CONTEXT),
@@ -122,7 +127,10 @@ impl Subscription {
         let data = answer.group(SUBSCRIPTION_DATA)?;
         let configuration = data.group(APN_PROFILE)?.group(APN_CONFIGURATION)?;
         let (ambr, qos) = (data.group(AMBR)?, configuration.group(QOS_PROFILE)?);
+        let zone = |code: &[u8]| code.try_into().map(u16::from_be_bytes);
+        let zones: Result<_, _> = data.all(ZONE_CODE).map(zone).collect();
         Ok(Self {
+            zones: zones.or(Err(DecodeError::Invalid("zone code")))?,
             msisdn: from_tbcd(data.octets(MSISDN)?)?
                 .parse()
                 .or(Err(DecodeError::Invalid("MSISDN")))?,

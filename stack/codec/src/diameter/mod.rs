@@ -33,13 +33,16 @@ const SESSION_TERMINATION: u32 = 275;
 const SERVER_ASSIGNMENT: u32 = 301;
 const MULTIMEDIA_AUTH: u32 = 303;
 const UPDATE_LOCATION: u32 = 316;
+const CANCEL_LOCATION: u32 = 317;
 const AUTHENTICATION_INFORMATION: u32 = 318;
 
 const NO_STATE_MAINTAINED: u32 = 1;
 const LOGOUT: u32 = 1;
 const RAT_EUTRAN: u32 = 1004;
-/// The S6a/S6d indicator and the initial attach indicator (§7.3.7).
-const S6A_INITIAL_ATTACH: u32 = 1 << 1 | 1 << 5;
+/// Two of the ULR-Flags (§7.3.7).
+const S6A_INDICATOR: u32 = 1 << 1;
+const INITIAL_ATTACH: u32 = 1 << 5;
+const MME_UPDATE_PROCEDURE: u32 = 0;
 const SEPARATION_INDICATION: u32 = 1;
 
 /// A request or an answer.
@@ -74,13 +77,24 @@ pub enum Body {
         result: Outcome,
         vector: Option<Vector>,
     },
-    /// §7.2.3, for an attach.
-    UpdateLocationRequest { imsi: Imsi, visited_plmn: Plmn },
+    /// §7.2.3.
+    UpdateLocationRequest {
+        imsi: Imsi,
+        visited_plmn: Plmn,
+        initial_attach: bool,
+    },
     /// §7.2.4.
     UpdateLocationAnswer {
         result: Outcome,
         subscription: Option<Subscription>,
     },
+    /// §7.2.7, because another MME now serves the subscriber.
+    CancelLocationRequest {
+        imsi: Imsi,
+        destination_host: String,
+    },
+    /// §7.2.8.
+    CancelLocationAnswer { result: Outcome },
     /// TS 29.229 §6.1.7, for one vector of IMS AKA.
     MultimediaAuthRequest {
         #[serde(flatten)]
@@ -169,11 +183,16 @@ impl Message {
                 avps.extend(vector.as_ref().map(Vector::encode));
                 AUTHENTICATION_INFORMATION
             }
-            Body::UpdateLocationRequest { imsi, visited_plmn } => {
+            Body::UpdateLocationRequest {
+                imsi,
+                visited_plmn,
+                initial_attach,
+            } => {
                 avps.extend(about(imsi, visited_plmn));
                 avps.extend([
                     RAT_TYPE.number(RAT_EUTRAN),
-                    ULR_FLAGS.number(S6A_INITIAL_ATTACH),
+                    ULR_FLAGS
+                        .number(S6A_INDICATOR | if *initial_attach { INITIAL_ATTACH } else { 0 }),
                 ]);
                 REQUEST | UPDATE_LOCATION
             }
@@ -189,6 +208,22 @@ impl Message {
                     ]);
                 }
                 UPDATE_LOCATION
+            }
+            Body::CancelLocationRequest {
+                imsi,
+                destination_host,
+            } => {
+                avps.extend([
+                    DESTINATION_HOST.octets(destination_host),
+                    DESTINATION_REALM.octets(&self.realm),
+                    USER_NAME.octets(imsi.digits()),
+                    CANCELLATION_TYPE.number(MME_UPDATE_PROCEDURE),
+                ]);
+                REQUEST | CANCEL_LOCATION
+            }
+            Body::CancelLocationAnswer { result } => {
+                avps.push(result.encode());
+                CANCEL_LOCATION
             }
             Body::MultimediaAuthRequest {
                 registrant,
@@ -283,6 +318,14 @@ impl Message {
             (UPDATE_LOCATION, true) => Body::UpdateLocationRequest {
                 imsi: avps.text(USER_NAME)?,
                 visited_plmn: visited_plmn()?,
+                initial_attach: avps.number::<u32>(ULR_FLAGS)? & INITIAL_ATTACH != 0,
+            },
+            (CANCEL_LOCATION, true) => Body::CancelLocationRequest {
+                imsi: avps.text(USER_NAME)?,
+                destination_host: avps.text(DESTINATION_HOST)?,
+            },
+            (CANCEL_LOCATION, false) => Body::CancelLocationAnswer {
+                result: Outcome::decode(&avps)?,
             },
             (UPDATE_LOCATION, false) => Body::UpdateLocationAnswer {
                 result: Outcome::decode(&avps)?,

@@ -6,6 +6,7 @@ use super::avp::*;
 use crate::DecodeError;
 
 const SUCCESS: u32 = 2001;
+const UNABLE_TO_COMPLY: u32 = 5012;
 
 /// The result of a command.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -17,6 +18,10 @@ pub enum Outcome {
     UserUnknown,
     /// `DIAMETER_AUTHENTICATION_DATA_UNAVAILABLE`.
     AuthenticationDataUnavailable,
+    /// `DIAMETER_ERROR_RAT_NOT_ALLOWED`.
+    RatNotAllowed,
+    /// `DIAMETER_UNABLE_TO_COMPLY`.
+    UnableToComply,
     /// `IP-CAN_SESSION_NOT_AVAILABLE`.
     NoIpCanSession,
     /// Any other code.
@@ -28,10 +33,13 @@ impl Outcome {
     const USER_UNKNOWN: u32 = 5001;
     const DATA_UNAVAILABLE: u32 = 4181;
     const NO_IP_CAN_SESSION: u32 = 5065;
+    const RAT_NOT_ALLOWED: u32 = 5421;
 
     pub(super) fn encode(self) -> Vec<u8> {
         let code = match self {
             Self::Success => return RESULT_CODE.number(SUCCESS),
+            Self::UnableToComply => return RESULT_CODE.number(UNABLE_TO_COMPLY),
+            Self::RatNotAllowed => Self::RAT_NOT_ALLOWED,
             Self::Other(code) => return RESULT_CODE.number(code),
             Self::UserUnknown => Self::USER_UNKNOWN,
             Self::AuthenticationDataUnavailable => Self::DATA_UNAVAILABLE,
@@ -46,6 +54,7 @@ impl Outcome {
     pub(super) fn decode(answer: &Group) -> Result<Self, DecodeError> {
         Ok(match answer.number(RESULT_CODE) {
             Ok(SUCCESS) => Self::Success,
+            Ok(UNABLE_TO_COMPLY) => Self::UnableToComply,
             Ok(code) => Self::Other(code),
             Err(_) => match answer
                 .group(EXPERIMENTAL_RESULT)?
@@ -54,6 +63,7 @@ impl Outcome {
                 Self::USER_UNKNOWN => Self::UserUnknown,
                 Self::DATA_UNAVAILABLE => Self::AuthenticationDataUnavailable,
                 Self::NO_IP_CAN_SESSION => Self::NoIpCanSession,
+                Self::RAT_NOT_ALLOWED => Self::RatNotAllowed,
                 code => Self::Other(code),
             },
         })

@@ -19,6 +19,7 @@ pub(super) const APN: Tag = (71, 0);
 pub(super) const AMBR: Tag = (72, 0);
 pub(super) const BEARER_ID: Tag = (73, 0);
 const DEDICATED_BEARER_ID: Tag = (73, 1);
+const EQUIPMENT: Tag = (75, 0);
 const INDICATION: Tag = (77, 0);
 const OPTIONS: Tag = (78, 0);
 const ADDRESS: Tag = (79, 0);
@@ -44,9 +45,10 @@ const HAS_IPV4: u8 = 0x80;
 const COMPLETE_TAU_REQUEST: u8 = 1;
 /// A GUTI is coded as in NAS, without this first octet (§8.47).
 const GUTI_IDENTITY: u8 = 0xf6;
-/// Two flags of the first octet of an indication, and one of the second (§8.12).
+/// Two flags of the first octet of an indication, and two of the second (§8.12).
 const OPERATION_INDICATION: u8 = 0x08;
 const SGW_CHANGE: u8 = 0x01;
+const UNAUTHENTICATED_IMSI: u8 = 0x40;
 const MS_VALIDATED: u8 = 0x01;
 
 /// The elements that the nodes use.
@@ -56,12 +58,18 @@ pub struct Elements {
     pub cause: Option<Cause>,
     /// The subscriber.
     pub imsi: Option<Imsi>,
+    /// Set if nothing has proved that the UE is that subscriber.
+    pub unauthenticated_imsi: bool,
+    /// The IMEISV, which names a UE that is not authenticated.
+    pub equipment: Option<String>,
     /// Where the UE is.
     pub location: Option<(Tai, Ecgi)>,
     /// The sender's end of the control tunnel.
     pub sender: Option<FTeid>,
     /// The P-GW's end of the control tunnel on S5.
     pub pgw: Option<FTeid>,
+    /// The S-GW's end of the control tunnel on S11, as one MME tells it to another.
+    pub sgw: Option<FTeid>,
     /// The packet data network.
     pub apn: Option<String>,
     /// The UE's address: unspecified in a request.
@@ -166,7 +174,8 @@ impl Elements {
         let flags = [
             flag(self.operation_indication, OPERATION_INDICATION)
                 | flag(self.sgw_changed, SGW_CHANGE),
-            flag(self.ue_validated, MS_VALIDATED),
+            flag(self.ue_validated, MS_VALIDATED)
+                | flag(self.unauthenticated_imsi, UNAUTHENTICATED_IMSI),
         ];
         let guti = |guti| EpsIdentity::Guti(guti).encode().split_off(1);
         let update = |request: &Vec<u8>| [&[COMPLETE_TAU_REQUEST], &request[..]].concat();
@@ -181,6 +190,7 @@ impl Elements {
         [
             element(CAUSE, self.cause.map(|cause| [cause.code(), 0])),
             element(IMSI, self.imsi.as_ref().map(|imsi| to_tbcd(imsi.digits()))),
+            element(EQUIPMENT, self.equipment.as_deref().map(to_tbcd)),
             element(LOCATION, self.location.map(location)),
             element(
                 SERVING_NETWORK,
@@ -198,7 +208,12 @@ impl Elements {
             ),
             element(SENDER, self.sender.map(FTeid::encode)),
             element(PGW, self.pgw.map(FTeid::encode)),
-            element(OLD_SGW, is_from_amf.then(|| no_sgw.encode())),
+            element(
+                OLD_SGW,
+                self.sgw
+                    .or(is_from_amf.then_some(no_sgw))
+                    .map(FTeid::encode),
+            ),
             self.relocation.encode(kind),
             element(APN, self.apn.as_deref().map(labels::encode)),
             element(SELECTION_MODE, creating.then_some([SUBSCRIPTION_VERIFIED])),
@@ -234,11 +249,16 @@ impl Elements {
                     .parse()
                     .or(Err(DecodeError::Invalid("IMSI")))
             })?,
+            unauthenticated_imsi: flags[1] & UNAUTHENTICATED_IMSI != 0,
+            equipment: list.read(EQUIPMENT, |value| from_tbcd(value.rest()))?,
             location: list.read(LOCATION, location)?.flatten(),
             sender: list.read(SENDER, FTeid::decode)?,
             pgw: list
                 .read(PGW, FTeid::decode)?
                 .filter(|end| end.interface != Interface::S11Sgw),
+            sgw: list.read(OLD_SGW, FTeid::decode)?.filter(|end| {
+                end.interface == Interface::S11Sgw && !end.endpoint.address.is_unspecified()
+            }),
             apn: list.read(APN, |value| labels::decode(value.rest()))?,
             address: list.read(ADDRESS, |value| match *value.rest() {
                 [IPV4, a, b, c, d] => Ok(Ipv4Addr::new(a, b, c, d)),

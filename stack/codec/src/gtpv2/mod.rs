@@ -1,4 +1,4 @@
-//! GTPv2-C on S11, S5 and N26 (TS 29.274).
+//! GTPv2-C on S11, S5, S10 and N26 (TS 29.274).
 //!
 //! Nearly every element of the protocol is conditional, and an S-GW passes most of them on. So a
 //! message is its [`Kind`] and one set of optional [`Elements`].
@@ -29,6 +29,9 @@ const CONTEXT: &[FieldKind] = &[
     CAUSE[0],
     FieldKind("mm_context", Values::Presence),
     FieldKind("apn", Values::Text),
+    QCI,
+    FieldKind("imsi", Values::Text),
+    UNAUTHENTICATED,
 ];
 const RELOCATION: &[FieldKind] = &[
     FieldKind("apn", Values::Text),
@@ -36,6 +39,8 @@ const RELOCATION: &[FieldKind] = &[
     FieldKind("eutran_container", Values::Presence),
     FieldKind("utran_container", Values::Presence),
 ];
+const TAKEN_OVER: &[FieldKind] = &[CAUSE[0], FieldKind("sgw_changed", Values::Presence)];
+const UNAUTHENTICATED: FieldKind = FieldKind("unauthenticated_imsi", Values::Presence);
 const QCI: FieldKind = FieldKind("qci", Values::Number);
 const PRIORITY: FieldKind = FieldKind("priority", Values::Number);
 
@@ -65,12 +70,13 @@ macro_rules! kinds {
 }
 
 kinds! {
-    CreateSessionRequest = 32, "Create Session Request", "7.2.1", &[FieldKind("apn", Values::Text), QCI, PRIORITY];
+    CreateSessionRequest = 32, "Create Session Request", "7.2.1", &[FieldKind("apn", Values::Text), QCI, PRIORITY, FieldKind("imsi", Values::Text), FieldKind("equipment", Values::Text), UNAUTHENTICATED];
     CreateSessionResponse = 33, "Create Session Response", "7.2.2", CAUSE;
-    ModifyBearerRequest = 34, "Modify Bearer Request", "7.2.7", &[];
+    ModifyBearerRequest = 34, "Modify Bearer Request", "7.2.7", &[FieldKind("sender", Values::Presence)];
     ModifyBearerResponse = 35, "Modify Bearer Response", "7.2.8", CAUSE;
-    DeleteSessionRequest = 36, "Delete Session Request", "7.2.9.1", &[];
+    DeleteSessionRequest = 36, "Delete Session Request", "7.2.9.1", &[FieldKind("operation_indication", Values::Presence)];
     DeleteSessionResponse = 37, "Delete Session Response", "7.2.10.1", CAUSE;
+    DeleteBearerCommand = 66, "Delete Bearer Command", "7.2.17.1", &[];
     DownlinkDataFailure = 70, "Downlink Data Notification Failure Indication", "7.2.11.3", CAUSE;
     CreateBearerRequest = 95, "Create Bearer Request", "7.2.3", &[QCI, PRIORITY];
     CreateBearerResponse = 96, "Create Bearer Response", "7.2.4", CAUSE;
@@ -78,7 +84,7 @@ kinds! {
     DeleteBearerResponse = 100, "Delete Bearer Response", "7.2.10.2", CAUSE;
     ContextRequest = 130, "Context Request", "7.3.5", &[FieldKind("update_request", Values::Presence), FieldKind("ue_validated", Values::Flag)];
     ContextResponse = 131, "Context Response", "7.3.6", CONTEXT;
-    ContextAcknowledge = 132, "Context Acknowledge", "7.3.7", CAUSE;
+    ContextAcknowledge = 132, "Context Acknowledge", "7.3.7", TAKEN_OVER;
     ForwardRelocationRequest = 133, "Forward Relocation Request", "7.3.1", RELOCATION;
     ForwardRelocationResponse = 134, "Forward Relocation Response", "7.3.2", CAUSE;
     ForwardRelocationCompleteNotification = 135, "Forward Relocation Complete Notification", "7.3.3", &[];

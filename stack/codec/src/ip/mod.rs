@@ -200,7 +200,10 @@ fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
     Ok(Description::new(name, &fields))
 }
 
-const PORT: &[FieldKind] = &[FieldKind("destination_port", Values::Number)];
+const PORT: &[FieldKind] = &[
+    FieldKind("source", Values::Text),
+    FieldKind("destination_port", Values::Number),
+];
 
 pub(crate) const DISSECTOR: Dissector = Dissector {
     describe,

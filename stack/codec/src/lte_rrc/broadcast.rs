@@ -66,6 +66,17 @@ sequences! {
         pub si_window_length: SiWindowLength,
         #[rasn(value("0..=31"))]
         pub system_info_value_tag: u8,
+        pub non_critical_extension: Option<Sib1V890>,
+    }
+
+    pub struct Sib1V890 {
+        pub late_non_critical_extension: Option<Octets>,
+        pub non_critical_extension: Option<Sib1V920>,
+    }
+
+    pub struct Sib1V920 {
+        pub ims_emergency_support: Option<Present>,
+        pub cell_selection_info: Option<Present>,
         pub non_critical_extension: Option<Present>,
     }
 
@@ -165,7 +176,28 @@ impl Mib {
     }
 }
 
+impl Sib1V890 {
+    /// The extension that offers IMS emergency calls to UEs in limited service.
+    pub fn ims_emergency() -> Self {
+        Self {
+            late_non_critical_extension: None,
+            non_critical_extension: Some(Sib1V920 {
+                ims_emergency_support: Some(Present),
+                cell_selection_info: None,
+                non_critical_extension: None,
+            }),
+        }
+    }
+}
+
 impl Sib1 {
+    /// Whether a UE in limited service may attach for an IMS emergency call.
+    pub fn offers_ims_emergency(&self) -> bool {
+        let v890 = self.non_critical_extension.as_ref();
+        let v920 = v890.and_then(|it| it.non_critical_extension.as_ref());
+        v920.is_some_and(|it| it.ims_emergency_support.is_some())
+    }
+
     /// The networks that share the cell.
     pub fn plmns(&self) -> Vec<Plmn> {
         let list = &self.cell_access_related_info.plmn_identity_list;

@@ -37,6 +37,7 @@ pub const BCCH_DL_SCH: Dissector = Dissector {
             "System Information Block Type 1",
             &[
                 FieldKind("tracking_area_code", Number),
+                FieldKind("ims_emergency_support", Presence),
                 FieldKind("cell_barred", OneOf(&["barred", "not-barred"])),
             ],
         ),

@@ -25,6 +25,8 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             "TS 24.301 §8.2.4",
             &[
                 FieldKind("attach_type", OneOf(AttachType::NAMES)),
+                FieldKind("imsi", Text),
+                FieldKind("imei", Text),
                 VOICE_DOMAIN,
             ],
         ),
@@ -68,6 +70,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             &[
                 FieldKind("update_result", OneOf(UpdateResult::NAMES)),
                 FieldKind("header", OneOf(SecurityHeader::NAMES)),
+                FieldKind("active_bearers", Number),
                 NUMBERS,
                 BEARERS,
                 IMS_VOICE,

@@ -122,6 +122,7 @@ coded! {
     EsmCause {
         InsufficientResources = 26 "insufficient-resources",
         UnknownApn = 27 "missing-or-unknown-apn",
+        RequestRejected = 31 "request-rejected",
         ServiceOptionNotSupported = 32 "service-option-not-supported",
         RegularDeactivation = 36 "regular-deactivation",
         NetworkFailure = 38 "network-failure",

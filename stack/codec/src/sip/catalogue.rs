@@ -21,6 +21,7 @@ const METHOD: FieldKind = FieldKind(
         "OPTIONS",
     ]),
 );
+const CALL_ID: FieldKind = FieldKind("call_id", Values::Text);
 const EVENT: FieldKind = FieldKind("event", Values::Text);
 const CODEC: FieldKind = FieldKind("codec", Values::Text);
 const LOCAL_READY: FieldKind = FieldKind("local_ready", Values::Flag);
@@ -37,6 +38,7 @@ const REGISTER: &[FieldKind] = &[
     TRANSPORT,
 ];
 const INVITE: &[FieldKind] = &[
+    CALL_ID,
     FieldKind("request_uri", Values::Text),
     FieldKind("service", Values::OneOf(&["emergency", "other"])),
     FieldKind("anonymous", Values::Flag),
@@ -71,7 +73,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new("PRACK", "RFC 3262 §7.1", &[]),
         MessageKind::new("UPDATE", "RFC 3311 §5", &[LOCAL_READY]),
         MessageKind::new("CANCEL", "RFC 3261 §9", &[]),
-        MessageKind::new("BYE", "RFC 3261 §15", &[]),
+        MessageKind::new("BYE", "RFC 3261 §15", &[CALL_ID]),
         MessageKind::new("SUBSCRIBE", "RFC 6665 §4.1.2", &[EVENT]),
         MessageKind::new("NOTIFY", "RFC 6665 §4.2.2", &[EVENT]),
         MessageKind::new("OPTIONS", "RFC 3261 §11", &[]),

@@ -84,9 +84,48 @@ fn wireshark_reads_every_message() {
             &["AUTHENTICATION_DATA_UNAVAILABLE"],
         ),
         case(
+            CancelLocationRequest {
+                imsi: imsi(),
+                destination_host: "mme.example".into(),
+            },
+            "Cancel Location Request",
+            &[
+                "3GPP-Cancel-Location",
+                "MME_UPDATE_PROCEDURE",
+                "Destination-Host: mme.example",
+            ],
+        ),
+        case(
+            CancelLocationAnswer {
+                result: Outcome::UnableToComply,
+            },
+            "Cancel Location Answer",
+            &["DIAMETER_UNABLE_TO_COMPLY"],
+        ),
+        case(
+            UpdateLocationAnswer {
+                result: Outcome::RatNotAllowed,
+                subscription: None,
+            },
+            "Update Location Answer",
+            &["DIAMETER_ERROR_RAT_NOT_ALLOWED"],
+        ),
+        case(
+            UpdateLocationAnswer {
+                result: Outcome::Success,
+                subscription: Some(Subscription {
+                    zones: vec![1, 0x1234],
+                    ..Subscription::ordinary("5551001".parse().unwrap())
+                }),
+            },
+            "Update Location Answer",
+            &["Regional-Subscription-Zone-Code: 1234"],
+        ),
+        case(
             UpdateLocationRequest {
                 imsi: imsi(),
                 visited_plmn,
+                initial_attach: true,
             },
             "Update Location Request",
             &[

@@ -28,7 +28,7 @@ pub fn case(kind: Kind, elements: Elements, wireshark: &'static [&'static str]) 
     }
 }
 
-fn context_transfer() -> [Case; 3] {
+fn context_transfer() -> [Case; 4] {
     let end = |interface: Interface| interface.at([10, 0, 7, 1].into(), Teid(9));
     let gummei = Gummei {
         plmn: Plmn::TEST,
@@ -74,6 +74,13 @@ fn context_transfer() -> [Case; 3] {
         sender: Some(end(Interface::N26Amf)),
         ..Cause::Accepted.into()
     };
+    let from_mme = Elements {
+        imsi: Some(imsi()),
+        unauthenticated_imsi: true,
+        sender: Some(end(Interface::S10Mme)),
+        sgw: Some(end(Interface::S11Sgw)),
+        ..response.clone()
+    };
     let acknowledgement = Elements {
         sgw_changed: true,
         ..Cause::Accepted.into()
@@ -105,6 +112,11 @@ fn context_transfer() -> [Case; 3] {
             ],
         ),
         case(
+            Kind::ContextResponse,
+            from_mme,
+            &["UIMSI (Unauthenticated IMSI): True", "S11/S4 SGW GTP-C"],
+        ),
+        case(
             Kind::ContextAcknowledge,
             acknowledgement,
             &["SGWCI (SGW Change Indication): True"],
@@ -117,6 +129,8 @@ fn wireshark_reads_every_control_message() {
     let end = |interface: Interface| Some(interface.at([10, 0, 6, 1].into(), Teid(9)));
     let create = Elements {
         imsi: Some(imsi()),
+        unauthenticated_imsi: true,
+        equipment: Some("3569380356438001".to_owned()),
         location: Some((TAI, ECGI)),
         sender: end(Interface::S11Mme),
         pgw: end(Interface::S5cPgw),
@@ -169,6 +183,7 @@ fn wireshark_reads_every_control_message() {
             create,
             &[
                 "001010123456789",
+                "MEI(Mobile Equipment Identity): 3569380356438001",
                 "S11 MME GTP-C",
                 "S5/S8 PGW GTP-C",
                 "S1-U eNodeB",
@@ -206,6 +221,11 @@ fn wireshark_reads_every_control_message() {
             &["(EBI): 5", "OI (Operation Indication): True"],
         ),
     ];
+    let claim = Elements {
+        sender: end(Interface::S11Mme),
+        ..Elements::default()
+    };
+    cases.push(case(Kind::ModifyBearerRequest, claim, &["S11 MME GTP-C"]));
     cases.extend(context_transfer());
     cases.extend(handover::gtp_cases());
     let accepted = |kind: &Kind| case(*kind, Cause::Accepted.into(), &["Request accepted"]);

@@ -3,7 +3,7 @@
 
 use mayday_codec::diameter::{Body, Media, Message, Outcome};
 use mayday_codec::gtpu::{Endpoint, Teid};
-use mayday_codec::gtpv2::{Bearer, Cause, Elements, Interface, Kind};
+use mayday_codec::gtpv2::{self, Bearer, Cause, Elements, Interface, Kind};
 use mayday_codec::qos::{Qos, Tft};
 use mayday_codec::s1ap::BitRates;
 
@@ -126,6 +126,26 @@ impl Pgw {
         }
     }
 
+    /// Obeys a Delete Bearer Command (TS 23.401 §5.4.4.2). If the UE comes back, its call goes on
+    /// over the default bearer.
+    pub fn give_up_voice_bearer(&mut self, command: &gtpv2::Message) {
+        let is_named =
+            |(id, _): &mut (u8, Endpoint)| command.elements.bearers.iter().any(|it| it.id == *id);
+        if let Some(session) = self.sessions.get_mut(&command.teid)
+            && let (Path::Eps { sgw_control, .. }, Some(voice)) =
+                (&session.path, &mut session.voice)
+            && let Some((id, _)) = voice.bearer.take_if(is_named)
+        {
+            // It keeps the command's sequence number (TS 29.274 §7.6).
+            let request = gtpv2::Message {
+                kind: Kind::DeleteBearerRequest,
+                elements: deletion(id),
+                ..*command
+            };
+            self.tunnels.send(*sgw_control, request);
+        }
+    }
+
     fn end_voice(&mut self, teid: Teid) {
         let Some(session) = self.sessions.get_mut(&teid) else {
             return;
@@ -140,11 +160,14 @@ impl Pgw {
     fn delete_bearer(&mut self, teid: Teid, id: u8) {
         let path = self.sessions.get(&teid).map(|session| &session.path);
         if let Some(&Path::Eps { sgw_control, .. }) = path {
-            let request = Elements {
-                dedicated_bearer_ids: vec![id],
-                ..Elements::default()
-            };
-            (self.tunnels).request(sgw_control, Kind::DeleteBearerRequest, request);
+            (self.tunnels).request(sgw_control, Kind::DeleteBearerRequest, deletion(id));
         }
+    }
+}
+
+fn deletion(bearer: u8) -> Elements {
+    Elements {
+        dedicated_bearer_ids: vec![bearer],
+        ..Elements::default()
     }
 }

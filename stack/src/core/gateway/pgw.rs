@@ -99,6 +99,7 @@ impl Pgw {
             Kind::ModifyBearerRequest if elements.sender.is_some() => self.relocate(teid, elements),
             _ if known.is_none() => Err(Cause::ContextNotFound),
             Kind::CreateBearerResponse => return self.confirm_voice(teid, elements),
+            Kind::DeleteBearerCommand => return self.give_up_voice_bearer(request),
             Kind::DeleteSessionRequest => {
                 self.sessions.remove(&teid);
                 Ok(Cause::Accepted.into())

@@ -140,6 +140,9 @@ impl Sgw {
                 forwarding.close(id, |tunnel| is_named(tunnel.bearer));
                 self.tunnels.send(connection.pgw, message);
             }
+            (Kind::DeleteBearerCommand, Some(connection)) => {
+                self.tunnels.send(connection.pgw, message)
+            }
             (Kind::SuspendNotification | Kind::ResumeNotification, Some(connection)) => {
                 connection.is_suspended = message.kind == Kind::SuspendNotification;
                 self.tunnels.send(connection.pgw, message);

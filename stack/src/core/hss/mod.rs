@@ -1,14 +1,18 @@
 //! The home subscriber server: authentication vectors and subscriptions (TS 29.272 §5.2).
 
 mod cx;
+mod location;
 mod subscribers;
+
+use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
 
 use mayday_codec::Layer;
 use mayday_codec::diameter::{self, Body, Message, Outcome, Resynchronization};
 use mayday_codec::identity::{Imsi, Plmn};
 
-pub use self::subscribers::{NoVector, Subscriber, Subscribers};
-use crate::backhaul::{Backhaul, port};
+pub use self::subscribers::{Fault, NoVector, Obstacles, Subscriber, Subscribers};
+use crate::backhaul::{Backhaul, Sender, port};
 use crate::security::Purpose;
 use crate::trace::{Node, Trace};
 
@@ -26,14 +30,18 @@ pub struct Config {
 /// Starts an HSS on [`port::DIAMETER`].
 pub fn spawn(config: Config, backhaul: &Backhaul) {
     let mut socket = backhaul.bind(config.node, port::DIAMETER, Layer::Diameter);
-    let hss = Hss {
+    let mut hss = Hss {
         config,
+        socket: socket.sender(),
+        serving: BTreeMap::new(),
+        last_request: 0,
         trace: backhaul.trace().clone(),
     };
     tokio::task::spawn_local(async move {
         loop {
             let datagram = socket.recv().await;
-            match Message::decode(&datagram.bytes).map(|request| hss.answer(request)) {
+            match Message::decode(&datagram.bytes).map(|request| hss.answer(request, datagram.from))
+            {
                 Ok(Some(answer)) => socket.send(datagram.from, answer.encode()),
                 Ok(None) => {}
                 Err(error) => hss.remark(format!("dropped Diameter: {error}")),
@@ -45,11 +53,20 @@ pub fn spawn(config: Config, backhaul: &Backhaul) {
 struct Hss {
     config: Config,
     trace: Trace,
+    socket: Sender,
+    serving: BTreeMap<Imsi, location::Mme>,
+    last_request: u32,
 }
 
 impl Hss {
-    fn answer(&self, request: Message) -> Option<Message> {
+    fn answer(&mut self, request: Message, from: SocketAddrV4) -> Option<Message> {
+        let is_silent = self.config.subscribers.obstacles().fault == Some(Fault::Silent);
         let body = match request.body {
+            Body::AuthenticationInformationRequest { .. } | Body::UpdateLocationRequest { .. }
+                if is_silent =>
+            {
+                return None;
+            }
             Body::AuthenticationInformationRequest {
                 imsi,
                 visited_plmn,
@@ -63,13 +80,7 @@ impl Hss {
                 }
             }
             Body::UpdateLocationRequest { imsi, .. } => {
-                let subscription = self.config.subscribers.subscription(&imsi);
-                Body::UpdateLocationAnswer {
-                    result: subscription
-                        .as_ref()
-                        .map_or(Outcome::UserUnknown, |_| Outcome::Success),
-                    subscription,
-                }
+                self.update_location(imsi, (request.origin_host, from))
             }
             Body::MultimediaAuthRequest {
                 registrant,
@@ -81,13 +92,19 @@ impl Hss {
             } => self.server_assignment(registrant, assignment),
             _ => return None,
         };
-        let realm = diameter::realm(self.config.plmn);
+        let (origin_host, realm) = self.identity();
         Some(Message {
-            origin_host: format!("hss.{realm}"),
+            origin_host,
             realm,
             body,
             ..request
         })
+    }
+
+    /// Its host name and its realm.
+    fn identity(&self) -> (String, String) {
+        let realm = diameter::realm(self.config.plmn);
+        (format!("hss.{realm}"), realm)
     }
 
     fn vector(
@@ -97,8 +114,16 @@ impl Hss {
         resynchronization: Option<Resynchronization>,
     ) -> Result<diameter::Vector, Outcome> {
         let subscribers = &self.config.subscribers;
+        let fault = subscribers.obstacles().fault;
+        if fault == Some(Fault::Refusing) {
+            return Err(Outcome::UnableToComply);
+        }
         let vector = subscribers.vector(&imsi, Purpose::Evolved, resynchronization);
-        let vector = vector.map_err(|why| self.explain(why))?;
+        let mut vector = vector.map_err(|why| self.explain(why))?;
+        if fault == Some(Fault::BadVectors) {
+            // The token ends in its MAC.
+            vector.challenge.autn[15] ^= 1;
+        }
         Ok(diameter::Vector {
             rand: vector.challenge.rand,
             xres: vector.xres,

@@ -34,6 +34,28 @@ pub enum NoVector {
     BadAuts,
 }
 
+/// What the operator has put in the way of every subscriber on S6a.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Obstacles {
+    /// The zones of a regional subscription, if there is one (TS 23.003 §4.4).
+    pub zones: Vec<u16>,
+    /// The access restriction "WB-E-UTRAN not allowed" (TS 29.272 §7.3.31).
+    pub bars_eutran: bool,
+    /// What is wrong with the HSS.
+    pub fault: Option<Fault>,
+}
+
+/// How an HSS fails.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    /// Its vectors do not fit the USIMs.
+    BadVectors,
+    /// It answers that it is unable to comply.
+    Refusing,
+    /// It does not answer.
+    Silent,
+}
+
 /// One store. Its clones are the same store, so each USIM has one sequence number.
 #[derive(Debug, Clone)]
 pub struct Subscribers(Rc<RefCell<Store>>);
@@ -41,6 +63,7 @@ pub struct Subscribers(Rc<RefCell<Store>>);
 #[derive(Debug)]
 struct Store {
     subscribers: BTreeMap<Imsi, Subscriber>,
+    obstacles: Obstacles,
     ledger: Option<mpsc::Sender<(Imsi, Sqn)>>,
     rng: Rng,
 }
@@ -54,10 +77,20 @@ impl Subscribers {
     ) -> Self {
         let store = Store {
             subscribers,
+            obstacles: Obstacles::default(),
             ledger,
             rng,
         };
         Self(Rc::new(RefCell::new(store)))
+    }
+
+    /// Takes effect at each subscriber's next request.
+    pub fn obstruct(&self, obstacles: Obstacles) {
+        self.0.borrow_mut().obstacles = obstacles;
+    }
+
+    pub(super) fn obstacles(&self) -> Obstacles {
+        self.0.borrow().obstacles.clone()
     }
 
     /// What a subscriber may use.

@@ -1,6 +1,7 @@
-//! Attach, for EPS alone or combined (TS 23.401 §5.3.2.1, TS 23.272 §5.2, TS 24.301 §5.5.1).
+//! Attach: for EPS alone, combined, or for emergency bearer services (TS 23.401 §5.3.2.1,
+//! TS 23.272 §5.2, TS 24.301 §5.5.1).
 
-use mayday_codec::diameter::{Body, Subscription};
+use mayday_codec::diameter::Subscription;
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::identity::{Guti, Imsi};
 use mayday_codec::nas::*;
@@ -9,23 +10,23 @@ use mayday_codec::sgsap;
 use super::connection::{Abort, Ue};
 use super::registration::Registration;
 use super::session::Sessions;
-use super::{authentication, pdn_connectivity, security_mode, service_request, sgs};
-use crate::security::Kenb;
+use super::{
+    authentication, emergency, pdn_connectivity, security_mode, service_request, sgs, subscription,
+};
+use crate::policy::EmergencySupport;
+use crate::security::{Kasme, Kenb};
 
 pub async fn run(
     ue: &mut Ue,
     mut request: AttachRequest,
     unverified: Option<Vec<u8>>,
 ) -> Result<Registration, Abort> {
-    if request.attach_type == AttachType::Emergency {
-        // No emergency bearers are offered here, so the UE should look for another cell.
-        return Err(ue.refuse(&reject(EmmCause::NoSuitableCells)));
-    }
-    let imsi = identify(ue).await?;
-    if !ue.mme.config.guests.has_sim(imsi.digits()) {
-        return Err(turn_away(ue));
-    }
-    let key = authentication::run(ue, &imsi, request.ksi, reject).await?;
+    // Decided once: what the UE repeats under null security cannot widen it.
+    let is_emergency = request.attach_type == AttachType::Emergency;
+    let key = match is_emergency {
+        true => admit_for_emergency(ue, &request).await?,
+        false => authenticate(ue, request.ksi, false).await?,
+    };
     let (kenb, replayed) = security_mode::run(ue, key, &request.capabilities, unverified).await?;
     if !ue.mme.config.guests.may_hold_sim(ue.imeisv.as_deref()) {
         return Err(turn_away(ue));
@@ -33,20 +34,14 @@ pub async fn run(
     if let Some(Message::AttachRequest(genuine)) = replayed {
         request = genuine;
     }
-    ue.mme.directory.borrow_mut().claim(ue.id, &imsi);
+    claim(ue);
     let wish = pdn_connectivity::learn_wish(ue, &request.esm).await?;
-    let subscription = update_location(ue, &imsi, reject).await?;
+    let subscription = update_location(ue, is_emergency).await?;
     let mut sessions = Sessions::default();
-    let bearer = pdn_connectivity::create(ue, &mut sessions, (&imsi, &subscription), &wish).await;
+    let bearer = pdn_connectivity::create(ue, &mut sessions, subscription.as_ref(), &wish).await;
     let bearer = bearer.map_err(|cause| wish.refuse_attach(ue, cause))?;
 
-    let mut registration = register(
-        ue,
-        imsi,
-        subscription,
-        request.capabilities.clone(),
-        sessions,
-    );
+    let mut registration = register(ue, subscription, request.capabilities.clone(), sessions);
     if let Err(abort) = accept(ue, &mut registration, &request, bearer, kenb).await {
         registration.sessions.delete(&ue.mme).await;
         ue.has_user_plane = false;
@@ -63,6 +58,46 @@ fn reject(cause: EmmCause) -> Message {
 /// own network too (TS 24.301 §5.5.1.2.5).
 fn turn_away(ue: &mut Ue) -> Abort {
     ue.refuse(&reject(EmmCause::NoSuitableCells))
+}
+
+/// Gives the new key, unless the UE is to be served without one.
+async fn admit_for_emergency(
+    ue: &mut Ue,
+    request: &AttachRequest,
+) -> Result<Option<(Ksi, Kasme)>, Abort> {
+    let config = &ue.mme.config;
+    let serves_limited = config.policy.get().serves(EmergencySupport::Authenticated);
+    match &request.identity {
+        // The UE should look for another cell.
+        _ if !serves_limited => Err(turn_away(ue)),
+        EpsIdentity::Imei(imei) if !config.guests.has_equipment(imei.digits()) => {
+            Err(turn_away(ue))
+        }
+        EpsIdentity::Imei(_) => {
+            ue.imsi = None;
+            match emergency::serves_unauthenticated(ue) {
+                true => Ok(None),
+                false => Err(ue.refuse(&reject(EmmCause::ImeiNotAccepted))),
+            }
+        }
+        _ => authenticate(ue, request.ksi, true).await,
+    }
+}
+
+async fn authenticate(
+    ue: &mut Ue,
+    in_use: Ksi,
+    is_emergency: bool,
+) -> Result<Option<(Ksi, Kasme)>, Abort> {
+    let imsi = identify(ue).await?;
+    if !ue.mme.config.guests.has_sim(imsi.digits()) {
+        return Err(turn_away(ue));
+    }
+    match authentication::attempt(ue, &imsi, in_use).await? {
+        Ok(key) => Ok(Some(key)),
+        Err(_) if is_emergency && emergency::serves_unauthenticated(ue) => Ok(None),
+        Err(doubt) => Err(doubt.refuse(ue, reject)),
+    }
 }
 
 /// A handset usually comes with a GUTI from some earlier network (TS 24.301 §5.4.4).
@@ -83,29 +118,28 @@ async fn identify(ue: &mut Ue) -> Result<Imsi, Abort> {
     }
 }
 
-/// Fetches the subscription. `reject` refuses the UE's request.
-pub async fn update_location(
-    ue: &mut Ue,
-    imsi: &Imsi,
-    reject: fn(EmmCause) -> Message,
-) -> Result<Subscription, Abort> {
-    let request = Body::UpdateLocationRequest {
-        imsi: imsi.clone(),
-        visited_plmn: ue.s1.tai.plmn,
+/// An emergency attach takes nothing from the subscription, and goes on without the HSS (step 11).
+async fn update_location(ue: &mut Ue, is_emergency: bool) -> Result<Option<Subscription>, Abort> {
+    let Some(imsi) = ue.imsi.as_ref().filter(|_| ue.is_authenticated()) else {
+        return Ok(None);
     };
-    match ue.mme.ask_hss(request).await {
-        Some(Body::UpdateLocationAnswer {
-            subscription: Some(subscription),
-            ..
-        }) => Ok(subscription),
-        _ => Err(ue.refuse(&reject(EmmCause::NetworkFailure))),
+    match subscription::update_location(ue, imsi, true).await {
+        _ if is_emergency => Ok(None),
+        Ok(subscription) => Ok(Some(subscription)),
+        Err(cause) => Err(ue.refuse(&reject(cause))),
+    }
+}
+
+/// Ends the subscriber's other contexts. An IMSI that is only claimed ends none.
+pub fn claim(ue: &Ue) {
+    if let Some(imsi) = ue.imsi.as_ref().filter(|_| ue.is_authenticated()) {
+        ue.mme.directory.borrow_mut().claim(ue.id, imsi);
     }
 }
 
 pub fn register(
     ue: &Ue,
-    imsi: Imsi,
-    subscription: Subscription,
+    subscription: Option<Subscription>,
     capabilities: Capabilities,
     sessions: Sessions,
 ) -> Registration {
@@ -115,7 +149,7 @@ pub fn register(
         m_tmsi,
     };
     Registration {
-        imsi,
+        imsi: ue.imsi.clone(),
         guti,
         tracking_area: ue.s1.tai,
         subscription,

@@ -8,13 +8,32 @@ use mayday_codec::s1ap::Cause;
 use super::connection::{Abort, Ue};
 use crate::security::Kasme;
 
-/// Agrees a new key, under another name than the one `in_use`. `reject` refuses the UE's request.
-pub async fn run(
+/// Why a UE is not authenticated.
+pub enum Doubt {
+    /// There was nothing to challenge it with.
+    NoVector(EmmCause),
+    Failed,
+}
+
+impl Doubt {
+    /// Turns the UE away. `reject` refuses its request.
+    pub fn refuse(self, ue: &mut Ue, reject: fn(EmmCause) -> Message) -> Abort {
+        match self {
+            Self::NoVector(cause) => ue.refuse(&reject(cause)),
+            Self::Failed => {
+                ue.send(&Message::AuthenticationReject);
+                Abort::Release(Cause::AuthenticationFailure)
+            }
+        }
+    }
+}
+
+/// Agrees a new key, under another name than the one `in_use`.
+pub async fn attempt(
     ue: &mut Ue,
     imsi: &Imsi,
     in_use: Ksi,
-    reject: fn(EmmCause) -> Message,
-) -> Result<(Ksi, Kasme), Abort> {
+) -> Result<Result<(Ksi, Kasme), Doubt>, Abort> {
     let ksi = in_use.next();
     let mut resynchronization = None;
     let why = loop {
@@ -24,7 +43,10 @@ pub async fn run(
             xres,
             autn,
             kasme,
-        } = vector.map_err(|cause| ue.refuse(&reject(cause)))?;
+        } = match vector {
+            Ok(vector) => vector,
+            Err(cause) => return Ok(Err(Doubt::NoVector(cause))),
+        };
         let challenge = Message::AuthenticationRequest { ksi, rand, autn };
         let answer = ue.ask(&challenge, |message| match message {
             Message::AuthenticationResponse { res } => Some(Ok(*res == xres)),
@@ -32,7 +54,7 @@ pub async fn run(
             _ => None,
         });
         match answer.await? {
-            Ok(true) => return Ok((ksi, Kasme(kasme))),
+            Ok(true) => return Ok(Ok((ksi, Kasme(kasme)))),
             Ok(false) => break "the USIM's response is wrong, or of another length",
             Err((EmmCause::SynchFailure, Some(auts))) if resynchronization.is_none() => {
                 resynchronization = Some(Resynchronization { rand, auts });
@@ -47,8 +69,7 @@ pub async fn run(
         }
     };
     ue.mme.remark(format!("authentication failed: {why}"));
-    ue.send(&Message::AuthenticationReject);
-    Err(Abort::Release(Cause::AuthenticationFailure))
+    Ok(Err(Doubt::Failed))
 }
 
 async fn fetch_vector(

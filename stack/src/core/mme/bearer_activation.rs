@@ -46,6 +46,7 @@ fn plan(sessions: &mut Sessions, request: &Elements) -> Option<(Bearer, u8, Esm)
     let bearer = Bearer {
         id: sessions.free_bearer()?,
         qos: asked.qos?,
+        tft: asked.tft.clone(),
         sgw: asked.endpoint(Interface::S1uSgw)?,
         pgw: asked.endpoint(Interface::S5uPgw)?,
     };

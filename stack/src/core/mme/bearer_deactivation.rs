@@ -60,6 +60,17 @@ pub async fn disconnect(
     Ok(())
 }
 
+/// Ends the other connections in a tracking area update. A UE that was idle learns of it from the
+/// accept (TS 24.301 §5.5.3.2.4).
+pub async fn keep_only_emergency(ue: &mut Ue, sessions: &mut Sessions) -> Result<(), Abort> {
+    while let Some(other) = sessions.pdns.iter().find(|pdn| !pdn.is_emergency) {
+        let id = other.default_bearer();
+        let notice = ue.has_user_plane.then(|| deactivation(id, 0));
+        release_connection(ue, sessions, id, notice).await?;
+    }
+    Ok(())
+}
+
 /// Ends a connection everywhere. The UE is told with the `notice`, if there is one.
 pub async fn release_connection(
     ue: &mut Ue,

@@ -12,6 +12,7 @@ use mayday_codec::s1ap::{self, Cause, UeIds};
 use mayday_codec::{DecodeError, Layer, gtpv2};
 use tokio::time::timeout;
 
+use super::departure::{self, FromPeer};
 use super::directory::ContextId;
 use super::{Mme, cs_paging};
 use crate::sap::Sap;
@@ -33,6 +34,8 @@ pub enum Input {
     DownlinkData,
     /// The P-GW wants a bearer created or deleted.
     Gateway(Box<gtpv2::Message>),
+    /// Another MME wants the context, or has taken it.
+    Peer(Box<FromPeer>),
     /// The VLR has a call for the subscriber.
     Call,
     /// The subscriber has attached again, in another context.
@@ -54,10 +57,12 @@ pub enum Abort {
     Release(Cause),
     /// The UE has come back on another connection, with this initial message.
     Reconnected(S1, Vec<u8>),
-    /// A Detach Request is next in line.
+    /// A Detach Request, or another MME's request, is next in line.
     Overtaken,
     /// The context is to be deleted.
     Superseded,
+    /// Another MME has taken the UE over.
+    Moved { sgw_changed: bool },
 }
 
 /// What a UE sent.
@@ -72,11 +77,14 @@ pub struct Uplink {
 pub enum Request {
     Ue(Box<Uplink>),
     Gateway(Box<gtpv2::Message>),
+    Peer(Box<FromPeer>),
 }
 
 enum Event {
-    /// A request of the P-GW's has been queued.
-    Gateway,
+    /// A request of another node's has been queued.
+    Queued,
+    /// So has one that shows the UE to be with another MME.
+    Left,
     Nas(Box<Uplink>),
     S1(Box<s1ap::Message>),
 }
@@ -103,6 +111,8 @@ pub struct Ue {
     pub radio_capability: Option<Vec<u8>>,
     /// The P-GW's requests, which wait for the user plane and for the procedure in hand.
     pub gateway_requests: VecDeque<Box<gtpv2::Message>>,
+    /// Those of other MMEs.
+    pub peer_requests: VecDeque<Box<FromPeer>>,
     /// What opened the connection, as it came.
     pub initial_message: Vec<u8>,
     backlog: VecDeque<Uplink>,
@@ -130,6 +140,7 @@ impl Ue {
             is_paged_for_call: false,
             radio_capability: None,
             gateway_requests: VecDeque::new(),
+            peer_requests: VecDeque::new(),
             initial_message: Vec::new(),
             backlog: VecDeque::new(),
         }
@@ -141,6 +152,11 @@ impl Ue {
         self.initial_message = nas.to_vec();
         self.backlog = self.open(nas).into_iter().collect();
         !self.backlog.is_empty()
+    }
+
+    /// Whether it shares a key with the network. An emergency call may do without.
+    pub fn is_authenticated(&self) -> bool {
+        self.security.as_ref().is_some_and(|it| !it.is_null())
     }
 
     pub fn tell_enb(&self, message: &s1ap::Message) {
@@ -213,8 +229,10 @@ impl Ue {
                 self.backlog.remove(place);
                 return Ok(answer);
             }
-            if let Event::Nas(uplink) = self.next().await? {
-                self.defer(*uplink)?;
+            match self.next().await? {
+                Event::Nas(uplink) => self.defer(*uplink)?,
+                Event::Left => return Err(Abort::Overtaken),
+                Event::Queued | Event::S1(_) => {}
             }
         }
     }
@@ -228,7 +246,8 @@ impl Ue {
             loop {
                 match self.next().await? {
                     Event::Nas(uplink) => self.defer(*uplink)?,
-                    Event::Gateway => {}
+                    Event::Left => return Err(Abort::Overtaken),
+                    Event::Queued => {}
                     Event::S1(message) => {
                         if let Some(answer) = pick(*message) {
                             return Ok(answer);
@@ -247,6 +266,9 @@ impl Ue {
             return Ok(Request::Ue(Box::new(uplink)));
         }
         loop {
+            if let Some(request) = self.peer_requests.pop_front() {
+                return Ok(Request::Peer(request));
+            }
             if self.has_user_plane
                 && let Some(request) = self.gateway_requests.pop_front()
             {
@@ -285,7 +307,12 @@ impl Ue {
                 Input::DownlinkData => self.has_downlink_data = !self.has_user_plane,
                 Input::Gateway(request) => {
                     self.gateway_requests.push_back(request);
-                    return Ok(Event::Gateway);
+                    return Ok(Event::Queued);
+                }
+                Input::Peer(request) => {
+                    let has_left = departure::is_proof(self, &request);
+                    self.peer_requests.push_back(request);
+                    return Ok(if has_left { Event::Left } else { Event::Queued });
                 }
                 Input::Call => cs_paging::notify(self),
                 Input::S1(message) if message.ue_ids() != Some(self.s1.ids) => {}

@@ -27,8 +27,8 @@ pub async fn run(
     if service == ServiceType::PacketServices {
         return service_request::run(ue, registration).await;
     }
-    if service == ServiceType::MtCsFallback {
-        cs_paging::report_answer(ue, &registration.imsi, is_accepted);
+    if let (ServiceType::MtCsFallback, Some(imsi)) = (service, &registration.imsi) {
+        cs_paging::report_answer(ue, imsi, is_accepted);
         if !is_accepted {
             return Ok(());
         }

@@ -22,8 +22,8 @@ pub fn route(mme: &Mme, imsi: &Imsi) {
 
 /// In idle mode.
 pub fn page(ue: &mut Ue, registration: &Registration) {
-    if registration.association.is_none() {
-        return reject(&ue.mme, &registration.imsi, SgsCause::DetachedForNonEps);
+    if let (None, Some(imsi)) = (registration.association, &registration.imsi) {
+        return reject(&ue.mme, imsi, SgsCause::DetachedForNonEps);
     }
     ue.is_paged_for_call = true;
     paging::page(ue, registration, true);

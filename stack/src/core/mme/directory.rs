@@ -100,6 +100,12 @@ impl Directory {
         }
     }
 
+    /// Lets nothing find a context by its subscriber or its M-TMSI any more.
+    pub fn unregister(&mut self, id: ContextId) {
+        let entry = self.contexts.entry(id);
+        entry.and_modify(|entry| (entry.imsi, entry.m_tmsi) = (None, None));
+    }
+
     /// Notes a context's session, and gives it an M-TMSI that no other has.
     pub fn register(&mut self, id: ContextId, session: Teid) -> u32 {
         loop {

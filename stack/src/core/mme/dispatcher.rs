@@ -12,7 +12,7 @@ use mayday_codec::{DecodeError, Layer, diameter, gtpv2, sgsap};
 use super::connection::{Input, S1, Ue};
 use super::directory::{ContextId, Directory};
 use super::peers::{Peer, Peers};
-use super::{Config, Mme, cs_paging, sgs, ue};
+use super::{Config, Mme, cs_paging, departure, sgs, subscription, ue};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::Rng;
 
@@ -40,11 +40,11 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
             let outcome = tokio::select! {
                 biased;
                 datagram = s6a.recv() => diameter::Message::decode(&datagram.bytes)
-                    .map(|answer| mme.peers.s6a.deliver(&answer.id, answer.body)),
+                    .map(|message| take_s6a(&mme, message)),
                 datagram = sgs.recv() => sgsap::Pdu::decode(&datagram.bytes)
                     .map(|message| take_sgs(&mme, message)),
                 datagram = s11.recv() => gtpv2::Message::decode(&datagram.bytes)
-                    .map(|message| take_s11(&mme, message)),
+                    .map(|message| take_gtp(&mme, datagram.from, message)),
                 datagram = s1.recv() => take_s1(&mme, &datagram),
             };
             if let Err(error) = outcome {
@@ -52,6 +52,16 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
             }
         }
     });
+}
+
+fn take_s6a(mme: &Mme, message: diameter::Message) {
+    match &message.body {
+        diameter::Body::CancelLocationRequest { imsi, .. } => {
+            let answer = subscription::cancel(mme, imsi);
+            mme.answer_hss(message, answer);
+        }
+        _ => mme.peers.s6a.deliver(&message.id, message.body),
+    }
 }
 
 fn take_sgs(mme: &Mme, pdu: sgsap::Pdu) {
@@ -73,7 +83,7 @@ fn take_sgs(mme: &Mme, pdu: sgsap::Pdu) {
     }
 }
 
-fn take_s11(mme: &Mme, message: gtpv2::Message) {
+fn take_gtp(mme: &Mme, from: SocketAddrV4, message: gtpv2::Message) {
     let directory = mme.directory.borrow();
     match message.kind {
         gtpv2::Kind::DownlinkDataNotification => {
@@ -81,6 +91,9 @@ fn take_s11(mme: &Mme, message: gtpv2::Message) {
         }
         gtpv2::Kind::CreateBearerRequest | gtpv2::Kind::DeleteBearerRequest => {
             return directory.deliver(message.teid, Input::Gateway(Box::new(message)));
+        }
+        gtpv2::Kind::ContextRequest | gtpv2::Kind::ContextAcknowledge => {
+            return departure::route(mme, from, message);
         }
         gtpv2::Kind::ContextResponse => {
             return mme.peers.n26.deliver(&{ message.sequence }, message);
@@ -196,6 +209,7 @@ fn context_for(mme: &Rc<Mme>, nas: &[u8], s_tmsi: Option<STmsi>) -> ContextId {
     let ours = mme.config.gummei;
     let m_tmsi = match identity {
         Some(EpsIdentity::Imsi(imsi)) => return open_context(mme, Some(imsi)),
+        Some(EpsIdentity::Imei(_)) => None,
         Some(EpsIdentity::Guti(guti)) => (guti.gummei == ours).then_some(guti.m_tmsi),
         _ => s_tmsi
             .filter(|s_tmsi| s_tmsi.mme_code == ours.mme_code)

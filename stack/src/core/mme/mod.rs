@@ -2,7 +2,7 @@
 //!
 //! The dispatcher owns the sockets and gives each UE a task, which runs one procedure at a time.
 
-mod arrival_from_5gs;
+mod arrival;
 mod attach;
 mod authentication;
 mod bearer_activation;
@@ -10,9 +10,11 @@ mod bearer_deactivation;
 mod connection;
 mod cs_fallback;
 mod cs_paging;
+mod departure;
 mod detach;
 mod directory;
 mod dispatcher;
+mod emergency;
 mod paging;
 mod pdn_connectivity;
 mod peers;
@@ -23,8 +25,11 @@ mod service_request;
 mod session;
 mod sgs;
 mod sgs_null;
+mod subscription;
 mod tracking_area_update;
+mod transfer;
 mod ue;
+mod voice_hold;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -59,6 +64,8 @@ pub struct Config {
     pub vlr: Option<Vlr>,
     /// Its peer on N26. Without one, a UE from 5GS has to attach.
     pub amf: Option<Amf>,
+    /// Its peers on S10, by their identities.
+    pub neighbours: Vec<(Gummei, Node)>,
     /// The NAS algorithm for a UE that has it.
     pub ciphering: Ciphering,
     /// The NAS algorithm for a UE that has it.

@@ -6,30 +6,45 @@ use mayday_codec::gtpv2::{Cause, Kind};
 use mayday_codec::s1ap::{Message, PagingIdentity};
 use tokio::time::{Instant, sleep_until};
 
-use super::connection::{Input, S1, Ue};
+use super::connection::{Abort, Input, Ue};
 use super::registration::Registration;
 use super::session::Sessions;
-use super::{bearer_activation, bearer_deactivation, cs_paging};
+use super::{bearer_activation, bearer_deactivation, cs_paging, departure, voice_hold};
 
 /// Longer than the longest paging cycle, 2.56 s.
 const T3413: Duration = Duration::from_secs(4);
 const ATTEMPTS: u32 = 3;
 
-/// Waits for the UE's next connection and its initial message, unless the context is superseded.
-pub async fn idle(ue: &mut Ue, registration: &mut Registration) -> Option<(S1, Vec<u8>)> {
+/// Waits for the UE's next connection, or for the end of its context. A voice bearer is given up
+/// at `hold_until`.
+pub async fn idle(
+    ue: &mut Ue,
+    registration: &mut Registration,
+    mut hold_until: Option<Instant>,
+) -> Abort {
     let (mut attempts, mut next_attempt) = (0, Instant::now());
     loop {
+        while let Some(request) = ue.peer_requests.pop_front() {
+            if let Err(moved) = departure::serve(ue, Some(registration), &request) {
+                return moved;
+            }
+        }
         sort_gateway_requests(ue, &mut registration.sessions);
         tokio::select! {
             biased;
             input = ue.inbox.recv() => match input {
-                Input::Connected(s1, nas) => return Some((s1, nas)),
-                Input::Superseded => return None,
+                Input::Connected(s1, nas) => return Abort::Reconnected(s1, nas),
+                Input::Superseded => return Abort::Superseded,
+                Input::Peer(request) => ue.peer_requests.push_back(request),
                 Input::DownlinkData => ue.has_downlink_data = true,
                 Input::Gateway(request) => ue.gateway_requests.push_back(request),
                 Input::Call => cs_paging::page(ue, registration),
                 Input::S1(_) => {}
             },
+            () = sleep_until(hold_until.unwrap_or(next_attempt)), if hold_until.is_some() => {
+                hold_until = None;
+                voice_hold::give_up(&ue.mme, &registration.sessions);
+            }
             () = sleep_until(next_attempt), if ue.has_downlink_data => {
                 if attempts < ATTEMPTS {
                     page(ue, registration, false);
@@ -63,7 +78,11 @@ fn give_up(ue: &mut Ue, sessions: &Sessions) {
 }
 
 pub fn page(ue: &Ue, registration: &Registration, circuit_switched: bool) {
-    let digits = registration.imsi.digits().bytes();
+    // A UE with no IMSI has the index 0 (TS 36.304 §7.1).
+    let digits = registration
+        .imsi
+        .iter()
+        .flat_map(|imsi| imsi.digits().bytes());
     let paging = Message::Paging {
         ue_index: digits.fold(0, |rest, digit| {
             (10 * rest + u16::from(digit - b'0')) % 1024

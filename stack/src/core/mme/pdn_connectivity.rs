@@ -6,12 +6,11 @@ use std::time::Duration;
 
 use mayday_codec::diameter::Subscription;
 use mayday_codec::gtpu::{Endpoint, Teid};
-use mayday_codec::identity::Imsi;
 use mayday_codec::nas::{EmmCause, Esm, EsmBody, EsmCause, Message, PdnType, RequestType};
 use mayday_codec::qos::Qos;
 
 use super::connection::{Abort, Ue};
-use super::registration::Registration;
+use super::registration::{EMERGENCY_BIT_RATE, Registration};
 use super::session::{Bearer, Pdn, Sessions};
 use super::{bearer_activation, bearer_deactivation};
 use crate::core::gateway::EMERGENCY_APN;
@@ -35,7 +34,10 @@ pub async fn run(ue: &mut Ue, registration: &mut Registration, request: &Esm) ->
     let Some(wish) = Wish::of(request) else {
         return Ok(());
     };
-    let (sessions, subscriber) = registration.split();
+    let (sessions, subscription) = (
+        &mut registration.sessions,
+        registration.subscription.as_ref(),
+    );
     // A UE that asks for a second emergency connection has lost the first (TS 24.301 §6.5.1.6 d).
     if let Some(stale) = sessions
         .pdns
@@ -46,7 +48,7 @@ pub async fn run(ue: &mut Ue, registration: &mut Registration, request: &Esm) ->
         bearer_deactivation::release_connection(ue, sessions, stale, None).await?;
     }
     let activation = match ue.has_user_plane {
-        true => create(ue, sessions, subscriber, &wish).await,
+        true => create(ue, sessions, subscription, &wish).await,
         false => Err(EsmCause::InsufficientResources),
     };
     let activation = match activation {
@@ -91,7 +93,11 @@ impl Wish {
 
     /// Any APN is granted, so that a handset needs no setting for the lab. Only an emergency
     /// request gets the emergency one, and it gets no other.
-    fn grant(&self, ue: &Ue, subscription: &Subscription) -> Result<(String, Qos), EsmCause> {
+    fn grant(
+        &self,
+        ue: &Ue,
+        subscription: Option<&Subscription>,
+    ) -> Result<(String, Qos), EsmCause> {
         if !matches!(self.pdn_type, PdnType::Ipv4 | PdnType::Ipv4v6) {
             return Err(EsmCause::Ipv4OnlyAllowed);
         }
@@ -101,6 +107,8 @@ impl Wish {
                 false => Err(EsmCause::ServiceOptionNotSupported),
             };
         }
+        // A UE that is attached for emergency bearer services gets no other (TS 24.301 §6.5.1.6).
+        let subscription = subscription.ok_or(EsmCause::RequestRejected)?;
         let asked = self.apn.as_ref().filter(|apn| !apn.is_empty());
         let apn = asked.unwrap_or(&subscription.apn);
         let qci = match apn.to_ascii_lowercase().as_str() {
@@ -121,10 +129,10 @@ impl Wish {
 pub async fn create(
     ue: &Ue,
     sessions: &mut Sessions,
-    subscriber: (&Imsi, &Subscription),
+    subscription: Option<&Subscription>,
     wish: &Wish,
 ) -> Result<Esm, EsmCause> {
-    let (apn, qos) = wish.grant(ue, subscriber.1)?;
+    let (apn, qos) = wish.grant(ue, subscription)?;
     if (sessions.pdns.iter()).any(|pdn| pdn.apn.eq_ignore_ascii_case(&apn)) {
         return Err(EsmCause::MultipleConnectionsNotAllowed);
     }
@@ -133,19 +141,22 @@ pub async fn create(
         address: ue.mme.config.pgw.address(),
         teid: Teid(0),
     };
+    let subscribed = subscription.filter(|_| !wish.is_emergency);
     let pdn = Pdn {
         apn: apn.clone(),
         address: Ipv4Addr::UNSPECIFIED,
         is_emergency: wish.is_emergency,
+        maximum_bit_rate: subscribed.map_or(EMERGENCY_BIT_RATE, |it| it.maximum_bit_rate),
         pgw,
         bearers: vec![Bearer {
             id,
             qos,
+            tft: None,
             sgw: pgw,
             pgw,
         }],
     };
-    let options = sessions.open(ue, subscriber, pdn, wish.options.clone());
+    let options = sessions.open(ue, pdn, wish.options.clone());
     let options = options.await.or(Err(EsmCause::NetworkFailure))?;
     let body = EsmBody::ActivateDefaultBearerRequest {
         qci: qos.qci,

@@ -1,4 +1,4 @@
-//! The MME's requests on S6a, S11, N26 and SGs, each matched with its answer.
+//! The MME's requests on S6a, S11, S10, N26 and SGs, each matched with its answer.
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -23,6 +23,7 @@ pub struct Peers {
     pub s1: Sender,
     pub s6a: Peer<u32, diameter::Body>,
     pub s11: Peer<u32, gtpv2::Elements>,
+    /// And S10.
     pub n26: Peer<u32, gtpv2::Message>,
     pub sgs: Peer<Imsi, sgsap::Body>,
     pub last_request: Cell<u32>,
@@ -112,12 +113,30 @@ impl Mme {
             .filter(|response| response.cause == Some(gtpv2::Cause::Accepted))
     }
 
-    pub fn tell_amf(&self, amf: Node, message: &gtpv2::Message) {
-        self.peers.n26.send(amf, port::GTP_C, message.encode());
+    /// To an AMF or another MME.
+    pub fn tell_peer(&self, peer: Node, message: &gtpv2::Message) {
+        self.peers.n26.send(peer, port::GTP_C, message.encode());
+    }
+
+    pub fn answer_gtp(&self, to: SocketAddrV4, response: &gtpv2::Message) {
+        self.peers.n26.sender.send(to, response.encode());
+    }
+
+    pub fn answer_hss(&self, request: diameter::Message, body: diameter::Body) {
+        let answer = diameter::Message {
+            origin_host: self.name(),
+            body,
+            ..request
+        };
+        (self.peers.s6a).send(self.config.hss, port::DIAMETER, answer.encode());
     }
 
     /// The Context Response, whatever its cause.
-    pub async fn ask_amf(&self, amf: Node, elements: gtpv2::Elements) -> Option<gtpv2::Message> {
+    pub async fn ask_for_context(
+        &self,
+        old: Node,
+        elements: gtpv2::Elements,
+    ) -> Option<gtpv2::Message> {
         let sequence = self.next_request();
         let request = gtpv2::Message {
             kind: gtpv2::Kind::ContextRequest,
@@ -125,9 +144,9 @@ impl Mme {
             sequence,
             elements,
         };
-        self.tell_amf(amf, &request);
+        self.tell_peer(old, &request);
         let answer = self.peers.n26.answer(sequence, ANSWER_TIME).await;
-        self.note_silence(amf, answer)
+        self.note_silence(old, answer)
     }
 
     pub fn tell_vlr(&self, imsi: &Imsi, body: sgsap::Body) {

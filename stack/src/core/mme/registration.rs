@@ -1,17 +1,27 @@
 //! What the MME holds of a UE in EMM-REGISTERED (TS 23.401 §5.7.2).
 
+use mayday_codec::algorithm::SecurityCapabilities;
 use mayday_codec::diameter::Subscription;
 use mayday_codec::identity::{Guti, Imsi, Lai, Tai};
 use mayday_codec::nas::{Accept, Capabilities};
+use mayday_codec::s1ap::BitRates;
 
 use super::connection::Ue;
 use super::session::Sessions;
 
+/// The AMBR of the MME's emergency configuration data (TS 23.401 §5.7.2).
+pub const EMERGENCY_BIT_RATE: BitRates = BitRates {
+    uplink: 1_000_000,
+    downlink: 1_000_000,
+};
+
 pub struct Registration {
-    pub imsi: Imsi,
+    /// None for a UE with no SIM. It may be unauthenticated.
+    pub imsi: Option<Imsi>,
     pub guti: Guti,
     pub tracking_area: Tai,
-    pub subscription: Subscription,
+    /// None for a UE that is attached for emergency bearer services only.
+    pub subscription: Option<Subscription>,
     pub capabilities: Capabilities,
     pub sessions: Sessions,
     /// The location area, while there is an SGs association.
@@ -21,9 +31,18 @@ pub struct Registration {
 }
 
 impl Registration {
-    /// The sessions, and whose they are.
-    pub fn split(&mut self) -> (&mut Sessions, (&Imsi, &Subscription)) {
-        (&mut self.sessions, (&self.imsi, &self.subscription))
+    /// The UE-AMBR.
+    pub fn maximum_bit_rate(&self) -> BitRates {
+        let subscribed = self.subscription.as_ref().map(|it| it.maximum_bit_rate);
+        subscribed.unwrap_or(EMERGENCY_BIT_RATE)
+    }
+
+    /// What the eNB is to choose from. For a UE with no key, that is the null algorithms alone.
+    pub fn algorithms(&self, ue: &Ue) -> SecurityCapabilities {
+        match ue.is_authenticated() {
+            true => self.capabilities.algorithms(),
+            false => SecurityCapabilities::NULL,
+        }
     }
 
     /// What every accept tells. A UE forgets emergency numbers and features that one leaves out.

@@ -7,28 +7,27 @@ use mayday_codec::s1ap::Cause;
 use super::connection::{Abort, Ue};
 use crate::security::{Direction, Kasme, Kenb, NasSecurity, request_hash};
 
-/// Takes a new key into use. Gives K_eNB, and the UE's request anew if the `unverified` one was
-/// changed on its way.
+/// Takes a new key into use, or for lack of one the null algorithms. Gives K_eNB, and the UE's
+/// request anew if the `unverified` one was changed on its way.
 pub async fn run(
     ue: &mut Ue,
-    (ksi, kasme): (Ksi, Kasme),
+    key: Option<(Ksi, Kasme)>,
     capabilities: &Capabilities,
     unverified: Option<Vec<u8>>,
 ) -> Result<(Kenb, Option<Message>), Abort> {
-    let ciphering = capabilities
-        .algorithms()
-        .select_ciphering(ue.mme.config.ciphering);
-    let integrity = capabilities
-        .algorithms()
-        .select_integrity(ue.mme.config.integrity);
-    ue.security = Some(NasSecurity::new(
-        ksi,
-        kasme,
-        ciphering,
-        integrity,
-        Direction::Downlink,
-    ));
-    ue.is_secure = false;
+    let (algorithms, config) = (capabilities.algorithms(), &ue.mme.config);
+    let security = match key {
+        Some((ksi, kasme)) => NasSecurity::new(
+            ksi,
+            kasme,
+            algorithms.select_ciphering(config.ciphering),
+            algorithms.select_integrity(config.integrity),
+            Direction::Downlink,
+        ),
+        None => NasSecurity::null(Direction::Downlink),
+    };
+    let (ksi, (ciphering, integrity)) = (security.ksi(), security.algorithms());
+    (ue.security, ue.is_secure) = (Some(security), false);
 
     let command = Message::SecurityModeCommand(SecurityModeCommand {
         ciphering,

@@ -44,9 +44,9 @@ pub async fn set_up_context(
 ) -> Result<Result<Vec<BearerSetUp>, Refusal>, Abort> {
     let bearers = registration.sessions.bearers();
     let context = UeContext {
-        maximum_bit_rate: registration.subscription.maximum_bit_rate,
+        maximum_bit_rate: registration.maximum_bit_rate(),
         bearers: bearers.map(|bearer| bearer.to_set_up(nas.take())).collect(),
-        security_capabilities: registration.capabilities.algorithms(),
+        security_capabilities: registration.algorithms(ue),
         security_key: kenb.0,
         radio_capability: ue.radio_capability.clone(),
         cs_fallback,

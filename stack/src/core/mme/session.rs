@@ -3,12 +3,10 @@
 
 use std::net::Ipv4Addr;
 
-use mayday_codec::diameter::Subscription;
 use mayday_codec::gtpu::{Endpoint, Teid};
-use mayday_codec::gtpv2::{self, Elements, Interface, Kind};
-use mayday_codec::identity::Imsi;
-use mayday_codec::qos::Qos;
-use mayday_codec::s1ap::{BearerSetUp, BearerToSetUp, Cause};
+use mayday_codec::gtpv2::{self, Elements, FTeid, Interface, Kind};
+use mayday_codec::qos::{Qos, Tft};
+use mayday_codec::s1ap::{BearerSetUp, BearerToSetUp, BitRates, Cause};
 
 use super::Mme;
 use super::connection::{Abort, Ue};
@@ -30,6 +28,8 @@ pub struct Pdn {
     pub apn: String,
     pub address: Ipv4Addr,
     pub is_emergency: bool,
+    /// The APN-AMBR.
+    pub maximum_bit_rate: BitRates,
     /// The P-GW's end of the control tunnel. Its TEID is 0 until the P-GW knows the connection.
     pub pgw: Endpoint,
     /// The default bearer first.
@@ -40,6 +40,8 @@ pub struct Pdn {
 pub struct Bearer {
     pub id: u8,
     pub qos: Qos,
+    /// The packets of a dedicated bearer.
+    pub tft: Option<Tft>,
     /// Where the eNB is to send uplink packets.
     pub sgw: Endpoint,
     /// Where the S-GW sends them.
@@ -80,6 +82,10 @@ impl Sessions {
         self.bearers().map(|bearer| 1 << bearer.id).sum()
     }
 
+    pub fn has_only_emergency(&self) -> bool {
+        self.pdns.iter().all(|pdn| pdn.is_emergency)
+    }
+
     pub fn free_bearer(&self) -> Option<u8> {
         BEARER_IDS.clone().find(|id| self.status() & 1 << id == 0)
     }
@@ -94,7 +100,6 @@ impl Sessions {
     pub async fn open(
         &mut self,
         ue: &Ue,
-        (imsi, subscription): (&Imsi, &Subscription),
         mut pdn: Pdn,
         options: Option<Vec<u8>>,
     ) -> Result<Option<Vec<u8>>, ()> {
@@ -103,18 +108,21 @@ impl Sessions {
             let pgw = Interface::S5uPgw.at(bearer.pgw.address, bearer.pgw.teid);
             gtpv2::Bearer {
                 qos: Some(bearer.qos),
+                tft: bearer.tft.clone(),
                 ..gtpv2::Bearer::new(bearer.id, Vec::from_iter(is_moving.then_some(pgw)))
             }
         };
         let request = Elements {
-            imsi: Some(imsi.clone()),
+            imsi: ue.imsi.clone(),
+            unauthenticated_imsi: ue.imsi.is_some() && !ue.is_authenticated(),
+            equipment: ue.imeisv.clone().filter(|_| !ue.is_authenticated()),
             location: Some((ue.s1.tai, ue.s1.ecgi)),
             sender: Some(Interface::S11Mme.at(ue.mme.config.node.address(), ue.id)),
             pgw: Some(Interface::S5cPgw.at(pdn.pgw.address, pdn.pgw.teid)),
             apn: Some(pdn.apn.clone()),
             address: Some(pdn.address),
             options,
-            maximum_bit_rate: Some(subscription.maximum_bit_rate),
+            maximum_bit_rate: Some(pdn.maximum_bit_rate),
             bearer_id: is_moving.then(|| pdn.default_bearer()),
             bearers: pdn.bearers.iter().map(context).collect(),
             operation_indication: is_moving,
@@ -137,14 +145,32 @@ impl Sessions {
 
     /// Points these bearers' downlink at an eNB, which also ends a suspension (TS 23.272 §6.5).
     pub async fn connect(&mut self, ue: &Ue, set_up: &[BearerSetUp]) -> Result<(), Abort> {
+        self.modify(ue, None, |id| Some(vec![enb_tunnel(set_up, id)?]))
+            .await
+    }
+
+    /// Tells the S-GW that this MME now serves the UE. Of the eNBs it knows only those in `set_up`.
+    pub async fn claim(&mut self, ue: &Ue, set_up: &[BearerSetUp]) -> Result<(), Abort> {
+        let sender = Interface::S11Mme.at(ue.mme.config.node.address(), ue.id);
+        self.modify(ue, Some(sender), |id| {
+            Some(Vec::from_iter(enb_tunnel(set_up, id)))
+        })
+        .await
+    }
+
+    /// Sends each connection's Modify Bearer Request, with the bearers that have `tunnels`.
+    async fn modify(
+        &mut self,
+        ue: &Ue,
+        sender: Option<FTeid>,
+        tunnels: impl Fn(u8) -> Option<Vec<FTeid>>,
+    ) -> Result<(), Abort> {
         self.is_suspended = false;
         for pdn in &self.pdns {
-            let context = |bearer: &Bearer| {
-                let BearerSetUp { id, enb } = *set_up.iter().find(|it| it.id == bearer.id)?;
-                let tunnel = Interface::S1uEnb.at(enb.address, enb.teid);
-                Some(gtpv2::Bearer::new(id, [tunnel]))
-            };
+            let context =
+                |bearer: &Bearer| Some(gtpv2::Bearer::new(bearer.id, tunnels(bearer.id)?));
             let request = Elements {
+                sender,
                 bearers: pdn.bearers.iter().filter_map(context).collect(),
                 ..Elements::default()
             };
@@ -170,16 +196,16 @@ impl Sessions {
         }
     }
 
-    pub async fn resume(&mut self, mme: &Mme, imsi: &Imsi) {
+    pub async fn resume(&mut self, ue: &Ue) {
         if !std::mem::take(&mut self.is_suspended) {
             return;
         }
         for pdn in &self.pdns {
             let request = Elements {
-                imsi: Some(imsi.clone()),
+                imsi: ue.imsi.clone(),
                 ..pdn.linked_bearer()
             };
-            (mme.ask_sgw(Kind::ResumeNotification, self.teid, request)).await;
+            (ue.mme.ask_sgw(Kind::ResumeNotification, self.teid, request)).await;
         }
     }
 
@@ -207,4 +233,16 @@ impl Sessions {
     pub async fn delete(mut self, mme: &Mme) {
         self.close(mme, |_| true).await;
     }
+
+    /// Deletes them at this S-GW alone, since the P-GW has them through another.
+    pub async fn leave_behind(self, mme: &Mme) {
+        for pdn in &self.pdns {
+            (mme.ask_sgw(Kind::DeleteSessionRequest, self.teid, pdn.linked_bearer())).await;
+        }
+    }
+}
+
+fn enb_tunnel(set_up: &[BearerSetUp], id: u8) -> Option<FTeid> {
+    let enb = set_up.iter().find(|it| it.id == id)?.enb;
+    Some(Interface::S1uEnb.at(enb.address, enb.teid))
 }

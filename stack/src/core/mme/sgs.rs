@@ -31,11 +31,9 @@ pub async fn update_location(
         _ => accept.cause = Some(EmmCause::MscTemporarilyNotReachable),
     }
     registration.association = accept.lai;
-    ue.mme
-        .directory
-        .borrow_mut()
-        .lost_by_vlr
-        .remove(&registration.imsi);
+    if let Some(imsi) = &registration.imsi {
+        ue.mme.directory.borrow_mut().lost_by_vlr.remove(imsi);
+    }
 }
 
 /// The VLR has restarted. Each UE is registered there again at its next update (§5.7.3.1).
@@ -54,7 +52,8 @@ pub fn take_reset(mme: &Mme) {
 /// Whether the UE has an association that the VLR has forgotten.
 pub fn is_lost(ue: &Ue, registration: &Registration) -> bool {
     let directory = ue.mme.directory.borrow();
-    registration.association.is_some() && directory.lost_by_vlr.contains(&registration.imsi)
+    let is_forgotten = |imsi| directory.lost_by_vlr.contains(imsi);
+    registration.association.is_some() && registration.imsi.as_ref().is_some_and(is_forgotten)
 }
 
 /// Whether a combined update can do without the VLR (§5.2.2.2.1). A cautious MME asks it every time:
@@ -74,11 +73,11 @@ async fn request_update(
     update_type: UpdateType,
     circuit: &CircuitInfo,
 ) -> Option<Body> {
-    let Some(vlr) = ue
-        .mme
-        .config
-        .vlr
-        .filter(|_| registration.subscription.circuit_switched)
+    let is_subscribed = registration
+        .subscription
+        .as_ref()
+        .is_some_and(|it| it.circuit_switched);
+    let (Some(vlr), Some(imsi), true) = (ue.mme.config.vlr, &registration.imsi, is_subscribed)
     else {
         return Some(Body::LocationUpdateReject {
             cause: EmmCause::CsDomainNotAvailable.code(),
@@ -94,7 +93,7 @@ async fn request_update(
         tai: Some(ue.s1.tai),
         ecgi: Some(ue.s1.ecgi),
     };
-    ue.mme.ask_vlr(&registration.imsi, request).await
+    ue.mme.ask_vlr(imsi, request).await
 }
 
 /// MM and EMM number their causes alike, but an accept may carry only a few.
@@ -113,15 +112,16 @@ pub fn gives_tmsi(accept: &Accept) -> bool {
 }
 
 pub fn confirm_tmsi(ue: &Ue, registration: &Registration) {
-    ue.mme
-        .tell_vlr(&registration.imsi, Body::TmsiReallocationComplete {});
+    if let Some(imsi) = &registration.imsi {
+        ue.mme.tell_vlr(imsi, Body::TmsiReallocationComplete {});
+    }
 }
 
 /// Ends the association, if there is one.
 pub fn detach(ue: &Ue, registration: &mut Registration, from: DetachType) {
-    if registration.association.take().is_none() {
+    let (Some(_), Some(imsi)) = (registration.association.take(), &registration.imsi) else {
         return;
-    }
+    };
     let mme_name = ue.mme.name();
     let indication = match from {
         DetachType::Eps => Body::EpsDetachIndication {
@@ -137,5 +137,5 @@ pub fn detach(ue: &Ue, registration: &mut Registration, from: DetachType) {
             detach_type: UE_INITIATED_COMBINED_DETACH,
         },
     };
-    ue.mme.tell_vlr(&registration.imsi, indication);
+    ue.mme.tell_vlr(imsi, indication);
 }

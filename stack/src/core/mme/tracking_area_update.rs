@@ -1,37 +1,91 @@
 //! Tracking area update within one MME, and the return from a fallback
 //! (TS 23.401 §5.3.3.2; TS 23.272 §5.4.1, §6.5; TS 24.301 §5.5.3).
 
-use mayday_codec::identity::Imsi;
 use mayday_codec::nas::{
     Accept, Capabilities, DetachType, EmmCause, Message, UpdateRequest, UpdateResult, UpdateType,
 };
 use mayday_codec::sgsap;
 
 use super::connection::{Abort, Ue};
+use super::emergency::Leniency;
 use super::registration::Registration;
 use super::session::Pdn;
-use super::{authentication, security_mode, service_request, sgs};
+use super::{
+    authentication, bearer_deactivation, security_mode, service_request, sgs, subscription,
+};
+use crate::security::Kenb;
 
 pub async fn run(
     ue: &mut Ue,
-    registration: &mut Registration,
+    slot: &mut Option<Registration>,
     mut request: UpdateRequest,
     unverified: Option<Vec<u8>>,
 ) -> Result<(), Abort> {
+    let Some(registration) = slot else {
+        return Ok(());
+    };
     if unverified.is_some() {
-        let (imsi, known) = (&registration.imsi, &registration.capabilities);
-        authenticate(ue, imsi, known, &mut request, unverified).await?;
+        authenticate(ue, &registration.capabilities, &mut request, unverified).await?;
+    } else if has_lost_bearers(registration, &request) {
+        // No UE stays registered without a bearer, and this cause has it attach again.
+        return Err(expel(ue, slot, EmmCause::NoEpsBearerContextActivated).await);
     }
-    accept(ue, registration, request).await
+    let kenb = security_mode::kenb(ue)?;
+    match check_subscription(ue, registration).await {
+        Ok(()) => accept(ue, registration, request, kenb).await,
+        Err(cause) => Err(expel(ue, slot, cause).await),
+    }
 }
 
-/// The part that follows once the request is known to be the UE's.
+pub fn reject(cause: EmmCause) -> Message {
+    Message::TrackingAreaUpdateReject { cause }
+}
+
+/// A UE with emergency bearers alone needs none.
+async fn check_subscription(ue: &Ue, registration: &mut Registration) -> Result<(), EmmCause> {
+    match &registration.subscription {
+        Some(known) => match subscription::check_area(ue, known) {
+            Err(cause) => overlook(ue, registration, cause),
+            Ok(()) => Ok(()),
+        },
+        None if registration.sessions.has_only_emergency() => Ok(()),
+        None => fetch_subscription(ue, registration).await,
+    }
+}
+
+/// For a UE that is new to this MME (§5.3.3.1 steps 12 to 17).
+pub async fn fetch_subscription(ue: &Ue, registration: &mut Registration) -> Result<(), EmmCause> {
+    if Leniency::of(ue, &registration.sessions.pdns).skips_checks {
+        return Ok(());
+    }
+    let imsi = (registration.imsi.as_ref()).ok_or(EmmCause::UeIdentityCannotBeDerived)?;
+    match subscription::update_location(ue, imsi, false).await {
+        Ok(subscription) => registration.subscription = Some(subscription),
+        Err(cause) => overlook(ue, registration, cause)?,
+    }
+    Ok(())
+}
+
+/// Keeps the emergency connection of a UE that is to be refused, where regulation says so
+/// (§5.3.3.1 step 20).
+fn overlook(ue: &Ue, registration: &mut Registration, cause: EmmCause) -> Result<(), EmmCause> {
+    if !Leniency::of(ue, &registration.sessions.pdns).restriction {
+        return Err(cause);
+    }
+    ue.mme.remark(format!(
+        "the update goes on for the emergency bearers alone, despite {cause}"
+    ));
+    registration.subscription = None;
+    Ok(())
+}
+
+/// The part that follows once the UE may stay.
 pub async fn accept(
     ue: &mut Ue,
     registration: &mut Registration,
     mut request: UpdateRequest,
+    kenb: Kenb,
 ) -> Result<(), Abort> {
-    let kenb = security_mode::kenb(ue)?;
     registration.tracking_area = ue.s1.tai;
     if request.new_radio_capability {
         ue.radio_capability = None;
@@ -43,11 +97,11 @@ pub async fn accept(
         let is_lost = |pdn: &Pdn| is_lost(pdn, &request);
         registration.sessions.close(&ue.mme, is_lost).await;
     }
+    if registration.subscription.is_none() {
+        bearer_deactivation::keep_only_emergency(ue, &mut registration.sessions).await?;
+    }
     if !request.active {
-        registration
-            .sessions
-            .resume(&ue.mme, &registration.imsi)
-            .await;
+        registration.sessions.resume(ue).await;
     }
     let accept = Accept {
         guti: Some(registration.guti).filter(|guti| *guti != request.old_guti),
@@ -70,29 +124,29 @@ fn is_lost(pdn: &Pdn, request: &UpdateRequest) -> bool {
     kept.is_some_and(|bearers| bearers & 1 << pdn.default_bearer() == 0)
 }
 
-/// No UE stays registered without a bearer, and this cause has it attach again (TS 24.301 §5.5.3.2.5).
-pub async fn refuse_without_bearer(ue: &mut Ue, registration: &mut Option<Registration>) -> Abort {
+/// Refuses the update, and ends the registration (TS 24.301 §5.5.3.2.5).
+pub async fn expel(ue: &mut Ue, registration: &mut Option<Registration>, cause: EmmCause) -> Abort {
     if let Some(mut ended) = registration.take() {
         sgs::detach(ue, &mut ended, DetachType::Eps);
         ended.sessions.delete(&ue.mme).await;
     }
-    ue.refuse(&Message::TrackingAreaUpdateReject {
-        cause: EmmCause::NoEpsBearerContextActivated,
-    })
+    ue.refuse(&reject(cause))
 }
 
 /// Starts security afresh, for a request that could not be verified (TS 24.301 §4.4.4.3).
 pub async fn authenticate(
     ue: &mut Ue,
-    imsi: &Imsi,
     known: &Capabilities,
     request: &mut UpdateRequest,
     unverified: Option<Vec<u8>>,
 ) -> Result<(), Abort> {
-    let reject = |cause| Message::TrackingAreaUpdateReject { cause };
-    let key = authentication::run(ue, imsi, request.ksi, reject).await?;
+    let Some(imsi) = ue.imsi.clone() else {
+        return Err(ue.refuse(&reject(EmmCause::UeIdentityCannotBeDerived)));
+    };
+    let key = authentication::attempt(ue, &imsi, request.ksi).await?;
+    let key = key.map_err(|doubt| doubt.refuse(ue, reject))?;
     let capabilities = request.capabilities.as_ref().unwrap_or(known);
-    let (_, replayed) = security_mode::run(ue, key, capabilities, unverified).await?;
+    let (_, replayed) = security_mode::run(ue, Some(key), capabilities, unverified).await?;
     if let Some(Message::TrackingAreaUpdateRequest(genuine)) = replayed {
         *request = genuine;
     }

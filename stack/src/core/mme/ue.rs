@@ -11,16 +11,15 @@ use super::connection::{Abort, Request, Ue, Uplink};
 use super::registration::Registration;
 use super::session::Sessions;
 use super::{
-    arrival_from_5gs, attach, bearer_activation, bearer_deactivation, cs_fallback, detach, paging,
-    pdn_connectivity, release, service_request, tracking_area_update,
+    arrival, attach, bearer_activation, bearer_deactivation, cs_fallback, departure, detach,
+    paging, pdn_connectivity, release, service_request, tracking_area_update, voice_hold,
 };
 
 /// Serves a UE from its first message until it is neither connected nor registered.
-pub async fn run(mut ue: Ue, nas: Vec<u8>) {
-    let mut registration = None;
-    let mut next = Some((ue.s1, nas));
-    while let Some((s1, nas)) = next.take() {
-        let Err(abort) = match ue.begin(s1, &nas) {
+pub async fn run(mut ue: Ue, mut nas: Vec<u8>) {
+    let (mut registration, mut s1) = (None, ue.s1);
+    let end = loop {
+        let Err(mut abort) = match ue.begin(s1, &nas) {
             true => serve_connection(&mut ue, &mut registration).await,
             false => Err(Abort::Release(Cause::NasUnspecified)),
         };
@@ -29,14 +28,21 @@ pub async fn run(mut ue: Ue, nas: Vec<u8>) {
             _ => Cause::NormalRelease,
         };
         release::run(&mut ue, registration.as_mut(), cause).await;
-        next = match (abort, &mut registration) {
-            (Abort::Reconnected(s1, nas), _) => Some((s1, nas)),
-            (Abort::Release(_), Some(registered)) => paging::idle(&mut ue, registered).await,
-            _ => None,
-        };
-    }
-    if let Some(registered) = registration {
-        registered.sessions.delete(&ue.mme).await;
+        if let (Abort::Release(_), Some(registered)) = (&abort, &mut registration) {
+            let hold_until = voice_hold::deadline(&ue.mme, cause);
+            abort = paging::idle(&mut ue, registered, hold_until).await;
+        }
+        match abort {
+            Abort::Reconnected(connection, initial) => (s1, nas) = (connection, initial),
+            end => break end,
+        }
+    };
+    match (end, registration) {
+        (Abort::Moved { sgw_changed }, Some(left)) => {
+            departure::finish(&ue, left, sgw_changed).await
+        }
+        (_, Some(registered)) => registered.sessions.delete(&ue.mme).await,
+        (_, None) => {}
     }
 }
 
@@ -51,6 +57,9 @@ async fn serve_connection(
                 serve_gateway(ue, &mut registered.sessions, &request).await
             }
             (Request::Gateway(_), None) => Ok(()),
+            (Request::Peer(request), registered) => {
+                departure::serve(ue, registered.as_deref(), &request)
+            }
         };
         match outcome {
             Ok(()) | Err(Abort::Overtaken) => {}
@@ -89,19 +98,12 @@ async fn serve_request(
             }),
             _,
         ) => detach::run(ue, registration, detach_type, switch_off).await,
-        (Some(Message::TrackingAreaUpdateRequest(request)), Some(registered))
-            if ue.is_secure && tracking_area_update::has_lost_bearers(registered, &request) =>
-        {
-            Err(tracking_area_update::refuse_without_bearer(ue, registration).await)
-        }
-        (Some(Message::TrackingAreaUpdateRequest(request)), Some(registered)) => {
-            tracking_area_update::run(ue, registered, request, unverified).await
+        (Some(Message::TrackingAreaUpdateRequest(request)), Some(_)) => {
+            tracking_area_update::run(ue, registration, request, unverified).await
         }
         (Some(Message::TrackingAreaUpdateRequest(request)), None) => {
-            match arrival_from_5gs::source(ue, &request) {
-                Some(amf) => {
-                    arrival_from_5gs::run(ue, registration, amf, request, unverified).await
-                }
+            match arrival::source(ue, &request) {
+                Some(old) => arrival::run(ue, registration, old, request, unverified).await,
                 None => Err(ue.refuse(&Message::TrackingAreaUpdateReject { cause })),
             }
         }

@@ -4,6 +4,7 @@ use mayday_codec::gtpu::Endpoint;
 use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{BearerSetUp, BearerToSetUp};
 
+use super::algorithms;
 use super::connection::{Connection, End};
 use super::radio_config::{self, DataBearer};
 use crate::link::lte::Lcid;
@@ -41,6 +42,9 @@ pub async fn set_up(ue: &mut Connection, asked: &[BearerToSetUp]) -> Result<Vec<
 }
 
 fn admit(ue: &mut Connection, bearer: &BearerToSetUp) -> Option<DataBearer> {
+    if ue.is_unauthenticated && !algorithms::is_emergency(bearer) {
+        return None;
+    }
     let is_free = |lcid: &u8| ue.bearers.values().all(|other| other.radio.lcid != *lcid);
     let lcid = LOGICAL_CHANNELS.clone().find(is_free)?;
     if ue.bearers.contains_key(&bearer.id) || ue.last_data_bearer == LAST_IDENTITY {

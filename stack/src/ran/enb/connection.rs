@@ -106,6 +106,8 @@ pub struct Connection {
     /// Known once the MME has answered.
     pub ids: Option<UeIds>,
     pub pdcp: Pdcp,
+    /// Set under null integrity, with which it gets only emergency bearers.
+    pub is_unauthenticated: bool,
     pub bearer_set: BearerSet,
     /// By EPS bearer.
     pub bearers: BTreeMap<u8, Bearer>,
@@ -125,6 +127,7 @@ impl Connection {
             place,
             bearer_set: BearerSet::default(),
             ids: None,
+            is_unauthenticated: false,
             pdcp: Pdcp::new(Direction::Downlink),
             bearers: BTreeMap::new(),
             last_data_bearer: 0,

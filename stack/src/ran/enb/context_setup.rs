@@ -4,9 +4,9 @@ use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{BearerSetUp, Cause, Message, UeContext, UeIds};
 
 use super::connection::{Connection, End};
-use super::{bearers, cs_fallback, reestablishment};
+use super::{algorithms, bearers, cs_fallback, reestablishment};
 use crate::link::lte::pdcp::Protection;
-use crate::security::Kenb;
+use crate::security::{Integrity, Kenb};
 
 pub async fn run(ue: &mut Connection, ids: UeIds, context: UeContext) -> Result<(), End> {
     let fail = |ue: &Connection, cause, not_understood| {
@@ -56,9 +56,13 @@ async fn set_up(
 }
 
 async fn start_security(ue: &mut Connection, context: &UeContext) -> Result<(), End> {
-    let capabilities = context.security_capabilities;
-    let ciphering = capabilities.select_ciphering(ue.enb.config.ciphering);
-    let integrity = capabilities.select_integrity(ue.enb.config.integrity);
+    let choice = algorithms::select(
+        &ue.enb.config,
+        context.security_capabilities,
+        &context.bearers,
+    );
+    let (ciphering, integrity) = choice.map_err(End::Local)?;
+    ue.is_unauthenticated = integrity == Integrity::Null;
     let kenb = Kenb(context.security_key.clone());
     ue.pdcp.set_keys(&kenb, ciphering, integrity);
 

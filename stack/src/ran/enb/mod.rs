@@ -1,5 +1,6 @@
 //! An eNB with one cell: RRC towards the UEs, S1 towards the core.
 
+mod algorithms;
 mod bearers;
 mod connection;
 mod context_setup;
@@ -66,6 +67,8 @@ pub struct Config {
     pub ciphering: Ciphering,
     /// Used if the UE has it.
     pub integrity: Integrity,
+    /// Whether SIB1 offers IMS emergency calls in limited service, and so null integrity is allowed.
+    pub ims_emergency: bool,
     /// How long a silent UE stays connected.
     pub inactivity: Duration,
 }

@@ -74,7 +74,7 @@ fn sib1(config: &Config, sib_mapping_info: Vec<SibType>) -> Sib1 {
         tdd_config: None,
         si_window_length: SiWindowLength::of(SI_WINDOW_MS.into()),
         system_info_value_tag: 0,
-        non_critical_extension: None,
+        non_critical_extension: config.ims_emergency.then(Sib1V890::ims_emergency),
     }
 }
 

@@ -36,6 +36,7 @@ pub fn config() -> Config {
         fallback: FallbackPolicy::default(),
         ciphering: Ciphering::Null,
         integrity: Integrity::Aes,
+        ims_emergency: true,
         inactivity: Duration::from_secs(1),
     }
 }
@@ -66,6 +67,7 @@ fn wireshark_reads_what_the_cell_configures() {
             "decimal value 7]",
             "freqBandIndicator: 3",
             "sibType7",
+            "ims-EmergencySupport-r9: true",
             "si-WindowLength: ms10",
         ],
         &[

@@ -16,8 +16,8 @@ pub enum Request {
     Deactivate,
     /// Sets whose paging to listen for.
     Identify {
-        /// Decides the paging occasion.
-        imsi: Imsi,
+        /// Decides the paging occasion. None without a usable SIM.
+        imsi: Option<Imsi>,
         /// Is paged, and identifies the UE in a connection request.
         s_tmsi: Option<STmsi>,
     },
@@ -36,6 +36,8 @@ pub enum Request {
     SendNas(Vec<u8>),
     /// Sets K_eNB for the next AS security mode command (TS 33.401 §7.2.6).
     SecurityKey([u8; 32]),
+    /// Has that command accepted with the null algorithms, for an unauthenticated emergency call.
+    NullSecurity,
     /// Sends an IP packet.
     SendPacket {
         /// The EPS bearer.
@@ -58,6 +60,8 @@ pub enum Indication {
         tai: Tai,
         /// Its identity: 28 bits.
         cell_id: u32,
+        /// Whether it takes IMS emergency calls from UEs in limited service.
+        ims_emergency: bool,
     },
     /// The cell has faded, and the search has begun again.
     CellLost,

@@ -35,11 +35,20 @@ pub async fn run(emm: &mut Emm, geran: &mut Geran) -> Result<(), SwitchedOff> {
     {
         return Ok(());
     }
+    if emm.config.habits.lacks_sim {
+        emm.remark("with no SIM, this UE calls over the IMS or not at all");
+        emm.user.end_call(false);
+        return Ok(());
+    }
     circuit::run(emm, geran, destination).await
 }
 
 /// Table H.1: rows A and E, and row B, where the UE may choose. The second attempt is in CS.
+/// In limited service, the broadcast decides (TS 23.401 §4.3.12.1).
 fn tries_ims_first(emm: &Emm) -> bool {
+    if emm.is_limited() {
+        return emm.cell.is_some() && emm.cell_offers_emergency;
+    }
     let registration = emm.cell.and(emm.registration.as_ref());
     registration.is_some_and(|offer| {
         offer.emergency_bearers && (offer.ims_voice || emm.cs_registration.is_none())
@@ -63,11 +72,11 @@ pub fn destination(user: &User, announced: &[EmergencyNumber]) -> Destination {
 }
 
 /// Has the IMS client call on the emergency connection, unless the attempt has ended already.
-fn start(user: &User, category: Option<u8>) -> Result<(), Outcome> {
+fn start(user: &User, category: Option<u8>, may_register: bool) -> Result<(), Outcome> {
     if !user.wants_call() {
         return Err(Outcome::Over);
     }
-    (user.host.call(category, true).then_some(())).ok_or(Outcome::Failed)
+    (user.host.call(category, may_register).then_some(())).ok_or(Outcome::Failed)
 }
 
 /// Once the IMS client has finished.

@@ -40,7 +40,7 @@ async fn call(fgmm: &mut Fgmm, category: Option<u8>) -> Result<Outcome, Switched
 
 /// Keeps the UE reachable for as long as the IMS client has the call.
 async fn talk(fgmm: &mut Fgmm, category: Option<u8>) -> Result<Outcome, SwitchedOff> {
-    if let Err(outcome) = super::start(&fgmm.user, category) {
+    if let Err(outcome) = super::start(&fgmm.user, category, true) {
         return Ok(outcome);
     }
     while !fgmm.user.host.ims_call().is_finished {

@@ -1,6 +1,6 @@
-//! Combined attach at the UE (TS 24.301 §5.5.1.3).
+//! Attach at the UE: combined, or for emergency bearer services (TS 24.301 §5.5.1).
 
-use mayday_codec::nas::{AttachRequest, AttachType, EpsIdentity, Message};
+use mayday_codec::nas::{AttachRequest, AttachType, CircuitInfo, EpsIdentity, Message};
 
 use super::connection::{Event, Timer};
 use super::{Emm, Failure, Registration, capabilities};
@@ -11,8 +11,9 @@ const T3410: Timer = Timer("T3410", 15);
 /// An Uplink NAS Transport that holds a CP-ACK (§8.2.30).
 const SMS_ACKNOWLEDGEMENT: [u8; 5] = [0x07, 0x63, 0x02, 0x09, 0x04];
 
-pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
-    let request = request(emm);
+/// Attaches with a connection for this purpose.
+pub async fn run(emm: &mut Emm, purpose: Purpose) -> Result<(), Failure> {
+    let request = request(emm, purpose);
     emm.request(
         emm.cause_or_emergency(EstablishmentCause::MoSignalling),
         &request,
@@ -39,17 +40,25 @@ pub async fn run(emm: &mut Emm) -> Result<(), Failure> {
     Ok(())
 }
 
-fn request(emm: &mut Emm) -> Message {
+fn request(emm: &mut Emm, purpose: Purpose) -> Message {
     let esm = emm
         .sessions
-        .connectivity_request(Purpose::Internet, &emm.config.habits);
-    let imsi = || EpsIdentity::Imsi(emm.config.imsi.clone());
+        .connectivity_request(purpose, &emm.config.habits);
+    let identity = match (emm.valid_imsi(), emm.guti) {
+        (Some(_), Some(guti)) => EpsIdentity::Guti(guti),
+        (Some(imsi), None) => EpsIdentity::Imsi(imsi),
+        (None, _) => EpsIdentity::Imei(emm.config.imei.clone()),
+    };
+    let (attach_type, circuit) = match purpose {
+        Purpose::Emergency => (AttachType::Emergency, CircuitInfo::default()),
+        _ => (AttachType::Combined, emm.circuit_info()),
+    };
     Message::AttachRequest(AttachRequest {
-        attach_type: AttachType::Combined,
+        attach_type,
         ksi: emm.security.ksi(),
-        identity: emm.guti.map_or_else(imsi, EpsIdentity::Guti),
+        identity,
         capabilities: capabilities(),
         esm,
-        circuit: emm.circuit_info(),
+        circuit,
     })
 }

@@ -85,8 +85,10 @@ impl Emm {
     }
 
     pub(super) fn give_kenb(&self) {
-        if let Some(context) = &self.security.current {
-            self.eutra.send(Request::SecurityKey(context.kenb().0.0));
+        match &self.security.current {
+            Some(context) if context.is_null() => self.eutra.send(Request::NullSecurity),
+            Some(context) => self.eutra.send(Request::SecurityKey(context.kenb().0.0)),
+            None => {}
         }
     }
 
@@ -155,8 +157,12 @@ impl Emm {
 
     fn take(&mut self, indication: Indication) -> Option<Event> {
         match indication {
-            Indication::Camped { tai, cell_id } => {
-                self.cell = Some(tai);
+            Indication::Camped {
+                tai,
+                cell_id,
+                ims_emergency,
+            } => {
+                (self.cell, self.cell_offers_emergency) = (Some(tai), ims_emergency);
                 self.user.host.locate(Location::Eutra { tai, cell_id });
             }
             Indication::CellLost => self.cell = None,

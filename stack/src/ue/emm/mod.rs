@@ -8,6 +8,7 @@ pub mod service_request;
 pub mod tracking_area_update;
 
 mod connection;
+mod limited_service;
 mod security;
 
 use std::time::Duration;
@@ -22,6 +23,7 @@ use mayday_phy::carrier::Earfcn;
 use tokio::time::Instant;
 
 pub use self::connection::{Link, Timer};
+use self::limited_service::Bars;
 use self::security::Security;
 use super::Config;
 use super::access::eutra::{Eutra, Request};
@@ -83,10 +85,11 @@ pub struct Emm {
     pub user: User,
     /// The tracking area of the cell on which the UE is camped.
     pub cell: Option<Tai>,
+    /// Whether that cell takes IMS emergency calls in limited service.
+    pub cell_offers_emergency: bool,
     pub link: Link,
     pub is_paged: bool,
-    /// Set by a refusal that stands until the UE is switched off.
-    pub is_barred: bool,
+    bars: Bars,
     /// It outlives a registration.
     pub guti: Option<Guti>,
     pub registration: Option<Registration>,
@@ -151,7 +154,8 @@ impl Emm {
             cell: None,
             link: Link::Idle,
             is_paged: false,
-            is_barred: false,
+            cell_offers_emergency: false,
+            bars: Bars::default(),
             registration: None,
             cs_registration: None,
             emergency_numbers: Vec::new(),
@@ -203,6 +207,11 @@ impl Emm {
     pub fn due_update(&self) -> Option<UpdateType> {
         let registration = self.registration.as_ref()?;
         let has_moved = !registration.tracking_areas.contains(&self.cell?);
+        if self.is_attached_for_emergency() && self.security.from_5gs.is_none() {
+            // It makes no periodic update, and has no CS domain to update.
+            return (has_moved || registration.required_update.is_some())
+                .then_some(UpdateType::Normal);
+        }
         let is_time = self
             .next_update()
             .is_some_and(|time| time <= Instant::now());
@@ -238,20 +247,9 @@ impl Emm {
             }
             Failure::Rejected(UeIdentityCannotBeDerived) => self.forget_identity(),
             Failure::Rejected(CsDomainNotAvailable) => self.cs_registration = None,
-            Failure::NotAuthenticated
-            | Failure::Rejected(
-                IllegalUe
-                | IllegalMe
-                | EpsServicesNotAllowed
-                | EpsAndNonEpsServicesNotAllowed
-                | PlmnNotAllowed
-                | TrackingAreaNotAllowed
-                | RoamingNotAllowed
-                | EpsServicesNotAllowedInPlmn
-                | NoSuitableCells,
-            ) => {
+            _ if self.bars.note(failure, self.cell) => {
                 self.forget_identity();
-                self.is_barred = true;
+                self.remark("only emergency calls can be made here");
             }
             _ => {}
         }
@@ -277,6 +275,8 @@ impl Emm {
     fn deregister(&mut self) {
         self.registration = None;
         self.keep_bearers(0);
+        // The null context ends with the emergency attach (§4.4.2.1).
+        self.security.current.take_if(|context| context.is_null());
     }
 
     fn forget_identity(&mut self) {
@@ -288,7 +288,7 @@ impl Emm {
 
     fn identify(&self) {
         self.eutra.send(Request::Identify {
-            imsi: self.config.imsi.clone(),
+            imsi: self.valid_imsi(),
             s_tmsi: self.guti.map(Guti::s_tmsi),
         });
     }

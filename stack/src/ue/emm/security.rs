@@ -90,7 +90,12 @@ impl Security {
     }
 
     /// The context that a command names, if the command is sound (§5.4.3.3).
-    fn check(&self, command: &SecurityModeCommand, pdu: Pdu) -> Result<NasSecurity, EmmCause> {
+    fn check(
+        &self,
+        command: &SecurityModeCommand,
+        pdu: Pdu,
+        is_emergency: bool,
+    ) -> Result<NasSecurity, EmmCause> {
         let SecurityModeCommand {
             ciphering,
             integrity,
@@ -98,6 +103,15 @@ impl Security {
             ..
         } = *command;
         let mut context = match (&self.agreed, &self.current) {
+            // Only an emergency connection may go without integrity protection.
+            _ if integrity == Integrity::Null => {
+                let null = NasSecurity::null(Direction::Uplink);
+                let is_sound = is_emergency
+                    && (ksi, (ciphering, integrity)) == (null.ksi(), null.algorithms());
+                is_sound
+                    .then_some(null)
+                    .ok_or(EmmCause::SecurityModeRejected)?
+            }
             (Some(agreed), _) if agreed.ksi == ksi => NasSecurity::new(
                 ksi,
                 agreed.kasme.clone(),
@@ -105,13 +119,12 @@ impl Security {
                 integrity,
                 Direction::Uplink,
             ),
-            (_, Some(current)) if current.ksi() == ksi => {
+            (_, Some(current)) if current.ksi() == ksi && !current.is_null() => {
                 current.with_algorithms(ciphering, integrity)
             }
             _ => return Err(EmmCause::SecurityModeRejected),
         };
-        // Only an emergency attach may go without integrity protection.
-        if integrity == Integrity::Null || context.recover(pdu).is_none() {
+        if context.recover(pdu).is_none() {
             return Err(EmmCause::SecurityModeRejected);
         }
         if command.replayed_capabilities != capabilities().replay() {
@@ -170,14 +183,14 @@ impl Emm {
                 .cs_registration
                 .and_then(|cs| cs.tmsi)
                 .map_or(MobileIdentity::None, MobileIdentity::Tmsi),
-            IdentityType::Imsi | IdentityType::Other(_) => {
-                MobileIdentity::Imsi(self.config.imsi.clone())
-            }
+            IdentityType::Imsi | IdentityType::Other(_) => self
+                .valid_imsi()
+                .map_or(MobileIdentity::None, MobileIdentity::Imsi),
         }
     }
 
     fn authenticate(&mut self, ksi: Ksi, challenge: Challenge) -> Option<Message> {
-        let serving = self.cell?.plmn;
+        let serving = self.valid_imsi().and(self.cell)?.plmn;
         let outcome = match &self.security.agreed {
             // The USIM would find a repeated challenge stale (§5.4.2.3).
             Some(earlier) if earlier.challenge == challenge => {
@@ -207,7 +220,8 @@ impl Emm {
     }
 
     fn start_security(&mut self, command: &SecurityModeCommand, pdu: Pdu) {
-        let mut context = match self.security.check(command, pdu) {
+        let is_emergency = self.is_in_emergency && self.sessions.has_or_awaits_emergency();
+        let mut context = match self.security.check(command, pdu, is_emergency) {
             Ok(context) => context,
             Err(cause) => return self.send(&Message::SecurityModeReject { cause }),
         };

@@ -1,4 +1,4 @@
-//! Combined and periodic tracking area updates at the UE (TS 24.301 §5.5.3).
+//! Tracking area updates at the UE (TS 24.301 §5.5.3).
 
 use mayday_codec::gsm::MobileIdentity;
 use mayday_codec::nas::{CircuitInfo, Message, UpdateRequest, UpdateType};
@@ -10,7 +10,7 @@ use crate::ue::access::eutra::EstablishmentCause;
 const T3430: Timer = Timer("T3430", 15);
 
 pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> {
-    let is_combined = update_type != UpdateType::Periodic;
+    let is_combined = !matches!(update_type, UpdateType::Periodic | UpdateType::Normal);
     let from_5gs = emm.security.from_5gs.is_some();
     let active = emm.is_in_emergency || emm.user.host.has_packets();
     let request = UpdateRequest {
@@ -18,7 +18,7 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
         active,
         ksi: emm.security.ksi(),
         old_guti: emm.guti.ok_or(Failure::NotRegistered)?,
-        capabilities: is_combined.then(capabilities),
+        capabilities: (update_type != UpdateType::Periodic).then(capabilities),
         new_radio_capability: from_5gs,
         registered_in_5gs: from_5gs,
         active_bearers: Some(emm.sessions.status()),

@@ -29,10 +29,33 @@ pub struct ServingCell {
     pub t300: Duration,
     pub t301: Duration,
     pub t311: Duration,
+    ims_emergency: bool,
+    is_announced: bool,
+}
+
+impl ServingCell {
+    /// Tells the NAS of it, once.
+    pub fn announce(&mut self, rrc: &Rrc) {
+        if !std::mem::replace(&mut self.is_announced, true) {
+            rrc.nas.send(eutra::Indication::Camped {
+                tai: self.tai,
+                cell_id: self.cell_id,
+                ims_emergency: self.ims_emergency,
+            });
+        }
+    }
 }
 
 pub async fn run(rrc: &mut Rrc, first: Vec<Earfcn>) -> Result<ServingCell, Interruption> {
-    let carriers = [first, rrc.config.carriers.clone()].concat();
+    let mut cell = select(rrc, first).await?;
+    cell.announce(rrc);
+    Ok(cell)
+}
+
+/// Camps on a cell, without a word to the NAS.
+pub async fn select(rrc: &mut Rrc, first: Vec<Earfcn>) -> Result<ServingCell, Interruption> {
+    let others = rrc.config.carriers.iter().filter(|it| !first.contains(it));
+    let carriers: Vec<Earfcn> = first.iter().chain(others).copied().collect();
     loop {
         for &carrier in &carriers {
             rrc.mac.send(Request::Tune(Some(carrier)));
@@ -111,7 +134,6 @@ fn camp(
     ));
     rrc.mac.send(Request::Camp(config));
     let cell_id = access.cell_identity;
-    rrc.nas.send(eutra::Indication::Camped { tai, cell_id });
     let (timers, milliseconds) = (&sib2.ue_timers_and_constants, |ms| {
         Duration::from_millis(ms as u64)
     });
@@ -124,5 +146,7 @@ fn camp(
         t300: milliseconds(timers.t300.get()),
         t301: milliseconds(timers.t301.get()),
         t311: milliseconds(timers.t311.get()),
+        ims_emergency: sib1.offers_ims_emergency(),
+        is_announced: false,
     })
 }

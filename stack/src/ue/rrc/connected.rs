@@ -11,6 +11,7 @@ use super::{Event, Interruption, Rrc, capability, inter_rat};
 use crate::link::lte::mac::ue as mac;
 use crate::link::lte::pdcp::{Dropped, Pdcp, Protection};
 use crate::link::lte::{BearerSet, Direction, Lcid};
+use crate::security::Integrity;
 use crate::ue::access::eutra::{Indication, Release, Request};
 
 /// Time for the lower layers to acknowledge a release (§5.3.8.3).
@@ -154,6 +155,7 @@ impl<'a> Connection<'a> {
         let answer = Transaction::new(command.transaction, Empty::default());
         if let Some((kenb, (ciphering, integrity))) =
             self.rrc.kenb.take().zip(command.contents.algorithms())
+            && (integrity == Integrity::Null) == self.rrc.is_unauthenticated
         {
             self.pdcp.set_keys(&kenb, ciphering, integrity);
             if self.pdcp.verify_last() {

@@ -34,6 +34,7 @@ pub async fn run(rrc: &mut Rrc, mut cell: ServingCell) -> Result<Infallible, Int
                 }
                 rrc.mac.send(mac::Request::Reset);
                 rrc.nas.send(Indication::Released(outcome?));
+                cell.announce(rrc);
             }
             _ => {}
         }
@@ -47,7 +48,7 @@ fn take_paging(rrc: &Rrc, bytes: &[u8]) {
     for record in paging.paging_record_list.iter().flatten() {
         let is_ours = match &record.ue_identity {
             PagingIdentity::STmsi(paged) => Some(STmsi::from(paged)) == *s_tmsi,
-            paged => *paged == imsi.into(),
+            paged => imsi.as_ref().is_some_and(|imsi| *paged == imsi.into()),
         };
         if is_ours {
             let circuit_switched = record.cn_domain == CnDomain::Cs;

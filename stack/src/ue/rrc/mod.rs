@@ -51,6 +51,7 @@ pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
         mac: mac_sap,
         identities: None,
         kenb: None,
+        is_unauthenticated: false,
         rnti: Rnti(0),
         held: None,
     };
@@ -79,8 +80,10 @@ struct Rrc {
     nas: Sap<Indication, Request>,
     mac: MacSap,
     /// Whose paging to answer.
-    identities: Option<(Imsi, Option<STmsi>)>,
+    identities: Option<(Option<Imsi>, Option<STmsi>)>,
     kenb: Option<Kenb>,
+    /// Whether the NAS has no key, and so allows null integrity.
+    is_unauthenticated: bool,
     /// The C-RNTI of the present connection, or the last.
     rnti: Rnti,
     /// What the NAS asks of a connection that is being re-established.
@@ -135,9 +138,16 @@ impl Rrc {
                 }
                 Event::Mac(mac::Indication::Lost) => return Err(Interruption::CellLost),
                 Event::Mac(mac::Indication::Identified(rnti)) => self.rnti = rnti,
-                Event::Nas(Request::SecurityKey(key)) => self.kenb = Some(Kenb(Key(key))),
+                Event::Nas(Request::SecurityKey(key)) => {
+                    (self.kenb, self.is_unauthenticated) = (Some(Kenb(Key(key))), false);
+                }
+                Event::Nas(Request::NullSecurity) => {
+                    (self.kenb, self.is_unauthenticated) = (Some(Kenb(Key([0; 32]))), true);
+                }
                 Event::Nas(Request::Identify { imsi, s_tmsi }) => {
-                    self.mac.send(mac::Request::Identify(paging_index(&imsi)));
+                    self.mac.send(mac::Request::Identify(
+                        imsi.as_ref().map_or(0, paging_index),
+                    ));
                     self.identities = Some((imsi, s_tmsi));
                 }
                 Event::Nas(request) if self.held.is_some() => {

@@ -9,6 +9,7 @@ use super::{Event, Interruption, Rrc};
 use crate::link::lte::Lcid;
 use crate::link::lte::mac::ue as mac;
 use crate::link::lte::pdcp::Protection;
+use crate::ue::access::eutra::Indication;
 
 /// Only a connection with AS security can be claimed.
 pub fn is_possible(connection: &Connection) -> bool {
@@ -22,10 +23,15 @@ pub async fn run(
     cell: &mut ServingCell,
     reestablishment_cause: ReestablishmentCause,
 ) -> Result<bool, Interruption> {
-    let (phys_cell_id, c_rnti) = (cell.pci.0, connection.rrc.rnti.0);
+    let (area, phys_cell_id, c_rnti) = (cell.tai, cell.pci.0, connection.rrc.rnti.0);
     connection.rrc.held.get_or_insert_default();
-    let selection = cell_selection::run(connection.rrc, vec![cell.earfcn]);
+    let selection = cell_selection::select(connection.rrc, vec![cell.earfcn]);
     *cell = (timeout(cell.t311, selection).await).unwrap_or(Err(Interruption::CellLost))?;
+    // A new area calls for an update, which must wait until it is known on which connection.
+    match cell.tai == area {
+        true => cell.announce(connection.rrc),
+        false => connection.tell_nas(Indication::CellLost),
+    }
     let input = ShortMacInput {
         cell_identity: cell.cell_id,
         phys_cell_id,
@@ -49,6 +55,7 @@ pub async fn run(
     connection.configure(&answer.contents.radio_resource_config_dedicated);
     let complete = Transaction::new(answer.transaction, Empty::default());
     connection.send(UlDcch::ReestablishmentComplete(complete));
+    cell.announce(connection.rrc);
     Ok(true)
 }
 
