@@ -34,18 +34,6 @@ fn signalling(table: &str) -> Vec<(Direction, Lcid, Vec<u8>)> {
     pdus
 }
 
-/// The recorded reconfiguration starts with a measurement set-up, which our RRC does not read.
-fn attach_accept_in(reconfiguration: &[u8]) -> Vec<u8> {
-    let found = (0..8).find_map(|shift| {
-        let octet = |pair: &[u8]| (u16::from_be_bytes([pair[0], pair[1]]) >> shift) as u8;
-        let octets: Vec<u8> = reconfiguration.windows(2).map(octet).collect();
-        let is_start = |head: &[u8]| matches!(head, [_length, 0x27, .., 0x07, 0x42]);
-        let start = octets.windows(9).position(is_start)?;
-        Some(octets[start + 1..][..octets[start].into()].to_vec())
-    });
-    found.expect("an Attach Accept")
-}
-
 #[derive(Default)]
 struct Listener {
     key: Option<(Ksi, Kasme)>,
@@ -61,10 +49,7 @@ impl Listener {
     fn hear_pdcp(&mut self, direction: Direction, lcid: Lcid, pdu: &[u8]) {
         let (signed, mac) = pdu.split_last_chunk().unwrap();
         let carried = match direction {
-            Direction::Downlink => match DlDcch::decode(&signed[1..]) {
-                Ok(message) => self.hear_downlink(message),
-                Err(_) => Some(attach_accept_in(&signed[1..])),
-            },
+            Direction::Downlink => self.hear_downlink(DlDcch::decode(&signed[1..]).unwrap()),
             Direction::Uplink => match UlDcch::decode(&signed[1..]).unwrap() {
                 UlDcch::InformationTransfer(transfer) => transfer.contents.into_nas(),
                 _ => None,
@@ -83,6 +68,14 @@ impl Listener {
     fn hear_downlink(&mut self, message: DlDcch) -> Option<Vec<u8>> {
         match message {
             DlDcch::InformationTransfer(transfer) => transfer.contents.into_nas(),
+            DlDcch::Reconfiguration(message) => Some(
+                message
+                    .contents
+                    .dedicated_info_nas_list?
+                    .first()?
+                    .0
+                    .to_vec(),
+            ),
             DlDcch::SecurityModeCommand(command) => {
                 let (_, integrity) = command.contents.algorithms().unwrap();
                 self.rrc = Some(self.nas.as_ref().unwrap()[0].kenb().rrc_signer(integrity));
