@@ -212,7 +212,7 @@ fn a_ue_with_no_sim_moves_only_where_the_regulation_allows() {
     let refusal = check(
         "Context Acknowledge",
         "fields.cause = 'user-authentication-failed'",
-    ) + &check("Tracking Area Update Reject", "");
+    ) + &check("Tracking Area Update Reject", "when = 'in-step'");
     variant(
         "emergency-attach-no-sim",
         "hang-up",
@@ -272,7 +272,7 @@ fn an_unlisted_imei_is_masked_and_ends_the_run() {
     let reject = frames.iter().find(|frame| frame.name() == "Attach Reject");
     assert_eq!(reject.unwrap().field("cause"), ["no-suitable-cells"]);
     // Digits travel in pairs, the later one first.
-    assert!(!hex::encode(run.read("trace.pcapng")).contains("65390853468390"));
+    assert!(!hex::encode(run.read("trace.pcapng")).contains("653908534683"));
     assert!(frames.iter().all(|frame| frame.field("imei").is_empty()));
 }
 

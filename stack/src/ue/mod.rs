@@ -47,6 +47,12 @@ pub struct Config {
 }
 
 impl Config {
+    /// The IMEI as it is sent, with a zero in place of its check digit (TS 23.003 §6.2.1).
+    fn sent_imei(&self) -> Imei {
+        let digits = format!("{:.14}0", self.imei.digits());
+        digits.parse().expect("15 digits")
+    }
+
     /// The IMEI, with a software version in place of its check digit (TS 23.003 §6.2.2).
     fn imeisv(&self) -> String {
         format!("{:.14}01", self.imei.digits())

@@ -106,7 +106,7 @@ fn an_unauthenticated_ue_reaches_nothing_but_the_emergency_ims() {
         block_on(async {
             let (mut bench, subscribers) = network(EmergencySupport::All, &[IMEI]);
             let (ue, flow) = call(&mut bench, &subscribers, caller).await;
-            flow.has(1, "Create Session Request")
+            flow.has(1, "Create Session Request; interface=s11-mme")
                 .has(0, "SGsAP Location Update Request");
             let told = bench.told_the_client().into_iter().find_map(|it| match it {
                 Request::EmergencyCall {
@@ -141,7 +141,7 @@ fn an_unauthenticated_ue_reaches_nothing_but_the_emergency_ims() {
             bench.client_says(Indication::Finished);
             let flow = bench.run(1).await;
             flow.shows(&[
-                "PDN Connectivity Request; request_type=initial",
+                "PDN Connectivity Request; request_type=initial-request",
                 "PDN Connectivity Reject; cause=request-rejected",
             ])
             .has(0, "Create Session Request");
@@ -212,10 +212,10 @@ fn an_ordinary_attach_that_fails_authentication_gets_no_null_security() {
             .has(0, "Security Mode Command");
         // The USIM now counts as invalid (TS 24.301 §5.4.2.5).
         ue.send(dial("112"));
-        bench
-            .run(1)
-            .await
-            .shows(&[&format!("Attach Request; imei={IMEI}"), "Attach Complete"]);
+        bench.run(1).await.shows(&[
+            &format!("Attach Request; imei={IMEI:.14}0"),
+            "Attach Complete",
+        ]);
     });
 }
 

@@ -347,10 +347,11 @@ pub fn spawn_gsm_side(knobs: Rc<Knobs>) -> Geran {
                     knobs.calls.borrow_mut().push(*call);
                     top.send(geran::Indication::Answered);
                 }
-                geran::Request::HangUp => top.send(geran::Indication::Finished {
+                geran::Request::HangUp => top.send(geran::Indication::Finished(geran::Visit {
                     registration,
+                    area: registration.map(|it| it.lai),
                     return_to: Vec::new(),
-                }),
+                })),
                 geran::Request::Answer | geran::Request::Deactivate => {}
             }
         }

@@ -27,6 +27,8 @@ use crate::trace::{Medium, Node, Role, Trace};
 const ANSWER_TIME: Duration = Duration::from_secs(2);
 /// How long a connection is kept for a UE whose link has failed.
 const RETURN_TIME: Duration = Duration::from_secs(3);
+/// Longer than the MME waits for any of its peers.
+const CORE_TIME: Duration = Duration::from_secs(12);
 
 /// What all connections of an eNB share.
 pub struct Enb {
@@ -209,7 +211,7 @@ impl Connection {
         loop {
             let input = match self.deferred.pop_front() {
                 Some(input) => input,
-                None => timeout(self.enb.config.inactivity, self.receive())
+                None => timeout(self.patience(), self.receive())
                     .await
                     .unwrap_or(Err(End::Local(Cause::UserInactivity)))?,
             };
@@ -231,6 +233,14 @@ impl Connection {
                     other => return Ok(Work::Core(Box::new(other))),
                 },
             }
+        }
+    }
+
+    /// How long it may be silent. Until it has a bearer, the silence may be the core's.
+    fn patience(&self) -> Duration {
+        match self.bearers.is_empty() {
+            true => self.enb.config.inactivity.max(CORE_TIME),
+            false => self.enb.config.inactivity,
         }
     }
 

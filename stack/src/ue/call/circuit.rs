@@ -71,7 +71,7 @@ pub async fn talk(
         redirection,
         destination,
         imsi: emm.config.imsi.clone(),
-        imei: emm.config.imei.clone(),
+        imei: emm.config.sent_imei(),
         registration: emm.cs_registration,
         suspend: emm.registration.as_ref().and(emm.guti),
     };

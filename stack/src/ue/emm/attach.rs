@@ -47,7 +47,7 @@ fn request(emm: &mut Emm, purpose: Purpose) -> Message {
     let identity = match (emm.valid_imsi(), emm.guti) {
         (Some(_), Some(guti)) => EpsIdentity::Guti(guti),
         (Some(imsi), None) => EpsIdentity::Imsi(imsi),
-        (None, _) => EpsIdentity::Imei(emm.config.imei.clone()),
+        (None, _) => EpsIdentity::Imei(emm.config.sent_imei()),
     };
     let (attach_type, circuit) = match purpose {
         Purpose::Emergency => (AttachType::Emergency, CircuitInfo::default()),

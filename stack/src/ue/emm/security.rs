@@ -175,9 +175,8 @@ impl Emm {
     }
 
     fn identity(&self, wanted: IdentityType) -> MobileIdentity {
-        let imei = &self.config.imei;
         match wanted {
-            IdentityType::Imei => MobileIdentity::Imei(imei.clone()),
+            IdentityType::Imei => MobileIdentity::Imei(self.config.sent_imei()),
             IdentityType::Imeisv => MobileIdentity::Imeisv(self.config.imeisv()),
             IdentityType::Tmsi => self
                 .cs_registration

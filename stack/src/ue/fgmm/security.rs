@@ -146,7 +146,7 @@ impl Fgmm {
     pub(super) fn identity(&mut self, wanted: IdentityType) -> Identity {
         let (config, mode) = (&self.config, &mut self.mode);
         match (wanted, self.guti, self.cell) {
-            (IdentityType::Imei, ..) => Identity::Imei(config.imei.clone()),
+            (IdentityType::Imei, ..) => Identity::Imei(config.sent_imei()),
             (IdentityType::Imeisv, ..) => Identity::Imeisv(config.imeisv()),
             (IdentityType::Guti, Some(guti), _) => Identity::Guti(guti),
             (IdentityType::STmsi, Some(guti), _) => Identity::STmsi(guti.s_tmsi()),
