@@ -120,6 +120,7 @@ impl Handset {
             node,
             home: settings.plmn,
             carriers: plan.lte_carriers(),
+            special_class: settings.priority.special_class(node),
             habits: settings.habits,
         };
         let (eutra, lte) = ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));

@@ -128,7 +128,10 @@ fn subscriber_store(plan: &Plan, subscribers: &[Subscriber], trace: &Trace) -> h
         let record = hss::Subscriber {
             credentials: subscriber.credentials.clone(),
             sqn: starts.get(&subscriber.imsi).copied().unwrap_or_default(),
-            subscription: Subscription::ordinary(subscriber.msisdn.clone()),
+            subscription: Subscription {
+                mps_cs_priority: plan.settings.priority.has_mps(subscriber.node),
+                ..Subscription::ordinary(subscriber.msisdn.clone())
+            },
         };
         (subscriber.imsi.clone(), record)
     };
@@ -292,6 +295,7 @@ fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
         geran: geran_cells(plan),
         utran: None,
         fallback: settings.fallback_policy(),
+        access: settings.priority.cell.clone(),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
         ims_emergency: settings.broadcasts_ims_emergency(),

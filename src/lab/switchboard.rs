@@ -25,6 +25,8 @@ pub fn policy(settings: &Settings) -> Policy {
     Policy {
         cs_fallback: settings.cs_fallback,
         emergency_indicator: settings.fallback.emergency_indicator != Uptake::Off,
+        paging_priority: settings.priority.paging,
+        pages_per_second: settings.priority.paging_load,
         release_to_lte: settings.release_to_lte,
         gsm_authentication: settings.gsm_authentication,
         gsm_ciphering: settings.gsm_ciphering,
@@ -138,6 +140,7 @@ impl Switchboard {
                 exchange: Role::Msc.node(),
                 called_number: number.clone(),
                 calling_number: self.settings.emergency_numbers[0].clone(),
+                precedence: self.settings.priority.call_back_level,
             });
         }
         let numbers: Vec<&str> = self.numbers.iter().map(PhoneNumber::digits).collect();

@@ -17,7 +17,8 @@ macro_rules! embed {
 /// The scenarios, in the order that `list` and `run --all` take them.
 pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emergency", "csfb-call-back",
     "csfb-emergency-connected", "csfb-emergency-measured", "csfb-emergency-cco",
-    "csfb-mo", "csfb-mt", "csfb-return-then-mt",
+    "csfb-mo", "csfb-mt", "csfb-mo-mps", "csfb-mt-priority", "csfb-indicator-ambiguous",
+    "csfb-return-then-mt",
     "csfb-return-reselection", "csfb-rejected", "csfb-no-target",
     "csfb-lauless-stale-hlr", "csfb-lauless-msc-update", "csfb-lauless-sgs-null", "ecall-legacy", "ecall-pec",
     "ims-emergency", "nr-register", "nr-emergency",

@@ -25,6 +25,7 @@ use super::circuit::{self, CircuitSettings};
 use super::document::{Entry, Value};
 use super::fallback::{FallbackSettings, Uptake, Wish};
 use super::nr::{self, NrSettings};
+use super::priority::{self, PrioritySettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
 use super::{CellName, DriverName, FallbackTarget, ProfileError, choice, emergency};
 
@@ -102,6 +103,8 @@ pub struct Settings {
     pub fallback_target: FallbackTarget,
     /// How it treats each kind of call.
     pub fallback: FallbackSettings,
+    /// Who goes first.
+    pub priority: PrioritySettings,
     /// Whether the MME tells UEs to ignore a redirect to GERAN before AS security.
     pub forbid_unsecured_redirect: bool,
     /// The network.
@@ -213,6 +216,7 @@ impl Default for Settings {
             circuit: CircuitSettings::default(),
             fallback_target: FallbackTarget::Gsm,
             fallback: FallbackSettings::default(),
+            priority: PrioritySettings::default(),
             forbid_unsecured_redirect: false,
             plmn: Plmn::TEST,
             emergency_numbers: vec!["5550100".parse().expect("digits")],
@@ -344,6 +348,15 @@ settings! {
     "fallback.emergency_target", Any: fallback.emergency_target = Wish::named;
     "fallback.additional_indicator", Any: fallback.ignores_additional_indicator = |text| flag(text).map(|yes| !yes);
     "fallback.emergency_indicator_proposal", Any: fallback.emergency_indicator = Uptake::named;
+    "priority.mps", Any: priority.mps = switch;
+    "priority.access_class", Any: priority.access_class = |text| or_none(text, |text| integer(text, 11..=15));
+    "priority.users", Any: priority.users = priority::users;
+    "priority.barring", Any: priority.cell.barred = priority::barred;
+    "priority.admitted_percent", Any: priority.cell.admitted_percent = priority::admitted_percent;
+    "priority.call_back_level", Any: priority.call_back_level = |text| or_none(text, priority::level);
+    "priority.paging", Any: priority.paging = switch;
+    "priority.paging_capacity", Any: priority.cell.paging_capacity = |text| or_none(text, priority::paging_capacity);
+    "priority.paging_load", Any: priority.paging_load = |text| integer(text, 0..=200);
     "network.plmn", Lab: plmn = test_plmn;
     "network.emergency_numbers", Any: emergency_numbers = emergency_numbers;
     "network.cs_fallback", Any: cs_fallback = switch;

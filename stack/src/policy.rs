@@ -13,6 +13,10 @@ pub struct Policy {
     pub cs_fallback: bool,
     /// Proposal: whether it gives an emergency call a CS Fallback Indicator of its own.
     pub emergency_indicator: bool,
+    /// Whether it tells the eNB of the priority of a call that it pages for.
+    pub paging_priority: bool,
+    /// How often it pages others than the lab's UEs. It looks this up once, as it starts.
+    pub pages_per_second: u8,
     /// Whether the Channel Release after a CS fallback names the LTE carriers (TS 23.272 §6.5).
     pub release_to_lte: bool,
     /// Whether the MSC authenticates even where it does not cipher.
@@ -40,6 +44,8 @@ impl Default for Policy {
         Self {
             cs_fallback: true,
             emergency_indicator: false,
+            paging_priority: true,
+            pages_per_second: 0,
             release_to_lte: true,
             gsm_authentication: false,
             gsm_ciphering: A5::Off,

@@ -120,8 +120,9 @@ impl Run {
 
     /// The name of the first check that failed, in a run that has.
     #[track_caller]
-    pub fn first_failure(self) -> String {
-        let result = self.exits(1).result();
+    pub fn first_failure(&self) -> String {
+        assert_eq!(self.reply.status, 1, "{}{}", self.reply.out, self.reply.err);
+        let result = self.result();
         let mut checks = result["checks"].as_array().unwrap().iter();
         let failed = checks.find(|check| check["verdict"] == "fail").unwrap();
         failed["name"].as_str().unwrap().to_owned()

@@ -248,7 +248,7 @@ impl Bench {
                 Some(Indication::Finished(visit)) => {
                     ue.finished = Some((visit.registration, visit.return_to))
                 }
-                None => {}
+                Some(Indication::CellChanged) | None => {}
             }
         }
     }

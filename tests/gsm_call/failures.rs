@@ -6,7 +6,7 @@ use mayday_hardware::radio::air::Site;
 use mayday_stack::runtime::block_on;
 use mayday_stack::ue::access::geran::{Call, Destination, Request};
 
-use crate::bench::{Bench, Setup, arfcn, emergency_call, redirect_to};
+use crate::bench::{Bench, Setup, emergency_call, redirect_to};
 
 async fn in_a_call() -> Bench {
     let mut bench = Bench::new(Setup::default());

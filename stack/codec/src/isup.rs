@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::Values::{Flag, OneOf, Text};
+use crate::emlpp::Priority;
 use crate::gsm::cc::Cause;
 use crate::identity::{Imsi, PhoneNumber, from_tbcd, to_tbcd};
 use crate::octets::Reader;
@@ -22,6 +23,7 @@ const ORDINARY_CALLER: u8 = 0x0a;
 const CALLER_WITH_PRIORITY: u8 = 0x0b;
 const SPEECH: u8 = 0;
 const CALLING_PARTY_NUMBER: u8 = 0x0a;
+const MLPP_PRECEDENCE: u8 = 0x3a;
 const GENERIC_NUMBER: u8 = 0xc0;
 /// Ends the optional part. As its pointer, says that there is none.
 const NO_MORE: u8 = 0;
@@ -34,6 +36,10 @@ const CALLING_INDICATORS: [u8; 2] = [0x04, 0x13];
 /// use: ISUP has none for an IMSI.
 const ADDITIONAL_CALLER: u8 = 0x06;
 const IMSI_INDICATORS: [u8; 2] = [0x02, 0x63];
+/// Beside the precedence level: no look-ahead for busy. Then a network identity and a service
+/// domain, of which the lab has one (§3.34).
+const NO_LOOK_AHEAD: u8 = 0x40;
+const MLPP_DOMAIN: [u8; 5] = [0; 5];
 const ODD_DIGITS: u8 = 0x80;
 const LAST_OCTET: u8 = 0x80;
 
@@ -59,6 +65,7 @@ pub enum Body {
         calling_number: Option<PhoneNumber>,
         calling_imsi: Option<Imsi>,
         priority: bool,
+        precedence: Option<Priority>,
     },
     /// Table 21.
     AddressComplete {},
@@ -93,6 +100,7 @@ impl Message {
                 calling_number,
                 calling_imsi,
                 priority,
+                precedence,
             } => {
                 let category = if *priority {
                     CALLER_WITH_PRIORITY
@@ -109,6 +117,10 @@ impl Message {
                     let number = encode_number(IMSI_INDICATORS, imsi.digits());
                     options.extend([GENERIC_NUMBER, number[0] + 1, ADDITIONAL_CALLER]);
                     options.extend(&number[1..]);
+                }
+                if let Some(level) = precedence {
+                    options.extend([MLPP_PRECEDENCE, 6, NO_LOOK_AHEAD | level.precedence()]);
+                    options.extend(MLPP_DOMAIN);
                 }
                 let to_options = options.first().map_or(NO_MORE, |_| 1 + called.len() as u8);
                 options.extend(options.first().map(|_| NO_MORE));
@@ -146,6 +158,8 @@ impl Message {
                         .filter(|it| it.get(1) == Some(&IMSI_INDICATORS[1]))
                         .and_then(|it| decode_number(it).ok()),
                     priority: category == CALLER_WITH_PRIORITY,
+                    precedence: option(MLPP_PRECEDENCE)
+                        .and_then(|it| Priority::of_precedence(it.first()? & 0xf)),
                 }
             }
             ADDRESS_COMPLETE => Body::AddressComplete {},
@@ -222,6 +236,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
                 FieldKind("calling_number", Text),
                 FieldKind("calling_imsi", Text),
                 FieldKind("priority", Flag),
+                FieldKind("precedence", OneOf(Priority::NAMES)),
             ],
         ),
         MessageKind::new("Address Complete", "ITU-T Q.763 table 21", &[]),

@@ -9,6 +9,7 @@ mod application_protocol;
 mod coded;
 
 pub mod bssap;
+pub mod emlpp;
 pub mod gsm;
 pub mod identity;
 pub mod lte_rrc;

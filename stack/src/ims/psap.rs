@@ -7,6 +7,7 @@ use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use mayday_codec::Layer;
+use mayday_codec::emlpp::Priority;
 use mayday_codec::gsm::cc::Cause;
 use mayday_codec::identity::{Party, PhoneNumber};
 use mayday_codec::isup::{Body, Message};
@@ -44,6 +45,8 @@ pub struct CallBack {
     pub called_number: PhoneNumber,
     /// What it presents as its own number.
     pub calling_number: PhoneNumber,
+    /// The priority that it asks for.
+    pub precedence: Option<Priority>,
 }
 
 /// A running PSAP.
@@ -163,6 +166,7 @@ fn call_back(call: CallBack, trunk: Sender, circuit: u16) {
         calling_number: Some(call.calling_number),
         calling_imsi: None,
         priority: false,
+        precedence: call.precedence,
     });
 }
 

@@ -168,7 +168,9 @@ impl Enb {
                     EstablishmentCause::Emergency => s1ap::EstablishmentCause::Emergency,
                     EstablishmentCause::MtAccess => s1ap::EstablishmentCause::MtAccess,
                     EstablishmentCause::MoSignalling => s1ap::EstablishmentCause::MoSignalling,
-                    EstablishmentCause::MoData => s1ap::EstablishmentCause::MoData,
+                    EstablishmentCause::MoData | EstablishmentCause::MoCsFallback => {
+                        s1ap::EstablishmentCause::MoData
+                    }
                 };
                 if let Some(nas) = self.knobs.carry(nas) {
                     self.tell(Message::InitialUeMessage {

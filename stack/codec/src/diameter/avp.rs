@@ -84,6 +84,7 @@ pub const XRES: Avp = tgpp("XRES", 1448);
 pub const AUTN: Avp = tgpp("AUTN", 1449);
 pub const KASME: Avp = tgpp("KASME", 1450);
 pub const PDN_TYPE: Avp = tgpp("PDN-Type", 1456);
+pub const MPS_PRIORITY: Avp = tgpp("MPS-Priority", 1616).optional();
 
 const fn ietf(name: &'static str, code: u32) -> Avp {
     Avp {

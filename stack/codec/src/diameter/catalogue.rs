@@ -14,7 +14,11 @@ const RESULT: &[FieldKind] = &[FieldKind(
     ]),
 )];
 
-const SUBSCRIPTION: &[FieldKind] = &[RESULT[0], FieldKind("zones", Values::Number)];
+const SUBSCRIPTION: &[FieldKind] = &[
+    RESULT[0],
+    FieldKind("mps_cs_priority", Values::Flag),
+    FieldKind("zones", Values::Number),
+];
 
 pub(crate) const DISSECTOR: Dissector = Dissector {
     describe: |bytes| {

@@ -13,6 +13,8 @@ const PACKET_AND_CIRCUIT: u32 = 0;
 const ONLY_PACKET: u32 = 2;
 const DEFAULT_CONTEXT: u32 = 1;
 const ALL_INCLUDED: u32 = 0;
+/// A bit of MPS-Priority (§7.3.131).
+const MPS_CS_PRIORITY: u32 = 1;
 const IPV4: u32 = 0;
 
 /// An E-UTRAN authentication vector.
@@ -62,6 +64,8 @@ pub struct Subscription {
     pub circuit_switched: bool,
     /// The zones of its regional subscription. With none, it is served everywhere.
     pub zones: Vec<u16>,
+    /// Whether its calls there have priority.
+    pub mps_cs_priority: bool,
     /// The UE-AMBR and the APN-AMBR.
     pub maximum_bit_rate: BitRates,
     /// The default APN.
@@ -78,6 +82,7 @@ impl Subscription {
         Self {
             msisdn,
             circuit_switched: true,
+            mps_cs_priority: false,
             zones: Vec::new(),
             maximum_bit_rate: BitRates {
                 uplink: 50_000_000,
@@ -109,6 +114,7 @@ impl Subscription {
             ONLY_PACKET
         };
         let zone = |code: &u16| ZONE_CODE.octets(code.to_be_bytes());
+        let priority = (self.mps_cs_priority).then(|| MPS_PRIORITY.number(MPS_CS_PRIORITY));
         SUBSCRIPTION_DATA.group(&[
             SUBSCRIBER_STATUS.number(SERVICE_GRANTED),
             MSISDN.octets(to_tbcd(self.msisdn.digits())),
@@ -120,6 +126,7 @@ impl Subscription {
                 ALL_APNS_INCLUDED.number(ALL_INCLUDED),
                 configuration,
             ]),
+            priority.unwrap_or_default(),
         ])
     }
 
@@ -135,6 +142,8 @@ impl Subscription {
                 .parse()
                 .or(Err(DecodeError::Invalid("MSISDN")))?,
             circuit_switched: data.number(NETWORK_ACCESS_MODE) != Ok(ONLY_PACKET),
+            mps_cs_priority: (data.number::<u32>(MPS_PRIORITY))
+                .is_ok_and(|bits| bits & MPS_CS_PRIORITY != 0),
             maximum_bit_rate: BitRates {
                 uplink: ambr.number(BANDWIDTH_UL)?,
                 downlink: ambr.number(BANDWIDTH_DL)?,

@@ -27,6 +27,16 @@ const HANDOVER_TYPE: FieldKind = FieldKind(
     "handover_type",
     Values::OneOf(&["intralte", "ltetoutran", "fivegs-to-eps"]),
 );
+const PAGING_PRIORITIES: &[&str] = &[
+    "priolevel1",
+    "priolevel2",
+    "priolevel3",
+    "priolevel4",
+    "priolevel5",
+    "priolevel6",
+    "priolevel7",
+    "priolevel8",
+];
 const ESTABLISHMENT_CAUSES: &[&str] = &[
     "emergency",
     "high-priority-access",
@@ -133,7 +143,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
             "TS 36.413 §9.1.6",
             &[
                 FieldKind("cn_domain", Values::OneOf(&["ps", "cs"])),
-                FieldKind("paging_priority", Values::Text),
+                FieldKind("paging_priority", Values::OneOf(PAGING_PRIORITIES)),
             ],
         ),
         MessageKind::new("Error Indication", "TS 36.413 §9.1.8.3", &[CAUSE]),

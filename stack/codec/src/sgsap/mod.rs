@@ -5,6 +5,7 @@ mod reset;
 use serde::Serialize;
 
 pub use self::reset::Pdu;
+use crate::emlpp::Priority;
 use crate::gsm::MobileIdentity;
 use crate::identity::{Ecgi, Imsi, Lai, Tai, Tmsi, from_tbcd, to_tbcd};
 use crate::octets::Reader;
@@ -33,6 +34,7 @@ mod iei {
     pub const VLR_NAME: u8 = 0x02;
     pub const TMSI: u8 = 0x03;
     pub const LAI: u8 = 0x04;
+    pub const EMLPP_PRIORITY: u8 = 0x06;
     pub const TMSI_STATUS: u8 = 0x07;
     pub const SGS_CAUSE: u8 = 0x08;
     pub const MME_NAME: u8 = 0x09;
@@ -102,6 +104,7 @@ pub enum Body {
         tmsi: Option<Tmsi>,
         lai: Option<Lai>,
         for_location: bool,
+        emlpp_priority: Option<Priority>,
     },
     /// §8.13.
     PagingReject { cause: SgsCause },
@@ -209,6 +212,7 @@ impl Message {
                 tmsi,
                 lai,
                 for_location,
+                emlpp_priority,
             } => {
                 put(iei::VLR_NAME, &labels::encode(vlr_name));
                 put(iei::SERVICE_INDICATOR, &[service.code()]);
@@ -220,6 +224,9 @@ impl Message {
                 }
                 if *for_location {
                     put(iei::LCS_INDICATOR, &[MT_LR]);
+                }
+                if let Some(priority) = emlpp_priority {
+                    put(iei::EMLPP_PRIORITY, &[priority.code()]);
                 }
             }
             Body::PagingReject { cause } => put(iei::SGS_CAUSE, &[cause.code()]),
@@ -300,6 +307,9 @@ impl Message {
                     .map(|octets| Tmsi(u32::from_be_bytes(octets))),
                 lai: lai().ok(),
                 for_location: find(iei::LCS_INDICATOR).is_some(),
+                emlpp_priority: octet(iei::EMLPP_PRIORITY, "eMLPP priority")
+                    .ok()
+                    .and_then(Priority::of_code),
             },
             kind::PAGING_REJECT => Body::PagingReject {
                 cause: SgsCause::from_code(octet(iei::SGS_CAUSE, "SGs cause")?),
@@ -399,7 +409,10 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "Paging Request",
             "TS 29.118 §8.14",
-            &[FieldKind("service", Values::OneOf(Service::NAMES))],
+            &[
+                FieldKind("service", Values::OneOf(Service::NAMES)),
+                FieldKind("emlpp_priority", Values::OneOf(Priority::NAMES)),
+            ],
         ),
         MessageKind::new(
             "Paging Reject",

@@ -177,6 +177,7 @@ fn the_trunk() {
                     calling_number,
                     calling_imsi: "001010123456789".parse().ok(),
                     priority: true,
+                    precedence: mayday_codec::emlpp::Priority::of_precedence(2),
                 },
                 &[
                     "Generic number: 001010123456789",
@@ -184,6 +185,7 @@ fn the_trunk() {
                     "Number: 112",
                     "15550100",
                     "with priority",
+                    "Prec = immediate",
                 ],
             ),
             case(AddressComplete {}, &["Subscriber free"]),

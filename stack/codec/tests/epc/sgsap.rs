@@ -102,10 +102,12 @@ fn wireshark_reads_every_message() {
                 tmsi: Some(Tmsi(0x1234_5678)),
                 lai: Some(LAI),
                 for_location: true,
+                emlpp_priority: Some(mayday_codec::emlpp::Priority::Level1),
             },
             "Paging Request",
             &[
                 "MT-LR",
+                "call priority level 1",
                 "PAGING-REQUEST",
                 "vlr.example",
                 "CS call indicator",

@@ -6,6 +6,7 @@ use std::net::SocketAddrV4;
 use std::rc::Rc;
 use std::time::Duration;
 
+use mayday_codec::emlpp::Priority;
 use mayday_codec::identity::{Ecgi, Imsi, Tai};
 use mayday_codec::nas::{EmmCause, Message, Pdu, SecurityHeader};
 use mayday_codec::s1ap::{self, Cause, UeIds};
@@ -36,8 +37,8 @@ pub enum Input {
     Gateway(Box<gtpv2::Message>),
     /// Another MME wants the context, or has taken it.
     Peer(Box<FromPeer>),
-    /// The VLR has a call for the subscriber.
-    Call,
+    /// The VLR has a call for the subscriber, perhaps of this high priority.
+    Call(Option<Priority>),
     /// The subscriber has attached again, in another context.
     Superseded,
 }
@@ -108,6 +109,8 @@ pub struct Ue {
     pub has_downlink_data: bool,
     /// Whether the VLR waits to hear that a paged UE has answered.
     pub is_paged_for_call: bool,
+    /// That of the last call that the VLR announced, if it was high.
+    pub call_priority: Option<Priority>,
     pub radio_capability: Option<Vec<u8>>,
     /// The P-GW's requests, which wait for the user plane and for the procedure in hand.
     pub gateway_requests: VecDeque<Box<gtpv2::Message>>,
@@ -138,6 +141,7 @@ impl Ue {
             has_user_plane: false,
             has_downlink_data: false,
             is_paged_for_call: false,
+            call_priority: None,
             radio_capability: None,
             gateway_requests: VecDeque::new(),
             peer_requests: VecDeque::new(),
@@ -314,7 +318,7 @@ impl Ue {
                     self.peer_requests.push_back(request);
                     return Ok(if has_left { Event::Left } else { Event::Queued });
                 }
-                Input::Call => cs_paging::notify(self),
+                Input::Call(priority) => cs_paging::notify(self, priority),
                 Input::S1(message) if message.ue_ids() != Some(self.s1.ids) => {}
                 Input::S1(message) => match *message {
                     s1ap::Message::UplinkNasTransport { nas, tai, ecgi, .. } => {

@@ -34,7 +34,7 @@ pub async fn run(
         }
     }
     let is_granted = ue.mme.config.policy.get().cs_fallback;
-    let Some(order) = order(registration, service).filter(|_| is_granted) else {
+    let Some(order) = order(ue, registration, service).filter(|_| is_granted) else {
         return Err(ue.refuse(&UNAVAILABLE));
     };
     if service == ServiceType::MoCsFallbackEmergency {
@@ -53,14 +53,24 @@ pub async fn run(
 }
 
 /// An emergency call needs no registration in the CS domain. Any other does.
-fn order(registration: &Registration, service: ServiceType) -> Option<CsFallback> {
+fn order(ue: &Ue, registration: &Registration, service: ServiceType) -> Option<CsFallback> {
     let registered_lai = registration.association;
+    // TS 23.272 §4.7: the caller's priority counts, and that of whoever is called does not.
+    let has_priority = match service {
+        ServiceType::MtCsFallback => ue.call_priority.is_some(),
+        _ => (registration.subscription.as_ref()).is_some_and(|it| it.mps_cs_priority),
+    };
     let (indicator, additional) = match service {
         ServiceType::MoCsFallbackEmergency => (
             CsFallbackIndicator::HighPriority,
             Some(AdditionalCsFallbackIndicator::NoRestriction),
         ),
-        _ => registered_lai.map(|_| (CsFallbackIndicator::Required, None))?,
+        _ if registered_lai.is_none() => return None,
+        _ if has_priority => (
+            CsFallbackIndicator::HighPriority,
+            Some(AdditionalCsFallbackIndicator::Restriction),
+        ),
+        _ => (CsFallbackIndicator::Required, None),
     };
     Some(CsFallback {
         indicator,

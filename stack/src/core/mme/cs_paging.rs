@@ -2,6 +2,7 @@
 //!
 //! The MME pages once for each request: it is the VLR that repeats.
 
+use mayday_codec::emlpp::Priority;
 use mayday_codec::identity::Imsi;
 use mayday_codec::nas::Message;
 use mayday_codec::sgsap::{Body, EmmMode, Service, SgsCause};
@@ -10,27 +11,29 @@ use super::connection::{Input, Ue};
 use super::registration::Registration;
 use super::{Mme, paging};
 
-/// Hands the VLR's request to its subscriber's task.
-pub fn route(mme: &Mme, imsi: &Imsi) {
+/// Hands the VLR's request to its subscriber's task. The lowest level is that of any call.
+pub fn route(mme: &Mme, imsi: &Imsi, priority: Option<Priority>) {
+    let priority = priority.filter(|level| *level != Priority::Level4);
     let directory = mme.directory.borrow();
     let mut entries = directory.contexts.values();
     match entries.find(|entry| entry.m_tmsi.is_some() && entry.imsi.as_ref() == Some(imsi)) {
-        Some(entry) => entry.inbox.send(Input::Call),
+        Some(entry) => entry.inbox.send(Input::Call(priority)),
         None => reject(mme, imsi, SgsCause::ImsiUnknown),
     }
 }
 
 /// In idle mode.
-pub fn page(ue: &mut Ue, registration: &Registration) {
+pub fn page(ue: &mut Ue, registration: &Registration, priority: Option<Priority>) {
     if let (None, Some(imsi)) = (registration.association, &registration.imsi) {
         return reject(&ue.mme, imsi, SgsCause::DetachedForNonEps);
     }
-    ue.is_paged_for_call = true;
+    (ue.is_paged_for_call, ue.call_priority) = (true, priority);
     paging::page(ue, registration, true);
 }
 
 /// In connected mode. A connection without a context is about to end, or to get one.
-pub fn notify(ue: &mut Ue) {
+pub fn notify(ue: &mut Ue, priority: Option<Priority>) {
+    ue.call_priority = priority;
     if let Some(imsi) = ue.imsi.clone().filter(|_| ue.has_user_plane) {
         ue.send(&Message::CsServiceNotification {
             paged_by_tmsi: true,

@@ -35,6 +35,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
         },
         directory: RefCell::new(Directory::new(rng)),
     });
+    tokio::task::spawn_local(super::paging_load::run(Rc::clone(&mme)));
     tokio::task::spawn_local(async move {
         loop {
             let outcome = tokio::select! {
@@ -77,8 +78,9 @@ fn take_sgs(mme: &Mme, pdu: sgsap::Pdu) {
         }
         PagingRequest {
             service: sgsap::Service::Call,
+            emlpp_priority,
             ..
-        } => cs_paging::route(mme, &message.imsi),
+        } => cs_paging::route(mme, &message.imsi, emlpp_priority),
         _ => {}
     }
 }

@@ -16,6 +16,7 @@ mod directory;
 mod dispatcher;
 mod emergency;
 mod paging;
+mod paging_load;
 mod pdn_connectivity;
 mod peers;
 mod registration;

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use mayday_codec::emlpp::Priority;
 use mayday_codec::gtpv2::{Cause, Kind};
 use mayday_codec::s1ap::{Message, PagingIdentity};
 use tokio::time::{Instant, sleep_until};
@@ -38,7 +39,7 @@ pub async fn idle(
                 Input::Peer(request) => ue.peer_requests.push_back(request),
                 Input::DownlinkData => ue.has_downlink_data = true,
                 Input::Gateway(request) => ue.gateway_requests.push_back(request),
-                Input::Call => cs_paging::page(ue, registration),
+                Input::Call(priority) => cs_paging::page(ue, registration, priority),
                 Input::S1(_) => {}
             },
             () = sleep_until(hold_until.unwrap_or(next_attempt)), if hold_until.is_some() => {
@@ -83,6 +84,8 @@ pub fn page(ue: &Ue, registration: &Registration, circuit_switched: bool) {
         .imsi
         .iter()
         .flat_map(|imsi| imsi.digits().bytes());
+    let is_urgent = circuit_switched && ue.mme.config.policy.get().paging_priority;
+    let priority = ue.call_priority.filter(|_| is_urgent);
     let paging = Message::Paging {
         ue_index: digits.fold(0, |rest, digit| {
             (10 * rest + u16::from(digit - b'0')) % 1024
@@ -90,7 +93,7 @@ pub fn page(ue: &Ue, registration: &Registration, circuit_switched: bool) {
         identity: PagingIdentity::STmsi(registration.guti.s_tmsi()),
         circuit_switched,
         tracking_areas: vec![registration.tracking_area],
-        priority: None,
+        priority: priority.map(Priority::rank),
     };
     for (enb, areas) in &ue.mme.directory.borrow().enbs {
         if areas.contains(&registration.tracking_area) {

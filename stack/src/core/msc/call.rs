@@ -208,6 +208,7 @@ impl Call<'_> {
             calling_imsi: caller.imsi.filter(|_| calling_number.is_none()),
             calling_number,
             priority: self.called_number.is_none(),
+            precedence: None,
         }
     }
 

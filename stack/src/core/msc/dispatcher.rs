@@ -140,6 +140,7 @@ fn from_trunk(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), D
         isup::Body::InitialAddress {
             called_number,
             calling_number,
+            precedence,
             ..
         } => {
             if let Some(circuit) = Circuit::accept(msc, circuit) {
@@ -148,6 +149,7 @@ fn from_trunk(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), D
                     circuit,
                     called_number,
                     calling_number,
+                    precedence,
                 ));
             }
         }

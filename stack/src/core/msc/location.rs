@@ -40,7 +40,7 @@ async fn locate(msc: &Msc, imsi: Imsi) -> Result<Ring, MapError> {
     if msc.enquiries.is_open(&imsi) {
         msc.enquiries.deliver(imsi, enquiry);
     } else if msc.register.borrow().visitors.contains_key(&imsi) {
-        let reached = paging::reach(msc, imsi, true).await;
+        let reached = paging::reach(msc, imsi, true, None).await;
         let (connection, _) = reached.or(Err(MapError::AbsentSubscriber))?;
         let _ = connection.send(Waiting::Enquiry(enquiry));
     } else {

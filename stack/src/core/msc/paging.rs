@@ -7,6 +7,7 @@ use std::net::SocketAddrV4;
 use std::rc::Rc;
 use std::time::Duration;
 
+use mayday_codec::emlpp::Priority;
 use mayday_codec::gsm::cc::Cause;
 use mayday_codec::identity::{Imsi, PhoneNumber};
 use mayday_codec::isup;
@@ -52,11 +53,12 @@ pub async fn run(
     mut circuit: Circuit,
     called_number: PhoneNumber,
     calling_number: Option<PhoneNumber>,
+    priority: Option<Priority>,
 ) {
     let found = tokio::select! {
         biased;
         () = until_released(&mut circuit) => return,
-        found = find(&msc, &called_number) => found,
+        found = find(&msc, &called_number, priority) => found,
     };
     match found {
         Ok((connection, party)) => {
@@ -85,9 +87,10 @@ async fn until_released(circuit: &mut Circuit) {
 async fn find(
     msc: &Msc,
     number: &PhoneNumber,
+    priority: Option<Priority>,
 ) -> Result<(oneshot::Sender<Waiting>, Inbox<Reply>), Cause> {
     let imsi = msc.register.borrow().owner_of(number);
-    reach(msc, imsi.ok_or(Cause::SubscriberAbsent)?, false).await
+    reach(msc, imsi.ok_or(Cause::SubscriberAbsent)?, false, priority).await
 }
 
 /// Pages a subscriber through the MME, and gives the way to its connection.
@@ -95,8 +98,10 @@ pub async fn reach(
     msc: &Msc,
     imsi: Imsi,
     for_location: bool,
+    priority: Option<Priority>,
 ) -> Result<(oneshot::Sender<Waiting>, Inbox<Reply>), Cause> {
-    let (mme, request) = paging_request(msc, imsi, for_location).ok_or(Cause::SubscriberAbsent)?;
+    let (mme, request) =
+        paging_request(msc, imsi, for_location, priority).ok_or(Cause::SubscriberAbsent)?;
     let (imsi, mut party) = msc
         .parties
         .open(once(request.imsi.clone()))
@@ -125,7 +130,12 @@ pub async fn reach(
 }
 
 /// None unless the subscriber is registered through an MME.
-fn paging_request(msc: &Msc, imsi: Imsi, for_location: bool) -> Option<(SocketAddrV4, Message)> {
+fn paging_request(
+    msc: &Msc,
+    imsi: Imsi,
+    for_location: bool,
+    emlpp_priority: Option<Priority>,
+) -> Option<(SocketAddrV4, Message)> {
     let register = msc.register.borrow();
     let visitor = register.visitors.get(&imsi)?;
     let (mme, lai) = visitor.sgs_association?;
@@ -135,6 +145,7 @@ fn paging_request(msc: &Msc, imsi: Imsi, for_location: bool) -> Option<(SocketAd
         tmsi: visitor.tmsi,
         lai: Some(lai),
         for_location,
+        emlpp_priority,
     };
     Some((mme, Message { imsi, body }))
 }

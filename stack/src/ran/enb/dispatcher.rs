@@ -15,7 +15,7 @@ use super::connection::{Connection, Enb, Input, bearer_of};
 use super::{Config, establishment, radio_config, system_information};
 use crate::backhaul::{Backhaul, Socket, port};
 use crate::link::lte::Lcid;
-use crate::link::lte::mac::enb::{Indication, MacSap, Request};
+use crate::link::lte::mac::enb::{Indication, MacSap, Page, Request};
 use crate::sap::{self, SapSender};
 use crate::trace::Role;
 
@@ -98,10 +98,14 @@ impl Dispatcher {
                 identity,
                 circuit_switched,
                 tracking_areas,
-                ..
+                priority,
             }) if tracking_areas.contains(&self.enb.config.tai) => {
                 let record = paging_record(identity, circuit_switched);
-                self.mac.send(Request::Page(ue_index, record));
+                self.mac.send(Request::Page(Page {
+                    ue_id: ue_index,
+                    record,
+                    priority,
+                }));
             }
             Ok(message) => self.route(message),
             Err(_) => self.report_error(None, Cause::TransferSyntaxError),

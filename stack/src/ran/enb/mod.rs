@@ -1,5 +1,6 @@
 //! An eNB with one cell: RRC towards the UEs, S1 towards the core.
 
+mod access_control;
 mod algorithms;
 mod bearers;
 mod connection;
@@ -27,6 +28,7 @@ use crate::link::lte::CellConfig;
 use crate::link::lte::mac::enb::Mac;
 use crate::security::{Ciphering, Integrity};
 use crate::trace::Node;
+pub use access_control::{Access, AccessControl};
 pub use target::{GeranCell, Preference, TargetPolicy, UtranCell};
 
 /// How the eNB goes about a CS fallback.
@@ -63,6 +65,8 @@ pub struct Config {
     pub utran: Option<UtranCell>,
     /// How it gets there.
     pub fallback: FallbackPolicy,
+    /// Whom it bars.
+    pub access: AccessControl,
     /// Used if the UE has it.
     pub ciphering: Ciphering,
     /// Used if the UE has it.
@@ -91,13 +95,16 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> Mac {
         phich_resource: PhichResource::One,
         phich_extended: false,
     };
-    let (mac, sap) = Mac::new(
+    let (mut mac, sap) = Mac::new(
         config.node,
         cell,
         CellConfig::from(&system_information::sib2(&config)),
         system_information::encode(&config),
         backhaul.trace().clone(),
     );
+    if let Some(records) = config.access.paging_capacity {
+        mac.limit_paging(records);
+    }
     tokio::task::spawn_local(dispatcher::Dispatcher::new(config, sap, backhaul).run());
     mac
 }

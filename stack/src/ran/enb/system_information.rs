@@ -3,7 +3,7 @@
 use mayday_codec::lte_rrc::*;
 
 use super::radio_config::SR_RESOURCES;
-use super::{Config, GeranCell};
+use super::{Access, Config, GeranCell};
 use crate::link::lte::geran_carrier;
 use crate::link::lte::mac::enb::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation as Encoded};
 
@@ -16,8 +16,9 @@ const LTE_PRIORITY: u8 = 6;
 const GSM_PRIORITY: u8 = 1;
 
 pub fn encode(config: &Config) -> Encoded {
+    let csfb_barring = config.access.config(Access::CsFallback);
     let mut sibs = vec![
-        Sib::Sib2(Box::new(sib2(config).into())),
+        Sib::Sib2(Box::new(ExtendedSib2::new(sib2(config), csfb_barring))),
         Sib::Sib3(sib3().into()),
     ];
     let mut mapping = vec![SibType::Sib3];
@@ -88,7 +89,7 @@ pub fn sib2(config: &Config) -> Sib2 {
         n311: N311::of(1),
     };
     Sib2 {
-        ac_barring_info: None,
+        ac_barring_info: config.access.info(),
         radio_resource_config_common: radio_resources(config).into(),
         ue_timers_and_constants: timers.into(),
         freq_info: FreqInfo {
@@ -118,7 +119,10 @@ fn radio_resources(config: &Config) -> RadioResourceConfigCommon {
         rach_config_common: rach.into(),
         modification_period_coeff: ModificationPeriodCoeff::of(2),
         default_paging_cycle: PagingCycle::of(PAGING_CYCLE.into()),
-        nb: PagingDensity::OneT,
+        nb: match config.access.paging_capacity {
+            Some(_) => PagingDensity::OneThirtySecondT,
+            None => PagingDensity::OneT,
+        },
         prach_config: PrachConfig {
             root_sequence_index: 128,
             // Subframe 1 of every frame.

@@ -33,6 +33,7 @@ pub fn config() -> Config {
         bandwidth: mayday_phy::lte::slot::Bandwidth::Prb25,
         geran: vec![gsm_cell(871, 1), gsm_cell(873, 1)],
         utran: None,
+        access: AccessControl::default(),
         fallback: FallbackPolicy::default(),
         ciphering: Ciphering::Null,
         integrity: Integrity::Aes,
@@ -100,5 +101,30 @@ fn wireshark_reads_what_the_cell_configures() {
         for line in lines {
             assert!(tree.contains(line), "{line}: {tree}");
         }
+    }
+}
+
+#[test]
+fn wireshark_reads_the_barring() {
+    let access = AccessControl {
+        barred: vec![Access::Data, Access::CsFallback, Access::Emergency],
+        admitted_percent: 30,
+        paging_capacity: Some(1),
+    };
+    let message = system_information::encode(&Config { access, ..config() })
+        .messages
+        .remove(0);
+    let Some(trees) = mayday_testkit::tshark::dissect(&[("lte-rrc.bcch.dl.sch", message)]) else {
+        return;
+    };
+    for line in [
+        "ac-BarringForEmergency: True",
+        "ac-BarringForMO-Data",
+        "ac-BarringForCSFB-r10",
+        "ac-BarringFactor: p30",
+        "nB: oneThirtySecondT",
+        "startingARFCN: 871",
+    ] {
+        assert!(trees[0].contains(line), "{line}: {}", trees[0]);
     }
 }

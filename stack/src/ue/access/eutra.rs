@@ -95,6 +95,8 @@ pub enum Release {
     /// The network has sent the UE to GSM. After a cell change order RRC keeps the connection,
     /// until `Deactivate` or `Revert`.
     RedirectToGeran(Redirection),
+    /// The cell has barring for CS fallback in particular, and it applies.
+    CsFallbackBarred,
     /// Set-up or the radio link failed, or the NAS gave it up.
     Failure,
 }
@@ -115,6 +117,8 @@ pub enum EstablishmentCause {
     MtAccess,
     /// Attach, update or detach.
     MoSignalling,
-    /// User data, or an ordinary CS fallback.
+    /// User data.
     MoData,
+    /// An ordinary CS fallback, which a cell may bar apart from user data.
+    MoCsFallback,
 }

@@ -14,7 +14,10 @@ pub async fn run(
     geran: &mut Geran,
     destination: Destination,
 ) -> Result<(), SwitchedOff> {
-    let redirection = leave_lte(emm, &destination).await?;
+    let Some(redirection) = leave_lte(emm, &destination).await? else {
+        emm.user.end_call(false);
+        return Ok(());
+    };
     let mut visit = Visit {
         registration: emm.cs_registration,
         ..Visit::default()
@@ -41,10 +44,18 @@ fn update_after(emm: &Emm, visit: &Visit) -> UpdateType {
 }
 
 /// Gives where the network says to go. Without its help, the UE finds GSM by itself.
-async fn leave_lte(emm: &mut Emm, destination: &Destination) -> Result<Redirection, SwitchedOff> {
+/// None if it must stay (TS 24.301 §5.6.1.6 a).
+async fn leave_lte(
+    emm: &mut Emm,
+    destination: &Destination,
+) -> Result<Option<Redirection>, SwitchedOff> {
     let redirection = match service_request::fall_back(emm, destination).await {
         Ok(redirection) => redirection,
         Err(Failure::SwitchedOff) => return Err(SwitchedOff),
+        Err(failure @ Failure::CsFallbackBarred) => {
+            emm.remark(format!("no call: {failure}"));
+            return Ok(None);
+        }
         Err(failure) => {
             emm.remark(format!(
                 "no CS fallback ({failure}): looking for GSM unaided"
@@ -56,7 +67,7 @@ async fn leave_lte(emm: &mut Emm, destination: &Destination) -> Result<Redirecti
     if redirection.t304.is_none() {
         emm.deactivate();
     }
-    Ok(redirection)
+    Ok(Some(redirection))
 }
 
 pub async fn talk(

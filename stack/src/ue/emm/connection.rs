@@ -223,6 +223,7 @@ impl Emm {
 
 fn failure(event: &Event) -> Option<Failure> {
     match event {
+        Event::Released(Release::CsFallbackBarred) => Some(Failure::CsFallbackBarred),
         Event::Released(_) => Some(Failure::Released),
         Event::UserPlane => None,
         Event::Nas(message) => match **message {

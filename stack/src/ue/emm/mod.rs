@@ -66,6 +66,8 @@ pub enum Failure {
     NotAuthenticated,
     #[error("the connection ended")]
     Released,
+    #[error("the cell bars CS fallback")]
+    CsFallbackBarred,
     #[error("{0} expired")]
     Expired(&'static str),
     #[error("the UE is not registered for it")]

@@ -45,7 +45,7 @@ pub async fn fall_back(emm: &mut Emm, destination: &Destination) -> Result<Redir
             ServiceType::MoCsFallbackEmergency,
             EstablishmentCause::Emergency,
         ),
-        Destination::Number(_) => (ServiceType::MoCsFallback, EstablishmentCause::MoData),
+        Destination::Number(_) => (ServiceType::MoCsFallback, EstablishmentCause::MoCsFallback),
         Destination::Caller => (ServiceType::MtCsFallback, EstablishmentCause::MtAccess),
     };
     let request = Message::ExtendedServiceRequest {

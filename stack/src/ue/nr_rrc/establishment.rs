@@ -59,7 +59,9 @@ fn send_request(rrc: &mut Rrc, attempt: &Attempt) {
             nr::EstablishmentCause::Emergency => EstablishmentCause::Emergency,
             nr::EstablishmentCause::MtAccess => EstablishmentCause::MtAccess,
             nr::EstablishmentCause::MoSignalling => EstablishmentCause::MoSignalling,
-            nr::EstablishmentCause::MoData => EstablishmentCause::MoData,
+            nr::EstablishmentCause::MoData | nr::EstablishmentCause::MoCsFallback => {
+                EstablishmentCause::MoData
+            }
         },
         spare: false,
     };

@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use mayday_codec::identity::Tai;
-use mayday_codec::lte_rrc::{BcchDlSch, CellBarred, Sib, Sib1, Sib2};
+use mayday_codec::lte_rrc::{BcchDlSch, CellBarred, ExtendedSib2, Sib, Sib1};
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::{Cell, Pci};
 use tokio::time::timeout;
 
+use super::barring::{self, Barring};
 use super::{Interruption, Rrc};
 use crate::link::lte::CellConfig;
 use crate::link::lte::mac::ue::{Indication, Request};
@@ -26,6 +27,7 @@ pub struct ServingCell {
     pub earfcn: Earfcn,
     /// The place of its network in SIB1, from 1.
     pub plmn_index: u8,
+    pub barring: Barring,
     pub t300: Duration,
     pub t301: Duration,
     pub t311: Duration,
@@ -87,7 +89,7 @@ async fn find_cell(rrc: &mut Rrc, carrier: Earfcn) -> Result<Cell, Interruption>
     }
 }
 
-async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, Sib2), Interruption> {
+async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, ExtendedSib2), Interruption> {
     let (mut sib1, mut sib2) = (None, None);
     loop {
         let Indication::SystemInformation(bytes) = rrc.next_without_cell().await? else {
@@ -97,7 +99,7 @@ async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, Sib2), Interruption> {
             Ok(BcchDlSch::Sib1(read)) => sib1 = Some(read),
             Ok(BcchDlSch::SystemInformation(message)) => {
                 if let Some(Sib::Sib2(read)) = message.contents.sib_type_and_info.first() {
-                    sib2 = Some(Sib2::clone(read));
+                    sib2 = Some(ExtendedSib2::clone(read));
                 }
             }
             Err(_) => {}
@@ -113,13 +115,13 @@ fn camp(
     earfcn: Earfcn,
     cell: &Cell,
     sib1: &Sib1,
-    sib2: &Sib2,
+    sib2: &ExtendedSib2,
 ) -> Result<ServingCell, String> {
     let access = &sib1.cell_access_related_info;
     if access.cell_barred == CellBarred::Barred {
         return Err("it is barred".to_owned());
     }
-    let config = CellConfig::from(sib2);
+    let config = CellConfig::from(&**sib2);
     (config.uplink.validate(cell.bandwidth)).map_err(|why| why.to_string())?;
     let plmns = sib1.plmns();
     let index = plmns.iter().position(|&plmn| plmn == rrc.config.home);
@@ -137,12 +139,14 @@ fn camp(
     let (timers, milliseconds) = (&sib2.ue_timers_and_constants, |ms| {
         Duration::from_millis(ms as u64)
     });
+    let class = barring::valid_class(rrc.config.special_class, rrc.config.home, tai.plmn);
     Ok(ServingCell {
         tai,
         cell_id,
         pci: cell.pci,
         earfcn,
         plmn_index: index as u8 + 1,
+        barring: Barring::new(sib2, class),
         t300: milliseconds(timers.t300.get()),
         t301: milliseconds(timers.t301.get()),
         t311: milliseconds(timers.t311.get()),

@@ -26,7 +26,11 @@ pub async fn run(
     cell: &mut ServingCell,
     attempt: Attempt,
 ) -> Result<Release, Interruption> {
-    send_request(rrc, &attempt);
+    if let Err(refusal) = cell.barring.check(attempt.cause, &mut rrc.rng) {
+        rrc.remark("the cell bars this access");
+        return Ok(refusal);
+    }
+    send_request(rrc, cell, &attempt);
     let answer = timeout(cell.t300, await_setup(rrc)).await;
     let Some(setup) = answer.unwrap_or(Ok(None))? else {
         rrc.remark("the RRC connection could not be set up");
@@ -58,17 +62,21 @@ pub async fn run(
     }
 }
 
-fn send_request(rrc: &mut Rrc, attempt: &Attempt) {
+fn send_request(rrc: &mut Rrc, cell: &ServingCell, attempt: &Attempt) {
     let request = ConnectionRequest {
         ue_identity: match attempt.s_tmsi {
             Some(s_tmsi) => InitialUeIdentity::STmsi(s_tmsi.into()),
             None => InitialUeIdentity::RandomValue(rrc.rng.random_range(0..1 << 40)),
         },
         establishment_cause: match attempt.cause {
+            // Whatever the connection is for (TS 24.301 table D.1.1, note 1).
+            _ if cell.barring.special_class.is_some() => EstablishmentCause::HighPriorityAccess,
             eutra::EstablishmentCause::Emergency => EstablishmentCause::Emergency,
             eutra::EstablishmentCause::MtAccess => EstablishmentCause::MtAccess,
             eutra::EstablishmentCause::MoSignalling => EstablishmentCause::MoSignalling,
-            eutra::EstablishmentCause::MoData => EstablishmentCause::MoData,
+            eutra::EstablishmentCause::MoData | eutra::EstablishmentCause::MoCsFallback => {
+                EstablishmentCause::MoData
+            }
         },
         spare: false,
     };

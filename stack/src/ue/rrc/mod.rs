@@ -1,5 +1,6 @@
 //! The UE's LTE RRC (TS 36.331 §5), behind [`access::eutra`](super::access::eutra).
 
+mod barring;
 mod capability;
 mod cell_selection;
 mod connected;
@@ -35,6 +36,8 @@ pub struct Config {
     pub home: Plmn,
     /// The carriers that it searches: at least one.
     pub carriers: Vec<Earfcn>,
+    /// The access class from 11 to 15 that its USIM has, if any.
+    pub special_class: Option<u8>,
     /// How it behaves.
     pub habits: Habits,
 }

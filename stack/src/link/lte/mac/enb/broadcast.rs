@@ -1,11 +1,12 @@
 //! The MIB, system information and paging (TS 36.331 §5.2.1 and §5.2.3, TS 36.321 §5.3.1).
 
 use mayday_codec::Layer;
-use mayday_codec::lte_rrc::{self as rrc, Mib, Paging, PagingRecord};
+use mayday_codec::lte_rrc::{self as rrc, Mib, Paging};
 use mayday_phy::lte::slot::{Cell, PhichResource, Rnti, Tti};
 
 use super::Mac;
 use super::grid::DownlinkGrid;
+use super::paging_queue::PagingQueue;
 use crate::trace::{Medium, Role};
 
 /// How often each system information message is sent, as SIB1 must announce.
@@ -14,8 +15,6 @@ pub const SI_PERIOD_FRAMES: u16 = 8;
 pub const SI_WINDOW_MS: u16 = 10;
 /// The subframe of the window that is used: one that has redundancy version 0, and no PBCH.
 const SI_SUBFRAME: u8 = 4;
-/// As many as the narrowest cell can carry.
-const RECORDS_PER_PAGING: usize = 8;
 
 /// The encoded messages of the BCCH.
 #[derive(Debug, Clone)]
@@ -28,7 +27,7 @@ pub struct SystemInformation {
 
 pub struct Broadcast {
     information: SystemInformation,
-    pages: Vec<(u16, PagingRecord)>,
+    pub pages: PagingQueue,
     /// How many of the MIB, SIB1 and the other messages are in the trace. Each is traced once.
     traced: usize,
 }
@@ -37,14 +36,8 @@ impl Broadcast {
     pub fn new(information: SystemInformation) -> Self {
         Self {
             information,
-            pages: Vec::new(),
+            pages: PagingQueue::default(),
             traced: 0,
-        }
-    }
-
-    pub fn page(&mut self, ue_id: u16, record: PagingRecord) {
-        if self.pages.iter().all(|(_, waiting)| *waiting != record) {
-            self.pages.push((ue_id, record));
         }
     }
 
@@ -103,27 +96,27 @@ impl Mac {
     }
 
     fn schedule_paging(&mut self, grid: &mut DownlinkGrid) {
-        let is_due = |(ue_id, _): &mut (u16, _)| self.config.is_paging_occasion(*ue_id, grid.tti);
-        let due = self.broadcast.pages.extract_if(.., is_due);
-        let due: Vec<_> = due.take(RECORDS_PER_PAGING).collect();
+        let listens = |ue_id| self.config.is_paging_occasion(ue_id, grid.tti);
+        let due = self.broadcast.pages.next(listens);
         if due.is_empty() {
             return;
         }
         let paging = Paging {
-            paging_record_list: Some(
-                due.iter()
-                    .map(|(_, record)| record.clone().into())
-                    .collect(),
-            ),
+            paging_record_list: Some(due.iter().cloned().map(Into::into).collect()),
             system_info_modification: None,
             etws_indication: None,
             non_critical_extension: None,
         }
         .encode();
-        match grid.add_common(Rnti::PAGING, &paging, 0) {
-            Some(()) => self.tap(Layer::LteRrcPcch, &paging, Some(Rnti::PAGING), grid.tti),
-            None => self.broadcast.pages.extend(due),
+        if grid.add_common(Rnti::PAGING, &paging, 0).is_some() {
+            self.broadcast.pages.remove(&due);
+            self.tap(Layer::LteRrcPcch, &paging, Some(Rnti::PAGING), grid.tti);
         }
+    }
+
+    /// Has each paging message hold no more than this.
+    pub fn limit_paging(&mut self, records: u8) {
+        self.broadcast.pages.capacity = records;
     }
 
     /// Traces a message of the common channels.

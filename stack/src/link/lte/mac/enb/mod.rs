@@ -7,12 +7,15 @@ mod broadcast;
 mod downlink;
 mod fixed_load;
 mod grid;
+mod paging_queue;
 mod random_access;
 mod reception;
+#[cfg(test)]
+mod tests;
 mod ue;
 mod uplink;
 
-use mayday_codec::lte_rrc::{PagingRecord, RadioResourceConfigDedicated};
+use mayday_codec::lte_rrc::RadioResourceConfigDedicated;
 use mayday_phy::lte::slot::{Cell, DownlinkSubframe, PhichIndex, Rnti, Tti};
 
 use crate::link::lte::{CellConfig, Gaps, Lcid};
@@ -20,6 +23,7 @@ use crate::sap::Sap;
 use crate::trace::{Node, Trace};
 pub use broadcast::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation};
 use grid::{DownlinkGrid, UplinkGrid};
+pub use paging_queue::{MOST_PAGING_RECORDS, Page};
 use ue::Ue;
 
 /// From RRC.
@@ -33,8 +37,8 @@ pub enum Request {
     Send(Rnti, Lcid, Vec<u8>),
     /// Forgets a UE, once what was sent to it has arrived or has had time to.
     Remove(Rnti),
-    /// Pages a UE whose IMSI modulo 1024 is this.
-    Page(u16, PagingRecord),
+    /// Pages a UE.
+    Page(Page),
 }
 
 /// To RRC.
@@ -139,8 +143,8 @@ impl Mac {
     fn serve_rrc(&mut self) {
         while let Some(request) = self.rrc.try_recv() {
             let rnti = match request {
-                Request::Page(ue_id, record) => {
-                    self.broadcast.page(ue_id, record);
+                Request::Page(page) => {
+                    self.broadcast.pages.push(page);
                     continue;
                 }
                 Request::Configure(rnti, _)

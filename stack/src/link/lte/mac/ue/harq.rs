@@ -99,3 +99,28 @@ impl Harq {
         transmission
     }
 }
+
+#[test]
+fn a_gap_delays_a_retransmission_or_stands_for_an_acknowledgement() {
+    let format = PuschFormat {
+        rnti: Rnti(70),
+        prbs: PrbRange { first: 2, count: 3 },
+        mcs: 0,
+        initial_prb: 3,
+        rv: 0,
+        dmrs_shift: 0,
+        uci_offsets: UciOffsets { ack: 10, cqi: 8 },
+    };
+    let turn = |count: u64| Tti::new(8 * count);
+    let mut harq = Harq::default();
+    harq.start(turn(0), (format, vec![1]), Some(true), 3);
+    harq.miss_turn(turn(1), Some(false));
+    assert!(harq.phich(turn(2)).is_none());
+    harq.miss_indicator(turn(2));
+    assert_eq!(harq.repeat(turn(2), None, None).unwrap().0.rv, 2);
+    assert!(harq.repeat(turn(3), None, Some(false)).is_none());
+
+    harq.start(turn(0), (format, vec![1]), Some(true), 3);
+    harq.miss_indicator(turn(1));
+    assert!(harq.repeat(turn(1), None, None).is_none());
+}
