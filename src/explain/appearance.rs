@@ -109,6 +109,7 @@ fn appearance(layer: Layer) -> (&'static str, Domain) {
         "sgsap" => ("SGsAP", Domain::CIRCUIT),
         "gsm_map" => ("MAP", Domain::CIRCUIT),
         "bssap" => ("BSSAP", Domain::CIRCUIT),
+        "ranap" => ("RANAP", Domain::CIRCUIT),
         "isup" => ("ISUP", Domain::CIRCUIT),
         "xml" => ("MLP", Domain::CIRCUIT),
         "sip" => ("SIP", Domain::IMS),

@@ -89,15 +89,17 @@ impl Bench {
             late_bursts: 0,
         };
         let subscribers = handset::subscribers(plan);
+        let mut utran = None;
         if plan.plays(Side::Network) {
             let network = Network::spawn(plan, &subscribers, &bench.trace);
+            utran.clone_from(&network.utran);
             bench.psap_heard = Some(network.psap_heard.clone());
             let air = bench.medium.air().cloned();
             bench.switchboard = Some(Switchboard::new(plan, &network, &subscribers, air));
             bench.add_cells(plan, network);
         }
         for subscriber in &handset::emulated(plan, &subscribers) {
-            let handset = Handset::spawn(plan, subscriber, &bench.trace);
+            let handset = Handset::spawn(plan, subscriber, utran.clone(), &bench.trace);
             bench.user.hold(handset.handle.clone(), subscriber);
             bench.add_handset(plan, handset);
         }

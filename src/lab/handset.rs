@@ -3,6 +3,7 @@
 use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
 use mayday_stack::core::guest_list::GuestList;
 use mayday_stack::link::gsm::MobileLink;
+use mayday_stack::link::ideal;
 use mayday_stack::link::lte::mac::ue::Mac;
 use mayday_stack::link::nr;
 use mayday_stack::runtime::rng;
@@ -113,7 +114,12 @@ pub struct Handset {
 }
 
 impl Handset {
-    pub fn spawn(plan: &Plan, subscriber: &Subscriber, trace: &Trace) -> Self {
+    pub fn spawn(
+        plan: &Plan,
+        subscriber: &Subscriber,
+        utran: Option<ideal::Cell>,
+        trace: &Trace,
+    ) -> Self {
         let (settings, node) = (&plan.settings, subscriber.node);
         let mut seeds = plan.secret_rng(&format!("seeds of {node}"));
         let rrc = ue::rrc::Config {
@@ -129,6 +135,7 @@ impl Handset {
         let gsm = ue::gsm::Config {
             node,
             carriers: plan.gsm_carriers(),
+            utran,
             voice: speech::caller(),
             seed: seeds.random(),
             usim: usim.clone(),

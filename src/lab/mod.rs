@@ -18,6 +18,7 @@ mod spill;
 mod steps;
 mod switchboard;
 mod tun;
+mod umts;
 mod user;
 
 use std::collections::BTreeMap;

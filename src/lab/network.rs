@@ -7,6 +7,7 @@ use mayday_stack::backhaul::Backhaul;
 use mayday_stack::core::{amf, gateway, hss, mme, msc};
 use mayday_stack::ims::{self, locator, psap};
 use mayday_stack::link::gsm::CellLink;
+use mayday_stack::link::ideal;
 use mayday_stack::link::lte::mac::enb::Mac;
 use mayday_stack::link::nr;
 use mayday_stack::policy::SharedPolicy;
@@ -17,7 +18,7 @@ use mayday_stack::trace::{Node, Note, Role, Trace};
 
 use super::handset::{Subscriber, guest_list};
 use super::sim_state::Lease;
-use super::{circuit_core, switchboard};
+use super::{circuit_core, switchboard, umts};
 use crate::profile::{CellName, FallbackTarget, Plan, Settings};
 
 /// Police, ambulance and fire brigade (TS 24.008 §10.5.4.33).
@@ -28,6 +29,7 @@ pub struct Network {
     pub lte: Vec<(CellName, Mac)>,
     pub nr: Option<nr::mac::gnb::Mac>,
     pub gsm: Vec<(CellName, CellLink)>,
+    pub utran: Option<ideal::Cell>,
     pub psap_heard: Recordings,
     pub psap_desk: SapSender<psap::CallBack>,
     pub psap_locator: SapSender<locator::Locate>,
@@ -59,6 +61,7 @@ impl Network {
                 .cells_like(CellName::Gsm)
                 .map(|cell| (cell, spawn_bss(plan, cell, &policy, &backhaul)))
                 .collect(),
+            utran: umts::spawn(plan, &backhaul),
             psap_heard: psap.heard,
             psap_desk: psap.desk,
             psap_locator: locator::spawn(
@@ -293,7 +296,7 @@ fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
         pci: cell.pci,
         bandwidth: settings.bandwidth,
         geran: geran_cells(plan),
-        utran: None,
+        utran: umts::neighbour(settings),
         fallback: settings.fallback_policy(),
         access: settings.priority.cell.clone(),
         ciphering: settings.ciphering,

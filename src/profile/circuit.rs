@@ -29,14 +29,18 @@ pub struct CircuitSettings {
 impl Settings {
     /// The location area of the first MSC that every tracking area maps to.
     pub fn sgs_lac(&self) -> u16 {
-        let elsewhere = ((u32::from(self.lac) + 99) % LAST_LAC + 1) as u16;
         self.circuit
             .sgs_lac
             .unwrap_or(match self.circuit.has_second_msc {
-                true => elsewhere,
+                true => another_lac(self.lac),
                 false => self.lac,
             })
     }
+}
+
+/// A hundred on.
+pub(super) fn another_lac(lac: u16) -> u16 {
+    ((u32::from(lac) + 99) % LAST_LAC + 1) as u16
 }
 
 pub(super) fn ecall(text: &str) -> Result<Option<u8>, String> {

@@ -72,6 +72,8 @@ impl Settings {
             Wish::Cell(name) => Preference::Carrier(self.gsm_cell(name).arfcn),
         };
         FallbackPolicy {
+            ps_handover: self.umts.ps_handover,
+            overlooks_local_access: self.umts.overlooks_local_access,
             targets: TargetPolicy {
                 ordinary: preference(fallback.ordinary_target),
                 priority: preference(fallback.priority_target),

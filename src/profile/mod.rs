@@ -21,6 +21,7 @@ mod radio;
 mod repetition;
 mod scenario;
 mod turns;
+mod umts;
 mod value;
 
 use std::path::Path;
@@ -132,6 +133,7 @@ impl Plan {
             overrides: overrides.to_vec(),
             tun: None,
         };
+        plan.admit_3g()?;
         plan.admit_handset()?;
         let moves = (plan.scenario.steps.iter()).any(|step| step.action == Action::Move);
         if moves && !plan.radios.is_empty() {

@@ -26,6 +26,7 @@ use super::document::{Entry, Value};
 use super::fallback::{FallbackSettings, Uptake, Wish};
 use super::nr::{self, NrSettings};
 use super::priority::{self, PrioritySettings};
+use super::umts::{self, UmtsSettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
 use super::{CellName, DriverName, FallbackTarget, ProfileError, choice, emergency};
 
@@ -97,6 +98,8 @@ pub struct Settings {
     pub gsm_ciphering: A5,
     /// Whether it gives a new TMSI in every call.
     pub tmsi_reallocation: bool,
+    /// The 3G neighbour.
+    pub umts: UmtsSettings,
     /// The CS domain.
     pub circuit: CircuitSettings,
     /// Where the eNB sends a CS fallback.
@@ -213,6 +216,7 @@ impl Default for Settings {
             gsm_authentication: false,
             gsm_ciphering: A5::Off,
             tmsi_reallocation: false,
+            umts: UmtsSettings::default(),
             circuit: CircuitSettings::default(),
             fallback_target: FallbackTarget::Gsm,
             fallback: FallbackSettings::default(),
@@ -370,6 +374,16 @@ settings! {
     "network.store_sqn", Lab: store_sqn = flag_or_auto;
     "network.sgs_lac", Any: circuit.sgs_lac = |text| or_auto(text, area_code);
     "network.sgs_updates", Any: circuit.policy.always_updates_vlr = |text| circuit::second_of(text, ["when-needed", "always"]);
+    "network.isr", Any: circuit.policy.isr = flag;
+    "network.lipa", Any: circuit.policy.lipa = flag;
+    "umts.cell", Any: umts.is_present = flag;
+    "umts.reachable", Any: umts.is_reachable = flag;
+    "umts.uarfcn", Any: umts.uarfcn = |text| integer(text, 0..=16_383);
+    "umts.msc", Any: umts.msc = |text| integer(text, 1..=2);
+    "umts.channels", Any: umts.channels = |text| integer(text, 1..=255);
+    "umts.load", Any: umts.load = |text| integer(text, 0..=255);
+    "umts.handover", Any: umts.ps_handover = umts::ps_handover;
+    "umts.lipa_redirect", Any: umts.overlooks_local_access = |text| flag(text).map(|yes| !yes);
     "msc.request_ms", Any: circuit.policy.request_time = |text| integer(text, 0..=5000).map(Duration::from_millis);
     "msc.backlog", Any: circuit.policy.backlog = |text| integer(text, 0..=255);
     "msc.queue_places", Any: circuit.policy.queue_places = |text| integer(text, 1..=255);
@@ -377,6 +391,7 @@ settings! {
     "lauless.msc_update", Any: circuit.policy.msc_update = flag;
     "lauless.sgs_null", Any: circuit.policy.sgs_null = flag;
     "lauless.form", Any: circuit.policy.is_published = |text| circuit::second_of(text, ["change-request", "published"]);
+    "proposal.rnc_emergency_indicator", Any: umts.knows_emergency_information = flag;
     "proposal.ue_pending_emergency_call", Any: habits.announces_pending_call = flag;
     "proposal.msc_pending_emergency_call", Any: circuit.policy.knows_pending_call = flag;
     "emergency.support", Any: emergency.support = emergency::support;

@@ -30,6 +30,7 @@ pub(super) mod tag {
 }
 /// Wireshark 4.0 has no other way to NR's MAC. Until this is enabled, it shows the PDU as data.
 pub(super) const MAC_NR_HEURISTIC: &str = "mac_nr_udp";
+pub(super) const IDEAL_LINK: &str = " [ideal link]";
 const PORT_TYPE_SCTP: u32 = 1;
 const PORT_TYPE_UDP: u32 = 3;
 /// Dissectors that leave the protocol column to the layer below them.
@@ -143,6 +144,7 @@ pub fn whereabouts(frame: &Frame) -> String {
         } => {
             format!(" [ARFCN {arfcn}] [timeslot {timeslot}] [frame {frame_number}]")
         }
+        Medium::Ideal => IDEAL_LINK.into(),
         Medium::Nas { .. } | Medium::Backhaul { .. } => String::new(),
     }
 }

@@ -123,6 +123,7 @@ fn unframed<'a>(dissector: &str, payload: &'a [u8], ends: [Role; 2]) -> Option<(
             ));
         }
         "sccp" if ends.contains(&Role::Bss) => Layer::Bssap,
+        "sccp" if ends.contains(&Role::Rnc) => Layer::Ranap,
         "sccp" => Layer::Map,
         "gsm_a_dtap" if is_of_sacch(payload) => Layer::GsmSacch,
         name => *Layer::ALL.iter().find(|layer| layer.name() == name)?,
@@ -146,6 +147,9 @@ fn medium(layer: Layer, pdu: &Pdu, comment: &str) -> Medium {
                 .0,
         )
     };
+    if comment.ends_with(super::capture::IDEAL_LINK) {
+        return Medium::Ideal;
+    }
     let number = |label| said(label)?.parse::<u32>().ok();
     if let (Some(from), Some(to)) = (
         pdu.number(tag::SOURCE_PORT),

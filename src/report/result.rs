@@ -25,6 +25,7 @@ pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()
         "verdict": judgement.verdict,
         "cause": judgement.cause,
         "advice": judgement.advice,
+        "notice": plan.notice(),
         "handset": run.handset,
         "seed": plan.seed,
         "lab_seconds": outcome.lab_time.as_secs_f64(),

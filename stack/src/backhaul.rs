@@ -31,6 +31,8 @@ pub mod port {
     pub const BSSAP: u16 = 2905;
     /// The D, Lg and Lh interfaces.
     pub const MAP: u16 = 2906;
+    /// The Iu interface.
+    pub const RANAP: u16 = 2908;
     /// Le.
     pub const MLP: u16 = 9210;
     /// The trunk to the PSAP.

@@ -61,7 +61,7 @@ impl Default for Policy {
     }
 }
 
-/// The choices of the MSCs, and of the MME on SGs.
+/// The choices of the MSCs, and of the MME in a CS fallback.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Circuit {
     /// Whether an MSC takes an emergency call from a SIM that has made no location update there.
@@ -82,6 +82,10 @@ pub struct Circuit {
     pub queue_places: u8,
     /// A proposal: whether it knows the Pending Emergency Call bit.
     pub knows_pending_call: bool,
+    /// Whether the MME keeps a UE registered beside an SGSN (TS 23.401 §4.3.5.6).
+    pub isr: bool,
+    /// Whether it gives a UE local IP access for its default connection (TS 23.401 §4.3.16).
+    pub lipa: bool,
 }
 
 impl Default for Circuit {
@@ -96,6 +100,8 @@ impl Default for Circuit {
             backlog: 0,
             queue_places: 64,
             knows_pending_call: false,
+            isr: true,
+            lipa: false,
         }
     }
 }

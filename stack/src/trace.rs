@@ -219,6 +219,8 @@ pub enum Medium {
         /// The TDMA frame.
         frame_number: u32,
     },
+    /// On the ideal link that stands in for the 3G air.
+    Ideal,
     /// Inside other messages: NAS, tapped where its security ends.
     Nas {
         /// The bytes as they travelled, if ciphering changed them. Of the same length.

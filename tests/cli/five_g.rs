@@ -77,6 +77,7 @@ fn the_ue_returns_and_each_phase_is_timed() {
         "dial_to_release",
         "release_to_target",
         "target_to_answer",
+        "dial_to_answer",
         "clearing_to_registration_accept",
     ];
     assert!(phases.keys().eq(keys), "{phases:?}");

@@ -31,4 +31,5 @@ mod sims;
 mod soapy;
 mod srsue;
 mod terminal;
+mod three_g;
 mod tui;

@@ -72,6 +72,7 @@ pub fn emergency_call(ue: usize) -> Call {
         mme_code: 0x5a,
     };
     Call {
+        packet: Default::default(),
         redirection: redirect_to(871),
         destination: Destination::Emergency { category: Some(1) },
         imsi: imsi(ue),
@@ -154,6 +155,7 @@ impl Bench {
                 number,
             };
             let config = gsm::Config {
+                utran: None,
                 node,
                 carriers: vec![arfcn(871)],
                 voice: speech::caller(),

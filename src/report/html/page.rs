@@ -94,7 +94,9 @@ fn verdict(outcome: &Outcome, run: &Run) -> Html {
         .map(|cause| html!("<p class=\"cause\">{} {}</p>", cause, link));
     let advice = judgement
         .advice
-        .iter()
+        .as_deref()
+        .into_iter()
+        .chain(plan.notice())
         .map(|advice| html!("<p><b>{}</b></p>", advice));
     let handset = &run.handset;
     let handset = [

@@ -65,10 +65,12 @@ pub enum Layer {
     GsmCcch,
     /// A GSM SACCH message, from its protocol discriminator.
     GsmSacch,
-    /// RR, MM and CC on a dedicated channel (TS 44.018, 24.008).
+    /// RR, MM, CC and GMM on a dedicated channel (TS 44.018, 24.008).
     GsmDtap,
     /// BSSMAP and DTAP in SCCP on the A interface (TS 48.008).
     Bssap,
+    /// RANAP in SCCP on the Iu interface (TS 25.413).
+    Ranap,
     /// The trunk to the PSAP, from the circuit code (ITU-T Q.763).
     Isup,
     /// The XML of OMA MLP, between the PSAP and the GMLC.
@@ -114,6 +116,7 @@ impl Layer {
         Self::GsmSacch,
         Self::GsmDtap,
         Self::Bssap,
+        Self::Ranap,
         Self::Isup,
         Self::Mlp,
         Self::Sip,
@@ -155,6 +158,7 @@ impl Layer {
             Self::GsmSacch => "gsm_a_sacch",
             Self::GsmDtap => "gsm_a_dtap",
             Self::Bssap => "bssap",
+            Self::Ranap => "ranap",
             Self::Isup => "isup",
             Self::Mlp => "xml",
             Self::Sip => "sip",
@@ -205,6 +209,7 @@ impl Layer {
             Self::GsmSacch => crate::gsm::catalogue::SACCH,
             Self::GsmDtap => crate::gsm::catalogue::DTAP,
             Self::Bssap => crate::bssap::DISSECTOR,
+            Self::Ranap => crate::ranap::DISSECTOR,
             Self::Isup => crate::isup::DISSECTOR,
             Self::Mlp => crate::mlp::DISSECTOR,
             Self::Sip => crate::sip::DISSECTOR,

@@ -36,7 +36,9 @@ pub mod amr;
 pub mod gad;
 pub mod isup;
 pub mod mlp;
+pub mod ranap;
 pub mod rtp;
+pub mod sccp;
 pub mod sip;
 
 pub mod octets;

@@ -1,5 +1,5 @@
 //! The Le interface, between a PSAP and a GMLC: the emergency location immediate service of OMA's
-//! Mobile Location Protocol 3 (TS 23.271 §6.4). Its XML travels bare here, with no HTTP around it.
+//! Mobile Location Protocol 3 (TS 23.271 §9.1.1A). Its XML travels bare here, with no HTTP around it.
 
 use serde::Serialize;
 

@@ -8,3 +8,4 @@ pub mod hlr;
 pub mod hss;
 pub mod mme;
 pub mod msc;
+pub mod sgsn;

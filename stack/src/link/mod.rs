@@ -1,6 +1,7 @@
 //! Link layers: between the slot interface and the procedures.
 
 pub mod gsm;
+pub mod ideal;
 pub mod lte;
 pub mod nr;
 

@@ -3,3 +3,4 @@
 pub mod bss;
 pub mod enb;
 pub mod gnb;
+pub mod rnc;

@@ -8,6 +8,8 @@ use super::{Cipher, Ciphering, Integrity, Key, Signer};
 const FC_KASME: u8 = 0x10;
 const FC_KENB: u8 = 0x11;
 const FC_KENB_STAR: u8 = 0x13;
+/// That of §A.8.
+const FC_UMTS_KEYS: u8 = 0x16;
 const ALGORITHM_KEYS: AlgorithmKeys = AlgorithmKeys { function: 0x15 };
 
 /// The algorithm type distinguishers of table A.7-1, which TS 33.501 table A.8-1 repeats.
@@ -44,6 +46,17 @@ impl Kasme {
     /// K_eNB for the connection that the uplink NAS message with this COUNT started (§A.3).
     pub fn kenb(&self, uplink_nas_count: u32) -> Kenb {
         Kenb(kdf(&self.0.0, FC_KENB, &[&uplink_nas_count.to_be_bytes()]))
+    }
+
+    /// CK' and IK', for a handover to 3G (§A.8).
+    pub fn umts_keys(&self, downlink_nas_count: u32) -> [Key<16>; 2] {
+        let both = kdf(
+            &self.0.0,
+            FC_UMTS_KEYS,
+            &[&downlink_nas_count.to_be_bytes()],
+        )
+        .0;
+        [0, 16].map(|start| Key(std::array::from_fn(|at| both[start + at])))
     }
 
     /// The algorithm with K_NASenc.

@@ -1,6 +1,6 @@
 //! The EPS NAS security context, the same at both ends (TS 24.301 §4.4, TS 33.401 §8).
 
-use mayday_codec::gtpv2::SecurityContext;
+use mayday_codec::gtpv2::{SecurityContext, UmtsKeys};
 use mayday_codec::nas::{Ksi, Pdu, SecurityHeader};
 
 use super::nas_protection::Protection;
@@ -56,6 +56,21 @@ impl NasSecurity {
     /// Its algorithms.
     pub fn algorithms(&self) -> (Ciphering, Integrity) {
         self.algorithms
+    }
+
+    /// The keys for an SGSN, and the low bits of the COUNT that they use up (TS 33.401 §9.2.1).
+    pub fn map_to_umts(&mut self) -> (UmtsKeys, u8) {
+        let count = self.protection.next_downlink;
+        self.protection.next_downlink += 1;
+        let [ck, ik] = self.kasme.umts_keys(count);
+        (
+            UmtsKeys {
+                ksi: self.ksi.0,
+                ck,
+                ik,
+            },
+            count as u8 & 0x0f,
+        )
     }
 
     /// What another node needs to [`Self::resume`] it.

@@ -350,6 +350,8 @@ pub fn spawn_gsm_side(knobs: Rc<Knobs>) -> Geran {
                     top.send(geran::Indication::Answered);
                 }
                 geran::Request::HangUp => top.send(geran::Indication::Finished(geran::Visit {
+                    was_on_3g: false,
+                    packet: Default::default(),
                     registration,
                     area: registration.map(|it| it.lai),
                     return_to: Vec::new(),

@@ -1,22 +1,25 @@
 //! The A interface: BSSMAP and DTAP (TS 48.006 clause 9, TS 48.008) in SCCP (ITU-T Q.713).
 
 mod bssmap;
-mod sccp;
 
 use serde::Serialize;
 
 pub use bssmap::{Bssmap, Cause};
-pub use sccp::{Reference, Sccp};
 
 use crate::Values::{Flag, Number, OneOf, Presence};
 use crate::gsm::A5;
 use crate::octets::Reader;
+use crate::sccp::Payload;
+pub use crate::sccp::Reference;
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind};
 
 const BSSMAP: u8 = 0;
 const DTAP: u8 = 1;
 /// The data link connection: SAPI 0, on whichever channel there is.
 const MAIN_SIGNALLING_LINK: u8 = 0;
+
+/// An SCCP message of the A interface.
+pub type Sccp = crate::sccp::Sccp<Bssap>;
 
 /// What SCCP carries between a BSS and an MSC.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -32,7 +35,9 @@ pub enum Bssap {
     },
 }
 
-impl Bssap {
+impl Payload for Bssap {
+    const SUBSYSTEM: u8 = 254;
+
     fn encode(&self) -> Vec<u8> {
         let (header, body): (&[u8], _) = match self {
             Self::Management(message) => (&[BSSMAP], message.encode()),
@@ -53,7 +58,9 @@ impl Bssap {
             _ => Err(DecodeError::Invalid("BSSAP discriminator")),
         }
     }
+}
 
+impl Bssap {
     fn name(&self) -> &'static str {
         match self {
             Self::Management(message) => message.identify().1,
@@ -64,15 +71,7 @@ impl Bssap {
 
 fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
     let message = Sccp::decode(bytes)?;
-    let name = match &message {
-        Sccp::ConnectionRequest { data, .. }
-        | Sccp::Data { data, .. }
-        | Sccp::Unitdata { data } => data.name(),
-        Sccp::ConnectionConfirm { .. } => "SCCP Connection Confirm",
-        Sccp::Released { .. } => "SCCP Released",
-        Sccp::ReleaseComplete { .. } => "SCCP Release Complete",
-    };
-    Ok(Description::new(name, &message))
+    Ok(Description::new(message.name(Bssap::name), &message))
 }
 
 const CAUSE: FieldKind = FieldKind("cause", OneOf(Cause::NAMES));

@@ -4,7 +4,7 @@ use super::rr::{
     ChannelKind, ChannelMode, ChannelRequest, CommonControl, EstablishmentCause, RrCause,
     SuspensionCause,
 };
-use super::{A5, Message, cc, mm};
+use super::{A5, Message, cc, gmm, mm};
 use crate::Values::{Flag, Number, OneOf, Text};
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind};
 
@@ -168,6 +168,20 @@ pub const DTAP: Dissector = Dissector {
             "TS 24.008 §9.3.8",
             &[FieldKind("category", Number)],
         ),
+        MessageKind::new("Routing Area Update Request", "TS 24.008 §9.4.14", &[]),
+        MessageKind::new(
+            "Routing Area Update Accept",
+            "TS 24.008 §9.4.15",
+            &[FieldKind("isr_activated", Flag)],
+        ),
+        MessageKind::new("Routing Area Update Complete", "TS 24.008 §9.4.16", &[]),
+        MessageKind::new("GMM Service Request", "TS 24.008 §9.4.20", &[]),
+        MessageKind::new(
+            "GMM Detach Request",
+            "TS 24.008 §9.4.5.1",
+            &[FieldKind("detach_type", OneOf(gmm::DetachType::NAMES))],
+        ),
+        MessageKind::new("GMM Detach Accept", "TS 24.008 §9.4.6.1", &[]),
         MessageKind::new("Call Confirmed", "TS 24.008 §9.3.2", &[]),
         MessageKind::new("Call Proceeding", "TS 24.008 §9.3.3", &[]),
         MessageKind::new("Alerting", "TS 24.008 §9.3.1", &[]),

@@ -1,6 +1,7 @@
 //! GSM layer 3 on the air (TS 44.018, TS 24.008).
 
 pub mod cc;
+pub mod gmm;
 pub mod mm;
 pub mod rr;
 
@@ -25,6 +26,7 @@ use crate::octets::Reader;
 const CC: u8 = 3;
 const MM: u8 = 5;
 const RR: u8 = 6;
+const GMM: u8 = 8;
 
 /// A mobile numbers its MM and CC messages in the top bits of their type (TS 24.007 §11.2.3.2).
 const SEQUENCE_SHIFT: u8 = 6;
@@ -49,6 +51,8 @@ pub enum Message {
     Mm(mm::Message),
     /// Call control.
     Cc(cc::Message),
+    /// GPRS mobility management, on 3G.
+    Gmm(gmm::Message),
 }
 
 impl Message {
@@ -58,6 +62,7 @@ impl Message {
             Self::Rr(message) => message.encode(),
             Self::Mm(message) => message.encode(),
             Self::Cc(message) => message.encode(),
+            Self::Gmm(message) => message.encode(),
         }
     }
 
@@ -69,6 +74,7 @@ impl Message {
             RR => rr::Message::decode(kind, reader).map(Self::Rr),
             MM => mm::Message::decode(kind & TYPE_MASK, reader).map(Self::Mm),
             CC => cc::Message::decode(header >> 4, kind & TYPE_MASK, reader).map(Self::Cc),
+            GMM => gmm::Message::decode(kind, reader).map(Self::Gmm),
             other => Err(DecodeError::Unsupported(format!("protocol {other}"))),
         }
     }
@@ -88,6 +94,7 @@ impl Message {
             Self::Rr(message) => message.identify().1,
             Self::Mm(message) => message.identify().1,
             Self::Cc(message) => message.body.identify().1,
+            Self::Gmm(message) => message.identify().1,
         }
     }
 }

@@ -26,7 +26,7 @@ pub fn export(layer: Layer, bytes: &[u8], frame_number: u32) -> Option<(&'static
         }
         // Wireshark's own `gsm_a_sacch` reads only messages with the short header.
         Layer::GsmSacch | Layer::GsmDtap => "gsm_a_dtap",
-        Layer::Bssap => "sccp",
+        Layer::Bssap | Layer::Ranap => "sccp",
         Layer::GsmCcch | Layer::Isup | Layer::Rtp => layer.name(),
         _ => return None,
     };

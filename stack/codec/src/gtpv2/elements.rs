@@ -45,8 +45,10 @@ const HAS_IPV4: u8 = 0x80;
 const COMPLETE_TAU_REQUEST: u8 = 1;
 /// A GUTI is coded as in NAS, without this first octet (§8.47).
 const GUTI_IDENTITY: u8 = 0xf6;
-/// Two flags of the first octet of an indication, and two of the second (§8.12).
+/// Flags of the first octet of an indication, and two of the second (§8.12).
 const OPERATION_INDICATION: u8 = 0x08;
+const ISR_SUPPORTED: u8 = 0x04;
+const ISR_ACTIVATED: u8 = 0x02;
 const SGW_CHANGE: u8 = 0x01;
 const UNAUTHENTICATED_IMSI: u8 = 0x40;
 const MS_VALIDATED: u8 = 0x01;
@@ -102,6 +104,10 @@ pub struct Elements {
     pub connections: Vec<PdnConnection>,
     /// Set if the new node has chosen another S-GW.
     pub sgw_changed: bool,
+    /// Set if the old node can keep the UE registered beside the new (TS 23.401 §4.3.5.6).
+    pub isr_supported: bool,
+    /// Set if the new node takes that up.
+    pub isr_activated: bool,
 }
 
 /// A fully qualified tunnel endpoint identifier (§8.22).
@@ -126,6 +132,8 @@ coded! {
         S11Mme = 10 "s11-mme",
         S11Sgw = 11 "s11-sgw",
         S10Mme = 12 "s10-n26-mme",
+        S3Mme = 13 "s3-mme",
+        S3Sgsn = 14 "s3-sgsn",
         N26Amf = 40 "n26-amf",
     }
 }
@@ -143,6 +151,9 @@ impl Interface {
 coded! {
     /// §8.4.
     Cause {
+        LocalDetach = 2 "local-detach",
+        CompleteDetach = 3 "complete-detach",
+        ImsiDetachOnly = 7 "imsi-detach-only",
         Accepted = 16 "request-accepted",
         PartlyAccepted = 17 "request-accepted-partially",
         ContextNotFound = 64 "context-not-found",
@@ -173,6 +184,8 @@ impl Elements {
         };
         let flags = [
             flag(self.operation_indication, OPERATION_INDICATION)
+                | flag(self.isr_supported, ISR_SUPPORTED)
+                | flag(self.isr_activated, ISR_ACTIVATED)
                 | flag(self.sgw_changed, SGW_CHANGE),
             flag(self.ue_validated, MS_VALIDATED)
                 | flag(self.unauthenticated_imsi, UNAUTHENTICATED_IMSI),
@@ -272,6 +285,8 @@ impl Elements {
             dedicated_bearer_ids: list.read_all(|tag| tag == DEDICATED_BEARER_ID, bearer_id)?,
             bearers: list.read_all(|tag| tag == BEARER_CONTEXT, Bearer::decode)?,
             operation_indication: flags[0] & OPERATION_INDICATION != 0,
+            isr_supported: flags[0] & ISR_SUPPORTED != 0,
+            isr_activated: flags[0] & ISR_ACTIVATED != 0,
             sgw_changed: flags[0] & SGW_CHANGE != 0,
             ue_validated: flags[1] & MS_VALIDATED != 0,
             guti: list

@@ -6,10 +6,12 @@ use super::list::{List, Tag, element};
 use super::{Bearer, Kind};
 use crate::DecodeError;
 use crate::identity::{Lai, Plmn, Tai};
+use crate::key::Key;
 use crate::octets::Reader;
 use crate::s1ap::{self, Target};
 
 const SET_UP_RAB: Tag = (93, 1);
+const UMTS_KEYS: Tag = (106, 0);
 const EUTRAN_CONTAINER: Tag = (118, 0);
 const UTRAN_CONTAINER: Tag = (118, 1);
 const S1AP_CAUSE: Tag = (119, 0);
@@ -40,6 +42,35 @@ pub struct Relocation {
     pub ranap_cause: Option<u16>,
     /// The bearers that an RNC has admitted. Those of an eNB are the message's `bearers`.
     pub set_up_rabs: Vec<Bearer>,
+    /// The MM context for an SGSN.
+    pub umts_keys: Option<UmtsKeys>,
+}
+
+/// An MM context of UMTS keys and no quintuplets (figure 8.38-4).
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[allow(missing_docs, reason = "fields are named after their elements")]
+pub struct UmtsKeys {
+    pub ksi: u8,
+    pub ck: Key<16>,
+    pub ik: Key<16>,
+}
+
+impl UmtsKeys {
+    fn encode(&self) -> Vec<u8> {
+        const SECURITY_MODE: u8 = 3 << 5;
+        // No capabilities, equipment identity, restriction or voice domain preference.
+        const NOTHING_MORE: [u8; 5] = [0; 5];
+        let header = [SECURITY_MODE | self.ksi & 7, 0, 0];
+        [&header[..], &self.ck.0, &self.ik.0, &NOTHING_MORE].concat()
+    }
+
+    fn decode(value: &mut Reader) -> Result<Self, DecodeError> {
+        Ok(Self {
+            ksi: value.array::<3>("MM context")?[0] & 7,
+            ck: Key(value.array("MM context")?),
+            ik: Key(value.array("MM context")?),
+        })
+    }
 }
 
 impl Relocation {
@@ -50,6 +81,7 @@ impl Relocation {
         let rab = |bearer: &Bearer| element(SET_UP_RAB, Some(bearer.encode(kind)));
         [
             self.set_up_rabs.iter().flat_map(rab).collect(),
+            element(UMTS_KEYS, self.umts_keys.as_ref().map(UmtsKeys::encode)),
             element(EUTRAN_CONTAINER, container(EUTRAN, &self.eutran_container)),
             element(UTRAN_CONTAINER, container(UTRAN, &self.utran_container)),
             element(TARGET, self.target.map(encode_target)),
@@ -72,6 +104,7 @@ impl Relocation {
                 value.u8("F-Cause")?;
                 value.u16("F-Cause")
             })?,
+            umts_keys: list.read(UMTS_KEYS, UmtsKeys::decode)?,
             set_up_rabs: list.read_all(|tag| tag == SET_UP_RAB, Bearer::decode)?,
         })
     }

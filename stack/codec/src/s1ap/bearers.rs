@@ -5,10 +5,29 @@ use oxirush_s1ap::{Error, build_s1ap_ie, ie};
 
 use super::{BearerSetUp, BearerToSetUp, BitRates};
 use crate::DecodeError;
-use crate::gtpu::Endpoint;
+use crate::gtpu::{Endpoint, Teid};
 use crate::qos::Qos;
 
 type Field = ProtocolIEField<'static>;
+
+const CORRELATION_ID: u16 = 156;
+
+fn extensions(bearer: &BearerToSetUp) -> Option<ProtocolExtensionContainer<'static>> {
+    let octets = bearer.correlation_id?.0.to_be_bytes().to_vec().into();
+    let field = ProtocolExtensionField::new(CORRELATION_ID, Criticality::ignore, octets);
+    Some(ProtocolExtensionContainer(vec![field]))
+}
+
+fn correlation_id(extensions: &Option<ProtocolExtensionContainer>) -> Option<Teid> {
+    let field = extensions
+        .as_ref()?
+        .0
+        .iter()
+        .find(|field| field.id.0 == CORRELATION_ID)?;
+    Some(Teid(u32::from_be_bytes(
+        field.extension_value.as_slice().try_into().ok()?,
+    )))
+}
 
 /// The items of a list.
 pub(super) fn list<T>(
@@ -20,15 +39,17 @@ pub(super) fn list<T>(
 
 pub(super) fn to_set_up_with_context(bearer: BearerToSetUp) -> Result<Field, Error> {
     let (id, (address, teid)) = (ERABID(bearer.id.into()), bearer.gateway.to_asn());
+    let extensions = extensions(&bearer);
     let (qos, nas) = (encode_qos(bearer.qos), bearer.nas.map(NASPDU::from));
-    let item = ERABToBeSetupItemCtxtSUReq::new(id, qos, address, teid, nas, None);
+    let item = ERABToBeSetupItemCtxtSUReq::new(id, qos, address, teid, nas, extensions);
     build_s1ap_ie!(REJECT E_RABToBeSetupItemCtxtSUReq(item))
 }
 
 pub(super) fn to_set_up(bearer: BearerToSetUp) -> Result<Field, Error> {
     let (id, (address, teid)) = (ERABID(bearer.id.into()), bearer.gateway.to_asn());
+    let extensions = extensions(&bearer);
     let (qos, nas) = (encode_qos(bearer.qos), bearer.nas.unwrap_or_default());
-    let item = ERABToBeSetupItemBearerSUReq::new(id, qos, address, teid, nas.into(), None);
+    let item = ERABToBeSetupItemBearerSUReq::new(id, qos, address, teid, nas.into(), extensions);
     build_s1ap_ie!(REJECT E_RABToBeSetupItemBearerSUReq(item))
 }
 
@@ -109,6 +130,7 @@ pub(super) fn read_to_set_up(pdu: &S1AP_PDU) -> Result<Vec<BearerToSetUp>, Decod
                     id: identity(&item.e_rab_id)?,
                     qos: decode_qos(&item.e_rab_level_qos_parameters),
                     gateway: Endpoint::from_asn(&item.transport_layer_address, &item.gtp_teid)?,
+                    correlation_id: correlation_id(&item.ie_extensions),
                     nas: Option::<NASPDU>::from(item.nas_pdu).map(|nas| nas.0.into_vec()),
                 })
             })
@@ -127,6 +149,7 @@ pub(super) fn read_to_admit(pdu: &S1AP_PDU) -> Result<Vec<BearerToSetUp>, Decode
             qos: decode_qos(&item.e_rab_level_qos_parameters),
             gateway: Endpoint::from_asn(&item.transport_layer_address, &item.gtp_teid)?,
             nas: None,
+            correlation_id: None,
         })
     });
     bearers.collect()

@@ -4,6 +4,7 @@ use oxirush_s1ap::s1ap::S1AP_PDU;
 
 use super::proposal;
 use crate::application_protocol::describe_tree;
+use crate::ranap::{CsfbInformation, SourceToTarget};
 use crate::{DecodeError, Description, Dissector, FieldKind, MessageKind, Values};
 
 const CAUSE: FieldKind = FieldKind("cause", Values::Text);
@@ -22,6 +23,7 @@ const FALLBACK: &[FieldKind] = &[
         Values::OneOf(&["no-restriction", "restriction"]),
     ),
     FieldKind("registered_lai", Values::Presence),
+    FieldKind("correlation_id", Values::Text),
 ];
 const HANDOVER_TYPE: FieldKind = FieldKind(
     "handover_type",
@@ -111,7 +113,11 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "Handover Required",
             "TS 36.413 §9.1.5.1",
-            &[HANDOVER_TYPE, CAUSE],
+            &[
+                HANDOVER_TYPE,
+                CAUSE,
+                FieldKind("csfb_information", Values::OneOf(CsfbInformation::NAMES)),
+            ],
         ),
         MessageKind::new("Handover Command", "TS 36.413 §9.1.5.2", &[HANDOVER_TYPE]),
         MessageKind::new(
@@ -158,5 +164,25 @@ fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
     if proposal::is_in(&pdu) {
         description.fields["cs_fallback_indicator"] = proposal::NAME.into();
     }
+    if let Some(information) = csfb_information(bytes) {
+        description.fields["csfb_information"] = information.to_string().into();
+    }
     Ok(description)
+}
+
+/// What a Handover Required tells an RNC of a CS fallback.
+fn csfb_information(bytes: &[u8]) -> Option<CsfbInformation> {
+    use super::{Handover, HandoverType, Message};
+    const HANDOVER_REQUIRED: [u8; 2] = [0, 0];
+    let message = bytes
+        .starts_with(&HANDOVER_REQUIRED)
+        .then(|| Message::decode(bytes));
+    match message?.ok()? {
+        Message::Handover(Handover::Required {
+            kind: HandoverType::LteToUtran,
+            container,
+            ..
+        }) => SourceToTarget::decode(&container).ok()?.csfb_information,
+        _ => None,
+    }
 }

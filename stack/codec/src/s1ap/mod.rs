@@ -247,6 +247,8 @@ pub struct BearerToSetUp {
     pub gateway: Endpoint,
     /// A NAS message to deliver with the radio bearer.
     pub nas: Option<Vec<u8>>,
+    /// The local gateway's tunnel, if the bearer is one of local IP access (§9.2.1.80).
+    pub correlation_id: Option<crate::gtpu::Teid>,
 }
 
 /// An E-RAB that the eNB has set up.

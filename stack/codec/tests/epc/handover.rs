@@ -104,6 +104,7 @@ pub fn s1ap_cases() -> Vec<Case> {
         cause: Cause::HandoverDesirableForRadioReason,
         maximum_bit_rate: RATES,
         bearers: vec![s1ap::BearerToSetUp {
+            correlation_id: None,
             id: 7,
             qos: VOICE,
             gateway: TUNNEL,

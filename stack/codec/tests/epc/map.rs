@@ -1,4 +1,6 @@
 use mayday_codec::diameter::Resynchronization;
+use mayday_codec::gad::{Point, Ring};
+use mayday_codec::identity::Party;
 use mayday_codec::key::Key;
 use mayday_codec::map::{MapError, Message, Operation, Quintuplet, Teleservice, Transaction};
 
@@ -143,6 +145,38 @@ fn wireshark_reads_every_message() {
                 "autn: 0505",
             ],
         ),
+        case(
+            begin(6),
+            SendRoutingInfoForLcs { gmlc_number: number("15550400"), target: Party::Msisdn(number("15550123")) },
+            "Send Routing Info For LCS",
+            &["sendRoutingInfoForLCS", "locationSvcGatewayContext-v3", "15550400", "15550123"],
+        ),
+        case(
+            end(6),
+            SendRoutingInfoForLcsResult { target: Party::Imsi(imsi()), msc_number: number("15550100") },
+            "Send Routing Info For LCS Result",
+            &["targetMS: imsi", "networkNode-Number", "15550100"],
+        ),
+        case(end(6), RoutingError { error: MapError::AbsentSubscriber }, "Return Error", &["absentSubscriber"]),
+        case(
+            begin(7),
+            ProvideSubscriberLocation { gmlc_number: number("15550400"), imsi: imsi() },
+            "Provide Subscriber Location",
+            &["locationSvcEnquiryContext-v3", "currentLocation", "emergencyServices", "privacyOverride"],
+        ),
+        case(
+            end(7),
+            ProvideSubscriberLocationResult {
+                position: Ring {
+                    centre: Point { latitude: -22.5, longitude: -45.0 },
+                    inner_radius_m: 1000,
+                    outer_radius_m: 1057,
+                },
+            },
+            "Provide Subscriber Location Result",
+            &["Ellipsoid Arc", "-22.50000", "-45.0000", "Inner radius: 200", "Uncertainty radius: 20", "Included angle: 179"],
+        ),
+        case(end(7), LocationError { error: MapError::PositionMethodFailure }, "Return Error", &["positionMethodFailure"]),
     ];
     judge(Layer::Map, "sccp", &cases, |bytes| {
         drop(Message::decode(bytes))

@@ -54,6 +54,7 @@ fn wireshark_reads_every_message() {
             downlink: 100_000_000,
         },
         bearers: vec![BearerToSetUp {
+            correlation_id: None,
             id: 5,
             qos: Qos::ordinary(9, 8),
             gateway: tunnel,
@@ -161,6 +162,7 @@ fn wireshark_reads_every_message() {
             ERabSetupRequest {
                 ids,
                 bearers: vec![BearerToSetUp {
+                    correlation_id: None,
                     id: 7,
                     qos: VOICE,
                     gateway: tunnel,

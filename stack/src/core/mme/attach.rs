@@ -157,6 +157,7 @@ pub fn register(
         sessions,
         association: None,
         awaits_sgs_null: false,
+        isr: None,
     }
 }
 

@@ -44,6 +44,7 @@ fn plan(sessions: &mut Sessions, request: &Elements) -> Option<(Bearer, u8, Esm)
     let asked = request.bearers.first()?;
     let linked_bearer = sessions.find(request.bearer_id?)?.default_bearer();
     let bearer = Bearer {
+        is_local: false,
         id: sessions.free_bearer()?,
         qos: asked.qos?,
         tft: asked.tft.clone(),

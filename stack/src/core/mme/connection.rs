@@ -79,6 +79,7 @@ pub enum Request {
     Ue(Box<Uplink>),
     Gateway(Box<gtpv2::Message>),
     Peer(Box<FromPeer>),
+    Handover(Box<s1ap::Handover>),
 }
 
 enum Event {
@@ -278,8 +279,14 @@ impl Ue {
             {
                 return Ok(Request::Gateway(request));
             }
-            if let Event::Nas(uplink) = self.next().await? {
-                return Ok(Request::Ue(uplink));
+            match self.next().await? {
+                Event::Nas(uplink) => return Ok(Request::Ue(uplink)),
+                Event::S1(message) => {
+                    if let s1ap::Message::Handover(handover) = *message {
+                        return Ok(Request::Handover(Box::new(handover)));
+                    }
+                }
+                _ => {}
             }
         }
     }

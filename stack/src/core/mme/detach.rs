@@ -1,5 +1,6 @@
 //! UE-initiated detach (TS 23.401 §5.3.8.2, TS 23.272 §5.3.1, TS 24.301 §5.5.2.2).
 
+use mayday_codec::gtpv2;
 use mayday_codec::nas::{DetachType, Message};
 use mayday_codec::s1ap::Cause;
 
@@ -18,7 +19,8 @@ pub async fn run(
         if let Some(registered) = registration {
             sgs::detach(ue, registered, from);
         }
-        if let Some(registered) = registration.take_if(|_| from != DetachType::Imsi) {
+        if let Some(mut registered) = registration.take_if(|_| from != DetachType::Imsi) {
+            super::ps_handover::end_isr(ue, &mut registered, gtpv2::Cause::CompleteDetach);
             registered.sessions.delete(&ue.mme).await;
         }
     }

@@ -30,6 +30,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
             s6a: Peer::new(s6a.sender()),
             s11: Peer::new(s11.sender()),
             n26: Peer::new(s11.sender()),
+            s3: Peer::new(s11.sender()),
             sgs: Peer::new(sgs.sender()),
             last_request: Cell::new(0),
         },
@@ -88,6 +89,9 @@ fn take_sgs(mme: &Mme, pdu: sgsap::Pdu) {
 fn take_gtp(mme: &Mme, from: SocketAddrV4, message: gtpv2::Message) {
     let directory = mme.directory.borrow();
     match message.kind {
+        _ if *from.ip() == crate::trace::Role::Sgsn.node().address() => {
+            return mme.peers.s3.deliver(&{ message.teid }, message);
+        }
         gtpv2::Kind::DownlinkDataNotification => {
             directory.deliver(message.teid, Input::DownlinkData)
         }

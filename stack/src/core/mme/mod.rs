@@ -19,6 +19,7 @@ mod paging;
 mod paging_load;
 mod pdn_connectivity;
 mod peers;
+mod ps_handover;
 mod registration;
 mod release;
 mod security_mode;

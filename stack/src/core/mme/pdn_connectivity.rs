@@ -152,6 +152,9 @@ pub async fn create(
             id,
             qos,
             tft: None,
+            is_local: ue.mme.config.policy.get().circuit.lipa
+                && subscribed.is_some()
+                && sessions.pdns.is_empty(),
             sgw: pgw,
             pgw,
         }],

@@ -1,4 +1,4 @@
-//! The MME's requests on S6a, S11, S10, N26 and SGs, each matched with its answer.
+//! The MME's requests on S6a, S11, S10, S3, N26 and SGs, each matched with its answer.
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -12,7 +12,7 @@ use tokio::sync::oneshot;
 
 use super::Mme;
 use crate::backhaul::{Sender, port};
-use crate::trace::Node;
+use crate::trace::{Node, Role};
 
 /// For the HSS and the S-GW. The backhaul loses nothing, so no request is repeated.
 const ANSWER_TIME: Duration = Duration::from_secs(3);
@@ -25,6 +25,8 @@ pub struct Peers {
     pub s11: Peer<u32, gtpv2::Elements>,
     /// And S10.
     pub n26: Peer<u32, gtpv2::Message>,
+    /// By context.
+    pub s3: Peer<Teid, gtpv2::Message>,
     pub sgs: Peer<Imsi, sgsap::Body>,
     pub last_request: Cell<u32>,
 }
@@ -147,6 +149,28 @@ impl Mme {
         self.tell_peer(old, &request);
         let answer = self.peers.n26.answer(sequence, ANSWER_TIME).await;
         self.note_silence(old, answer)
+    }
+
+    pub fn tell_sgsn(&self, kind: gtpv2::Kind, teid: Teid, elements: gtpv2::Elements) {
+        let sequence = self.next_request();
+        self.send_to_sgsn(&gtpv2::Message {
+            kind,
+            teid,
+            sequence,
+            elements,
+        });
+    }
+
+    /// A lab has one SGSN.
+    pub fn send_to_sgsn(&self, message: &gtpv2::Message) {
+        self.peers
+            .s3
+            .send(Role::Sgsn.node(), port::GTP_C, message.encode());
+    }
+
+    /// Its next message for this context.
+    pub async fn hear_sgsn(&self, context: Teid, limit: Duration) -> Option<gtpv2::Message> {
+        self.peers.s3.answer(context, limit).await
     }
 
     pub fn tell_vlr(&self, imsi: &Imsi, body: sgsap::Body) {

@@ -2,6 +2,7 @@
 
 use mayday_codec::algorithm::SecurityCapabilities;
 use mayday_codec::diameter::Subscription;
+use mayday_codec::gtpu::Teid;
 use mayday_codec::identity::{Guti, Imsi, Lai, Tai};
 use mayday_codec::nas::{Accept, Capabilities};
 use mayday_codec::s1ap::BitRates;
@@ -28,6 +29,8 @@ pub struct Registration {
     pub association: Option<Lai>,
     /// Whether that ends if the emergency fallback under way suspends the UE.
     pub awaits_sgs_null: bool,
+    /// The SGSN's name for the UE, while ISR keeps it registered there too.
+    pub isr: Option<Teid>,
 }
 
 impl Registration {

@@ -46,6 +46,8 @@ pub struct Bearer {
     pub sgw: Endpoint,
     /// Where the S-GW sends them.
     pub pgw: Endpoint,
+    /// Whether it is for local IP access, which cannot leave its HeNB (TS 23.401 §4.3.16).
+    pub is_local: bool,
 }
 
 impl Pdn {
@@ -67,6 +69,7 @@ impl Bearer {
             id: self.id,
             qos: self.qos,
             gateway: self.sgw,
+            correlation_id: self.is_local.then_some(self.pgw.teid),
             nas,
         }
     }
@@ -84,6 +87,10 @@ impl Sessions {
 
     pub fn has_only_emergency(&self) -> bool {
         self.pdns.iter().all(|pdn| pdn.is_emergency)
+    }
+
+    pub fn has_only_local_access(&self) -> bool {
+        self.pdns.iter().all(|pdn| pdn.bearers[0].is_local)
     }
 
     pub fn free_bearer(&self) -> Option<u8> {

@@ -181,9 +181,12 @@ async fn update_cs_domain(
 async fn confirm(ue: &mut Ue, registration: &Registration, accept: Accept) -> Result<(), Abort> {
     let (gives_guti, gives_tmsi) = (accept.guti.is_some(), sgs::gives_tmsi(&accept));
     let message = Message::TrackingAreaUpdateAccept {
-        update_result: accept
-            .lai
-            .map_or(UpdateResult::EpsOnly, |_| UpdateResult::Combined),
+        update_result: match (accept.lai, registration.isr) {
+            (None, None) => UpdateResult::EpsOnly,
+            (Some(_), None) => UpdateResult::Combined,
+            (None, Some(_)) => UpdateResult::EpsOnlyWithIsr,
+            (Some(_), Some(_)) => UpdateResult::CombinedWithIsr,
+        },
         accept,
         active_bearers: Some(registration.sessions.status()),
     };

@@ -126,6 +126,7 @@ fn pdn(connection: PdnConnection) -> Option<Pdn> {
     let bearer = |context: &gtpv2::Bearer| {
         let pgw = context.endpoint(Interface::S5uPgw)?;
         Some(Bearer {
+            is_local: false,
             id: context.id,
             qos: context.qos?,
             tft: context.tft.clone(),

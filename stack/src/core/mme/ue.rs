@@ -5,14 +5,15 @@ use std::convert::Infallible;
 
 use mayday_codec::gtpv2;
 use mayday_codec::nas::{EmmCause, Esm, EsmBody, EsmCause, Message};
-use mayday_codec::s1ap::Cause;
+use mayday_codec::s1ap::{Cause, Handover, Target};
 
 use super::connection::{Abort, Request, Ue, Uplink};
 use super::registration::Registration;
 use super::session::Sessions;
 use super::{
     arrival, attach, bearer_activation, bearer_deactivation, cs_fallback, departure, detach,
-    paging, pdn_connectivity, release, service_request, tracking_area_update, voice_hold,
+    paging, pdn_connectivity, ps_handover, release, service_request, tracking_area_update,
+    voice_hold,
 };
 
 /// Serves a UE from its first message until it is neither connected nor registered.
@@ -57,6 +58,7 @@ async fn serve_connection(
                 serve_gateway(ue, &mut registered.sessions, &request).await
             }
             (Request::Gateway(_), None) => Ok(()),
+            (Request::Handover(request), _) => serve_handover(ue, registration, *request).await,
             (Request::Peer(request), registered) => {
                 departure::serve(ue, registered.as_deref(), &request)
             }
@@ -146,6 +148,21 @@ async fn serve_esm(
             ue.send(&Message::Esm(Esm { body, ..request }));
             Ok(())
         }
+        _ => Ok(()),
+    }
+}
+
+async fn serve_handover(
+    ue: &mut Ue,
+    registration: &mut Option<Registration>,
+    request: Handover,
+) -> Result<(), Abort> {
+    match request {
+        Handover::Required {
+            target: target @ Target::Rnc { .. },
+            container,
+            ..
+        } => ps_handover::run(ue, registration, target, container).await,
         _ => Ok(()),
     }
 }

@@ -18,7 +18,8 @@ use super::identification::identify;
 use super::location::Enquiry;
 use super::paging::Waiting;
 use super::security::{self, Doubt};
-use super::{call, location_update, paging, service_request};
+use super::{call, iu, location_update, paging, service_request};
+use crate::backhaul::port;
 
 /// How long a mobile or its BSS may take to answer: T3250, T3255 and T3270 of TS 24.008.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(12);
@@ -256,6 +257,10 @@ impl Connection {
     }
 
     fn ask_position(&mut self, enquiry: Enquiry) {
+        if self.is_on_3g() {
+            let _ = enquiry.send(None);
+            return;
+        }
         self.unanswered.push_back(enquiry);
         self.send_to_bss(Bssmap::PerformLocationRequest {});
     }
@@ -334,6 +339,14 @@ impl Connection {
     }
 
     fn send_sccp(&self, message: Sccp) {
-        self.msc.a_interface.send(self.bss, message.encode());
+        if !self.is_on_3g() {
+            self.msc.a_interface.send(self.bss, message.encode());
+        } else if let Some(message) = message.translate(iu::to_rnc) {
+            self.msc.iu.send(self.bss, message.encode());
+        }
+    }
+
+    pub fn is_on_3g(&self) -> bool {
+        self.bss.port() == port::RANAP
     }
 }

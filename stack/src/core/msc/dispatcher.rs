@@ -1,18 +1,19 @@
 //! Hands each message that reaches the MSC to its procedure.
 
 use std::cell::RefCell;
+use std::net::SocketAddrV4;
 use std::rc::Rc;
 
 use mayday_codec::bssap::{Bssap, Bssmap, Sccp};
 use mayday_codec::map::{Operation, Transaction};
-use mayday_codec::{DecodeError, Layer, isup, map, sgsap};
+use mayday_codec::{DecodeError, Layer, isup, map, ranap, sgsap};
 use tokio::task::spawn_local;
 
 use super::exchange::{Msc, Routes};
 use super::queue::Queue;
 use super::register::Register;
 use super::trunk::Circuit;
-use super::{Config, Restart, connection, location, paging, restart, sgs};
+use super::{Config, Restart, connection, iu, location, paging, restart, sgs};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::rng;
 use crate::sap::{self, SapSender};
@@ -20,6 +21,7 @@ use crate::sap::{self, SapSender};
 pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
     let (switch, mut restarts) = sap::pair::<Restart, ()>();
     let mut a_interface = backhaul.bind(config.node, port::BSSAP, Layer::Bssap);
+    let mut iu = backhaul.bind(config.node, port::RANAP, Layer::Ranap);
     let mut sgs = backhaul.bind(config.node, port::SGSAP, Layer::Sgsap);
     let mut map = backhaul.bind(config.node, port::MAP, Layer::Map);
     let mut isup = backhaul.bind(config.node, port::ISUP, Layer::Isup);
@@ -30,6 +32,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
         config,
         backhaul: backhaul.clone(),
         a_interface: a_interface.sender(),
+        iu: iu.sender(),
         sgs: sgs.sender(),
         map: map.sender(),
         isup: isup.sender(),
@@ -46,7 +49,8 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
         loop {
             let outcome = tokio::select! {
                 biased;
-                datagram = a_interface.recv() => from_bss(&msc, datagram),
+                datagram = a_interface.recv() => Sccp::decode(&datagram.bytes).map(|it| from_bss(&msc, datagram.from, it)),
+                datagram = iu.recv() => from_rnc(&msc, datagram),
                 datagram = sgs.recv() => from_mme(&msc, datagram),
                 datagram = map.recv() => from_map(&msc, datagram),
                 datagram = isup.recv() => from_trunk(&msc, datagram),
@@ -63,8 +67,15 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
     switch.sender()
 }
 
-fn from_bss(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
-    match Sccp::decode(&bytes)? {
+fn from_rnc(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {
+    if let Some(message) = ranap::Sccp::decode(&bytes)?.translate(iu::from_rnc) {
+        from_bss(msc, from, message);
+    }
+    Ok(())
+}
+
+fn from_bss(msc: &Rc<Msc>, from: SocketAddrV4, message: Sccp) {
+    match message {
         Sccp::ConnectionRequest {
             source,
             data: Bssap::Management(Bssmap::CompleteLayer3Information { lai, layer_3, .. }),
@@ -85,7 +96,6 @@ fn from_bss(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), Dec
         }
         _ => {}
     }
-    Ok(())
 }
 
 fn from_mme(msc: &Rc<Msc>, Datagram { from, bytes }: Datagram) -> Result<(), DecodeError> {

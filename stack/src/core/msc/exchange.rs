@@ -23,6 +23,7 @@ pub struct Msc {
     pub backhaul: Backhaul,
     pub register: RefCell<Register>,
     pub a_interface: Sender,
+    pub iu: Sender,
     pub sgs: Sender,
     pub map: Sender,
     pub isup: Sender,

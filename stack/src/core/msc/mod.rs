@@ -4,6 +4,7 @@
 //! MME --SGsAP--+           +--MAP-------- HLR, GMLC
 //!              MSC and VLR
 //! BSS --BSSAP--+           +--ISUP, RTP-- PSAP
+//! RNC --RANAP--+
 //! ```
 //!
 //! Each SCCP connection has a task. Whatever is dialled, the only trunk leads to the PSAP.
@@ -14,6 +15,7 @@ mod dispatcher;
 mod exchange;
 mod hlr_update;
 mod identification;
+mod iu;
 mod lauless_call;
 mod location;
 mod location_update;
@@ -57,7 +59,7 @@ pub struct Config {
 #[derive(Debug, Clone, Copy)]
 pub struct Restart;
 
-/// Starts an MSC on the ports of BSSAP, SGsAP, MAP and ISUP.
+/// Starts an MSC on the ports of BSSAP, RANAP, SGsAP, MAP and ISUP.
 pub fn spawn(config: Config, backhaul: &Backhaul) -> SapSender<Restart> {
     dispatcher::spawn(config, backhaul)
 }

@@ -50,7 +50,7 @@ pub async fn start(
     };
     connection.authenticated = Some(imsi.clone());
     match policy.gsm_ciphering {
-        _ if connection.is_ciphered => Ok(Ok(())),
+        _ if connection.is_ciphered || connection.is_on_3g() => Ok(Ok(())),
         A5::Off => Ok(Ok(())),
         strongest => cipher(connection, strongest, kc).await,
     }

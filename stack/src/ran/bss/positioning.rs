@@ -1,5 +1,5 @@
-//! A position from the cell and the timing advance, by an SMLC inside the BSS (TS 43.059 §4.2.1,
-//! §9.3; TS 48.008 §3.1.25).
+//! A position from the cell and the timing advance, by an SMLC inside the BSS
+//! (TS 23.271 §9.1.2.2; TS 48.008 §3.2.1.72).
 
 use mayday_codec::bssap::Bssmap;
 use mayday_codec::gad::Ring;

@@ -33,6 +33,7 @@ fn null_integrity_is_for_emergency_bearers_in_a_cell_that_offers_them() {
     use mayday_codec::gtpu::{Endpoint, Teid};
 
     let bearer = |qos| BearerToSetUp {
+        correlation_id: None,
         id: 5,
         qos,
         gateway: Endpoint {

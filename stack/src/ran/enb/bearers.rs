@@ -19,6 +19,8 @@ pub struct Bearer {
     pub radio: DataBearer,
     /// Where its uplink goes.
     pub gateway: Endpoint,
+    /// Whether it is for local IP access.
+    pub is_local: bool,
 }
 
 /// Sets up those of the bearers for which there is room, with their NAS messages.
@@ -58,7 +60,14 @@ fn admit(ue: &mut Connection, bearer: &BearerToSetUp) -> Option<DataBearer> {
         qci: bearer.qos.qci,
     };
     let gateway = bearer.gateway;
-    ue.bearers.insert(bearer.id, Bearer { radio, gateway });
+    ue.bearers.insert(
+        bearer.id,
+        Bearer {
+            radio,
+            gateway,
+            is_local: bearer.correlation_id.is_some(),
+        },
+    );
     Some(radio)
 }
 

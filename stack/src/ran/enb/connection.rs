@@ -93,8 +93,10 @@ pub enum End {
     Local(Cause),
     /// This release sends the UE elsewhere, and the MME is given this cause.
     Redirect(ConnectionRelease, Cause),
-    /// The UE has been ordered to a GSM cell, and needs no release.
-    CellChange,
+    /// The UE has been ordered to another cell, and needs no release. The MME is given this cause.
+    Left(Cause),
+    /// It has arrived there, and the MME has said so.
+    HandedOver,
     /// The MME ordered it.
     Commanded,
 }

@@ -4,9 +4,9 @@ use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{Cause, CsFallback, CsFallbackIndicator, Message, UeIds};
 
 use super::connection::{Connection, End};
-use super::measurement;
 use super::system_information::geran_carriers;
 use super::target::{GeranCell, Target, UtranCell};
+use super::{measurement, ps_handover};
 use crate::link::lte::geran_carrier;
 
 /// T304 in milliseconds, and what is added for a UE that must first read the BCCH once round.
@@ -50,7 +50,7 @@ pub fn accept(ue: &Connection, order: CsFallback) -> Result<Fallback, Refusal> {
 pub async fn run(ue: &mut Connection, fallback: Fallback) -> Result<(), End> {
     match fallback.target {
         Target::Geran(cells) => to_geran(ue, cells).await,
-        Target::Utran(cell) => Err(redirect_to_utran(fallback.order, cell)),
+        Target::Utran(cell) => to_utran(ue, fallback.order, cell).await,
     }
 }
 
@@ -119,7 +119,7 @@ fn order_cell_change(ue: &mut Connection, cell: &GeranCell) -> End {
         non_critical_extension: None,
     });
     ue.send(DlDcch::MobilityFromEutraCommand(command));
-    End::CellChange
+    End::Left(Cause::UeNotAvailableForPsService)
 }
 
 fn redirect_to_geran(cells: &[GeranCell]) -> End {
@@ -136,6 +136,18 @@ fn redirect_to_geran(cells: &[GeranCell]) -> End {
     let release = ConnectionRelease::new(ReleaseCause::Other, carriers, cells);
     // The GSM cell has no dual transfer mode, so the MME is to suspend the bearers.
     End::Redirect(release, Cause::UeNotAvailableForPsService)
+}
+
+/// A target that refuses the handover would refuse the UE too, so GSM is then the better choice.
+async fn to_utran(ue: &mut Connection, order: CsFallback, cell: UtranCell) -> Result<(), End> {
+    if ps_handover::is_chosen(ue, order.indicator) {
+        ps_handover::run(ue, order.indicator, cell).await?;
+        let cells = ue.enb.config.geran.clone();
+        if !cells.is_empty() {
+            return to_geran(ue, cells).await;
+        }
+    }
+    Err(redirect_to_utran(order, cell))
 }
 
 fn redirect_to_utran(order: CsFallback, cell: UtranCell) -> End {

@@ -9,6 +9,7 @@ mod cs_fallback;
 mod dispatcher;
 mod establishment;
 mod measurement;
+mod ps_handover;
 pub(crate) mod radio_config;
 mod reestablishment;
 mod release;
@@ -23,13 +24,14 @@ use mayday_codec::identity::{Ecgi, Tai};
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::{Bandwidth, Cell, Pci, PhichResource};
 
+pub use self::ps_handover::PsHandover;
+pub use self::target::{GeranCell, Preference, TargetPolicy, UtranCell};
 use crate::backhaul::Backhaul;
 use crate::link::lte::CellConfig;
 use crate::link::lte::mac::enb::Mac;
 use crate::security::{Ciphering, Integrity};
 use crate::trace::Node;
 pub use access_control::{Access, AccessControl};
-pub use target::{GeranCell, Preference, TargetPolicy, UtranCell};
 
 /// How the eNB goes about a CS fallback.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -42,6 +44,10 @@ pub struct FallbackPolicy {
     pub sends_system_information: bool,
     /// Whether it goes by a cell change order, and not by a release.
     pub orders_cell_change: bool,
+    /// Which calls go to 3G by handover.
+    pub ps_handover: PsHandover,
+    /// Whether even a UE with only local IP access does.
+    pub overlooks_local_access: bool,
 }
 
 /// What an operator decides of an eNB.

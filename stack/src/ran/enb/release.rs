@@ -23,9 +23,13 @@ pub async fn run(mut ue: Connection, end: End) {
             release_radio(&mut ue, plain);
             is_commanded
         }
-        End::CellChange => {
+        End::HandedOver => {
             ue.enb.mac.send(Request::Remove(ue.rnti));
-            ask_mme(&mut ue, Cause::UeNotAvailableForPsService).await
+            true
+        }
+        End::Left(cause) => {
+            ue.enb.mac.send(Request::Remove(ue.rnti));
+            ask_mme(&mut ue, cause).await
         }
         End::Redirect(release, cause) => {
             release_radio(&mut ue, release);

@@ -23,6 +23,10 @@ pub struct GeranCell {
 pub struct UtranCell {
     /// Its downlink carrier.
     pub uarfcn: u16,
+    /// Its RNC.
+    pub rnc_id: u16,
+    /// Its routing area code.
+    pub rac: u8,
     /// Its location area.
     pub lai: Lai,
 }
@@ -113,6 +117,8 @@ mod tests {
 
     const UTRAN: UtranCell = UtranCell {
         uarfcn: 10_700,
+        rnc_id: 1,
+        rac: 1,
         lai: area(9),
     };
 

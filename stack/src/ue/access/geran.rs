@@ -1,4 +1,4 @@
-//! What the GSM side of the UE (RR, MM and CC) offers its top level.
+//! What the GSM side of the UE (RR, MM and CC) offers its top level. It makes the calls on 3G too.
 
 use std::time::Duration;
 
@@ -37,6 +37,31 @@ pub struct Call {
     pub registration: Option<CsRegistration>,
     /// The EPS registration to suspend during the call (TS 23.272 §6.3).
     pub suspend: Option<Guti>,
+    /// How the UE stands with an SGSN.
+    pub packet: PacketState,
+}
+
+/// What a UE's stay on 3G has made of its registration for packets (TS 23.401 §4.3.5.6).
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum PacketState {
+    /// It is registered at its MME alone.
+    #[default]
+    Eps,
+    /// At an SGSN too, under this P-TMSI.
+    Isr(Tmsi),
+    /// At the SGSN alone, whose P-TMSI maps to this GUTI.
+    Moved(Guti),
+    /// The SGSN has detached it from the CS domain, which has ended ISR.
+    ImsiDetached,
+}
+
+/// How an LTE cell sends a UE to 3G.
+#[derive(Debug, Clone, PartialEq)]
+pub enum ToUtran {
+    /// To this carrier.
+    Redirect(u16),
+    /// With the target's command.
+    Handover(Vec<u8>),
 }
 
 /// What an LTE cell says of GSM. By default, nothing.
@@ -48,6 +73,8 @@ pub struct Redirection {
     pub cells: Vec<KnownCell>,
     /// With this it is a cell change order: only the described cell will do, and within this time.
     pub t304: Option<Duration>,
+    /// With this, 3G is tried first.
+    pub utran: Option<ToUtran>,
 }
 
 /// A GSM cell that an LTE cell has described.
@@ -102,6 +129,10 @@ pub struct Visit {
     pub registration: Option<CsRegistration>,
     /// The location area of the cell, if one was found.
     pub area: Option<Lai>,
+    /// Whether that was a 3G cell, where nothing is suspended.
+    pub was_on_3g: bool,
+    /// How the UE now stands with an SGSN.
+    pub packet: PacketState,
     /// LTE carriers that the Channel Release or the cell's broadcast named.
     pub return_to: Vec<Earfcn>,
 }

@@ -5,7 +5,9 @@ use mayday_codec::nas::UpdateType;
 use tokio::time::{Instant, sleep_until};
 
 use super::cell_change;
-use crate::ue::access::geran::{Call, Destination, Geran, Indication, Redirection, Request, Visit};
+use crate::ue::access::geran::{
+    Call, Destination, Geran, Indication, PacketState, Redirection, Request, Visit,
+};
 use crate::ue::emm::{Emm, Failure, service_request};
 use crate::ue::handset::SwitchedOff;
 
@@ -20,26 +22,35 @@ pub async fn run(
     };
     let mut visit = Visit {
         registration: emm.cs_registration,
+        packet: emm.packet,
         ..Visit::default()
     };
     // The user may have hung up meanwhile.
     if emm.user.wants_call() {
         visit = talk(emm, geran, destination, redirection).await?;
     }
-    emm.require_update(update_after(emm, &visit));
+    if let Some(update_type) = update_after(emm, &visit) {
+        emm.require_update(update_type);
+    }
+    emm.take_packet_state(visit.packet);
     emm.cs_registration = visit.registration;
     emm.select_cell(visit.return_to);
     Ok(())
 }
 
 /// The suspension calls for an update. A location update, or a call in another location area with
-/// none, calls for an IMSI attach with it (TS 24.301 §5.5.3.3.2 c, d, t).
-fn update_after(emm: &Emm, visit: &Visit) -> UpdateType {
+/// none, calls for an IMSI attach with it (TS 24.301 §5.5.3.3.2 c, d, t). ISR spares the UE the
+/// update that a stay on 3G would bring.
+fn update_after(emm: &Emm, visit: &Visit) -> Option<UpdateType> {
     let [before, now] = [emm.cs_registration, visit.registration].map(|it| it.map(|it| it.lai));
     let has_strayed = visit.area.is_some_and(|area| Some(area) != now);
-    match now != before || (has_strayed && !emm.config.habits.skips_imsi_attach) {
-        true => UpdateType::CombinedWithImsiAttach,
-        false => UpdateType::Combined,
+    let is_detached = now != before || visit.packet == PacketState::ImsiDetached;
+    match visit.packet {
+        _ if is_detached || (has_strayed && !emm.config.habits.skips_imsi_attach) => {
+            Some(UpdateType::CombinedWithImsiAttach)
+        }
+        PacketState::Isr(_) if visit.was_on_3g => None,
+        _ => Some(UpdateType::Combined),
     }
 }
 
@@ -84,6 +95,7 @@ pub async fn talk(
         imsi: emm.config.imsi.clone(),
         imei: emm.config.sent_imei(),
         registration: emm.cs_registration,
+        packet: emm.packet,
         suspend: emm.registration.as_ref().and(emm.guti),
     };
     cell_change::start_call(emm, geran, call).await?;

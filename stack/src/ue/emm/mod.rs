@@ -27,7 +27,7 @@ use self::limited_service::Bars;
 use self::security::Security;
 use super::Config;
 use super::access::eutra::{Eutra, Request};
-use super::access::geran::CsRegistration;
+use super::access::geran::{CsRegistration, PacketState};
 use super::esm::Sessions;
 use super::handset::SwitchedOff;
 use super::user::User;
@@ -96,6 +96,7 @@ pub struct Emm {
     pub guti: Option<Guti>,
     pub registration: Option<Registration>,
     pub cs_registration: Option<CsRegistration>,
+    pub packet: PacketState,
     pub emergency_numbers: Vec<EmergencyNumber>,
     pub sessions: Sessions,
     /// From dialling an emergency call over the IMS until it is over.
@@ -160,6 +161,7 @@ impl Emm {
             bars: Bars::default(),
             registration: None,
             cs_registration: None,
+            packet: PacketState::Eps,
             emergency_numbers: Vec::new(),
             sessions: Sessions::default(),
             is_in_emergency: false,
@@ -188,6 +190,16 @@ impl Emm {
         self.eutra.send(Request::Deactivate);
         (self.cell, self.is_paged) = (None, false);
         self.enter_idle();
+    }
+
+    /// Back from 3G, a UE that has moved to the SGSN names itself as that did (TS 24.301 §5.5.3.2.2).
+    pub fn take_packet_state(&mut self, state: PacketState) {
+        self.packet = PacketState::Eps;
+        match state {
+            PacketState::Isr(_) => self.packet = state,
+            PacketState::Moved(guti) => self.guti = Some(guti),
+            PacketState::Eps | PacketState::ImsiDetached => {}
+        }
     }
 
     pub fn require_update(&mut self, update_type: UpdateType) {
@@ -275,6 +287,7 @@ impl Emm {
     }
 
     fn deregister(&mut self) {
+        self.packet = PacketState::Eps;
         self.registration = None;
         self.keep_bearers(0);
         // The null context ends with the emergency attach (§4.4.2.1).

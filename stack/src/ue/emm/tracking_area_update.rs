@@ -1,11 +1,12 @@
 //! Tracking area updates at the UE (TS 24.301 §5.5.3).
 
 use mayday_codec::gsm::MobileIdentity;
-use mayday_codec::nas::{CircuitInfo, Message, UpdateRequest, UpdateType};
+use mayday_codec::nas::{CircuitInfo, Message, UpdateRequest, UpdateResult, UpdateType};
 
 use super::connection::{Event, Timer};
 use super::{Emm, Failure, Link, capabilities, service_request};
 use crate::ue::access::eutra::EstablishmentCause;
+use crate::ue::access::geran::PacketState;
 
 const T3430: Timer = Timer("T3430", 15);
 
@@ -39,13 +40,19 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
             Message::TrackingAreaUpdateAccept {
                 accept,
                 active_bearers,
-                ..
-            } => Some((accept.clone(), *active_bearers)),
+                update_result,
+            } => Some((accept.clone(), *active_bearers, *update_result)),
             _ => None,
         },
         _ => None,
     });
-    let (accept, active_bearers) = answer.await?;
+    let (accept, active_bearers, result) = answer.await?;
+    if !matches!(
+        result,
+        UpdateResult::EpsOnlyWithIsr | UpdateResult::CombinedWithIsr
+    ) {
+        emm.packet = PacketState::Eps;
+    }
     emm.keep_bearers(active_bearers.unwrap_or(u16::MAX));
     emm.take_accept(&accept);
     // A periodic update too reaches a VLR that has restarted (TS 29.118 §5.7.3.1).

@@ -89,7 +89,7 @@ pub async fn establish(connection: &mut Connection<'_>, opening: Opening) -> Res
     if opening == Opening::Update {
         let update = timeout(T3210, complete_update(connection)).await;
         update.map_err(|_| Failure::Expired("T3210"))??;
-        let request = service_request(connection.area(), connection.call, connection.classmark());
+        let request = service_request(connection.area, connection.call, connection.classmark);
         connection.send(Message::Mm(request));
     }
     let service = timeout(T3230, await_service(connection)).await;

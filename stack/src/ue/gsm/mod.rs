@@ -4,10 +4,12 @@
 
 mod call_control;
 mod cell_selection;
+mod channel;
 mod common_procedures;
 mod connection;
 mod mobility;
 mod random_access;
+mod utran;
 
 use mayday_phy::carrier::Arfcn;
 use tokio::sync::watch;
@@ -17,12 +19,14 @@ use super::access::geran::{Call, Geran, Indication, Request, Visit};
 use super::usim::Usim;
 use crate::link::gsm::MobileLink;
 use crate::link::gsm::mobile::{self, Resources};
+use crate::link::ideal;
 use crate::runtime::{self, Rng};
 use crate::sap::{self, Sap, SapSender};
 use crate::speech::{Audio, Recordings};
 use crate::trace::{Node, Trace};
 use cell_selection::Cell;
-use connection::Connection;
+use channel::Channel;
+use connection::{Bearer, Connection};
 use mobility::Opening;
 
 /// A refused call, a location update, and the call again.
@@ -35,6 +39,8 @@ pub struct Config {
     pub node: Node,
     /// The carriers that it searches when it is told of none that has a cell.
     pub carriers: Vec<Arfcn>,
+    /// The 3G cell in its range, if there is one.
+    pub utran: Option<ideal::Cell>,
     /// What its user says, over and over.
     pub voice: Audio,
     /// Seeds its random access.
@@ -164,6 +170,7 @@ async fn run(mut station: MobileStation, mut top: Sap<Indication, Request>) {
         if let Some(visit) = visit {
             top.send(Indication::Finished(Visit {
                 registration: call.registration,
+                packet: call.packet,
                 ..visit
             }));
         }
@@ -182,6 +189,11 @@ async fn until_deactivated(top: &mut Sap<Indication, Request>, user: &watch::Sen
 }
 
 async fn place_call(station: &mut MobileStation, call: &mut Call, mut hook: Hook) -> Visit {
+    if let Some(way) = call.redirection.utran.take()
+        && let Some(visit) = utran::place_call(station, call, way, &mut hook).await
+    {
+        return visit;
+    }
     let mut cell = match hook.guard(cell_selection::select(station, call)).await {
         Ok(cell) => cell,
         Err(failure) => {
@@ -223,23 +235,22 @@ async fn connect(
     hook: &mut Hook,
     opening: Opening,
 ) -> Result<(), Failure> {
-    let destination = call.destination.clone();
-    let classmark = connection::classmark(station, cell);
-    let (cause, request) = opening.message(&station.config.habits, cell.si3.lai, call, classmark);
+    let (area, classmark) = (cell.si3.lai, channel::classmark(station, cell));
+    let (cause, request) = opening.message(&station.config.habits, area, call, classmark);
     let assignment = hook
         .guard(random_access::establish(station, cell, cause, &request))
         .await?;
     if call.redirection.t304.take().is_some() {
         station.top.send(Indication::CellChanged);
     }
-    let mut connection = Connection::new(station, cell, call, assignment, &request);
-    connection.introduce();
-    let outcome = async {
-        hook.guard(mobility::establish(&mut connection, opening))
-            .await?;
-        call_control::run(&mut connection, &destination, hook).await
-    }
-    .await;
-    connection.close(outcome.as_ref().err()).await;
-    outcome
+    let channel = Channel::new(cell, assignment);
+    channel.introduce(station, call);
+    let connection = Connection::new(
+        station,
+        call,
+        Bearer::Geran(channel),
+        (area, classmark),
+        &request,
+    );
+    connection.run(opening, hook).await
 }

@@ -139,9 +139,7 @@ impl<'a> Connection<'a> {
             Ok(DlDcch::MobilityFromEutraCommand(command))
                 if self.pdcp.receiving == Protection::Full =>
             {
-                if let MobilityPurpose::CellChangeOrder(order) = &command.contents.purpose {
-                    return inter_rat::cell_change(order);
-                }
+                return inter_rat::command(&command.contents.purpose);
             }
             Ok(_) => {}
             Err(why) => self

@@ -1,4 +1,4 @@
-//! Leaving for GSM, by a redirect or a cell change order (TS 36.331 §5.3.8.3, §5.4.3).
+//! Leaving for GSM or 3G, by a redirect, a cell change order or a handover (TS 36.331 §5.3.8.3, §5.4.3).
 
 use std::time::Duration;
 
@@ -9,23 +9,41 @@ use super::measurement::gsm_carriers;
 use super::{Event, Interruption, Rrc};
 use crate::link::lte::mac::ue as mac;
 use crate::ue::access::eutra::{Indication, Release, Request};
-use crate::ue::access::geran::{KnownCell, Redirection};
+use crate::ue::access::geran::{KnownCell, Redirection, ToUtran};
 
 /// What a release means to the NAS.
 pub fn redirect(release: &ConnectionRelease) -> Release {
-    let Some(RedirectedCarrier::Geran(carriers)) = &release.redirected_carrier_info else {
-        return Release::Normal;
+    let carriers = match &release.redirected_carrier_info {
+        Some(RedirectedCarrier::Geran(carriers)) => carriers,
+        Some(RedirectedCarrier::UtraFdd(uarfcn)) => return to_utran(ToUtran::Redirect(*uarfcn)),
+        _ => return Release::Normal,
     };
     let known = |it: &CellInfoGeran| cell(it.carrier_freq, it.phys_cell_id, &it.system_information);
     Release::RedirectToGeran(Redirection {
         carriers: gsm_carriers(carriers),
         cells: release.geran_cells().iter().filter_map(known).collect(),
         t304: None,
+        utran: None,
     })
 }
 
-/// Likewise, for an order. None if it names no carrier that exists.
-pub fn cell_change(order: &CellChangeOrder) -> Option<Release> {
+/// Likewise, for a command. None if it names no target that the UE has.
+pub fn command(purpose: &MobilityPurpose) -> Option<Release> {
+    match purpose {
+        MobilityPurpose::CellChangeOrder(order) => cell_change(order),
+        MobilityPurpose::Handover(it) => (it.target_rat_type == TargetRat::Utra)
+            .then(|| to_utran(ToUtran::Handover(it.target_rat_message_container.to_vec()))),
+    }
+}
+
+fn to_utran(way: ToUtran) -> Release {
+    Release::RedirectToGeran(Redirection {
+        utran: Some(way),
+        ..Redirection::default()
+    })
+}
+
+fn cell_change(order: &CellChangeOrder) -> Option<Release> {
     let CellChangeTarget::Geran(target) = &order.target_rat_type else {
         return None;
     };
@@ -38,6 +56,7 @@ pub fn cell_change(order: &CellChangeOrder) -> Option<Release> {
         carriers: vec![cell.arfcn],
         cells: vec![cell],
         t304: Some(Duration::from_millis(order.t304.get() as u64)),
+        utran: None,
     }))
 }
 

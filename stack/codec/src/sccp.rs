@@ -1,8 +1,7 @@
-//! The part of SCCP that the A interface uses (ITU-T Q.713 clause 4).
+//! The part of SCCP that the A and Iu interfaces use (ITU-T Q.713 clause 4).
 
 use serde::Serialize;
 
-use super::Bssap;
 use crate::DecodeError;
 use crate::octets::Reader;
 
@@ -15,13 +14,25 @@ const UNITDATA: u8 = 0x09;
 
 const CONNECTIONLESS_CLASS: u8 = 0;
 const CONNECTION_CLASS: u8 = 2;
-/// With its length: route on the subsystem number, which is that of BSSAP (§3.4).
-const ADDRESS: [u8; 3] = [2, 0x42, 254];
+/// §3.4.
+const ROUTE_ON_SUBSYSTEM: u8 = 0x42;
 const DATA: u8 = 0x0f;
 const END_OF_OPTIONS: u8 = 0;
 const NO_OPTIONS: u8 = 0;
 const NO_MORE_DATA: u8 = 0;
 const END_USER_ORIGINATED: u8 = 0;
+
+/// A protocol that SCCP carries.
+pub trait Payload: Sized {
+    /// Its subsystem number.
+    const SUBSYSTEM: u8;
+
+    /// At most 255 octets.
+    fn encode(&self) -> Vec<u8>;
+
+    /// The inverse of [`Self::encode`].
+    fn decode(bytes: &[u8]) -> Result<Self, DecodeError>;
+}
 
 /// One end's name for a connection: 24 bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -31,6 +42,11 @@ impl Reference {
     /// From the low bits of `number`.
     pub fn new(number: u32) -> Self {
         Self(number & 0x00ff_ffff)
+    }
+
+    /// The inverse of [`Self::new`].
+    pub fn get(self) -> u32 {
+        self.0
     }
 
     fn octets(self) -> [u8; 3] {
@@ -48,9 +64,9 @@ impl Reference {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
 #[allow(missing_docs, reason = "fields are named after their elements")]
-pub enum Sccp {
+pub enum Sccp<T> {
     /// §4.2.
-    ConnectionRequest { source: Reference, data: Bssap },
+    ConnectionRequest { source: Reference, data: T },
     /// §4.3.
     ConnectionConfirm {
         destination: Reference,
@@ -67,15 +83,70 @@ pub enum Sccp {
         source: Reference,
     },
     /// §4.7.
-    Data { destination: Reference, data: Bssap },
+    Data { destination: Reference, data: T },
     /// §4.10.
-    Unitdata { data: Bssap },
+    Unitdata { data: T },
 }
 
-impl Sccp {
+impl<T> Sccp<T> {
+    /// Its own name, or that of what it carries.
+    pub(crate) fn name(&self, of_data: fn(&T) -> &'static str) -> &'static str {
+        match self {
+            Self::ConnectionRequest { data, .. }
+            | Self::Data { data, .. }
+            | Self::Unitdata { data } => of_data(data),
+            Self::ConnectionConfirm { .. } => "SCCP Connection Confirm",
+            Self::Released { .. } => "SCCP Released",
+            Self::ReleaseComplete { .. } => "SCCP Release Complete",
+        }
+    }
+
+    /// The same message with other data, unless `translate` has none for it.
+    pub fn translate<U>(self, translate: impl FnOnce(T) -> Option<U>) -> Option<Sccp<U>> {
+        Some(match self {
+            Self::ConnectionRequest { source, data } => Sccp::ConnectionRequest {
+                source,
+                data: translate(data)?,
+            },
+            Self::Data { destination, data } => Sccp::Data {
+                destination,
+                data: translate(data)?,
+            },
+            Self::Unitdata { data } => Sccp::Unitdata {
+                data: translate(data)?,
+            },
+            Self::ConnectionConfirm {
+                destination,
+                source,
+            } => Sccp::ConnectionConfirm {
+                destination,
+                source,
+            },
+            Self::Released {
+                destination,
+                source,
+            } => Sccp::Released {
+                destination,
+                source,
+            },
+            Self::ReleaseComplete {
+                destination,
+                source,
+            } => Sccp::ReleaseComplete {
+                destination,
+                source,
+            },
+        })
+    }
+}
+
+impl<T: Payload> Sccp<T> {
+    /// With its length.
+    const ADDRESS: [u8; 3] = [2, ROUTE_ON_SUBSYSTEM, T::SUBSYSTEM];
+
     /// From the message type on. A pointer counts the octets from itself to its parameter.
     pub fn encode(&self) -> Vec<u8> {
-        let with_length = |data: &Bssap| {
+        let with_length = |data: &T| {
             let bytes = data.encode();
             [vec![bytes.len() as u8], bytes].concat()
         };
@@ -86,8 +157,8 @@ impl Sccp {
             Self::ConnectionRequest { source, data } => [
                 &[CONNECTION_REQUEST][..],
                 &source.octets(),
-                &[CONNECTION_CLASS, 2, 1 + ADDRESS.len() as u8],
-                &ADDRESS,
+                &[CONNECTION_CLASS, 2, 1 + Self::ADDRESS.len() as u8],
+                &Self::ADDRESS,
                 &[DATA],
                 &with_length(data),
                 &[END_OF_OPTIONS],
@@ -123,7 +194,7 @@ impl Sccp {
             ]
             .concat(),
             Self::Unitdata { data } => {
-                let address = ADDRESS.len() as u8;
+                let address = Self::ADDRESS.len() as u8;
                 let header = [
                     UNITDATA,
                     CONNECTIONLESS_CLASS,
@@ -131,7 +202,13 @@ impl Sccp {
                     2 + address,
                     1 + 2 * address,
                 ];
-                [&header[..], &ADDRESS, &ADDRESS, &with_length(data)].concat()
+                [
+                    &header[..],
+                    &Self::ADDRESS,
+                    &Self::ADDRESS,
+                    &with_length(data),
+                ]
+                .concat()
             }
         }
     }
@@ -160,10 +237,10 @@ impl Sccp {
             },
             DATA_FORM_1 => Self::Data {
                 destination: reference()?,
-                data: Bssap::decode(follow(reader, 1)?.length_value("data")?)?,
+                data: T::decode(follow(reader, 1)?.length_value("data")?)?,
             },
             UNITDATA => Self::Unitdata {
-                data: Bssap::decode(follow(reader, 3)?.length_value("data")?)?,
+                data: T::decode(follow(reader, 3)?.length_value("data")?)?,
             },
             _ => {
                 return Err(DecodeError::Unsupported(format!(
@@ -185,11 +262,11 @@ fn follow(mut reader: Reader, ahead: usize) -> Result<Reader, DecodeError> {
     Ok(reader)
 }
 
-fn optional_data(mut options: Reader) -> Result<Bssap, DecodeError> {
+fn optional_data<T: Payload>(mut options: Reader) -> Result<T, DecodeError> {
     loop {
         match options.u8("optional part")? {
             END_OF_OPTIONS => return Err(DecodeError::Missing("data")),
-            DATA => return Bssap::decode(options.length_value("data")?),
+            DATA => return T::decode(options.length_value("data")?),
             _ => options.length_value("optional part")?,
         };
     }
