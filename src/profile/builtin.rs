@@ -21,7 +21,7 @@ pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emerge
     "csfb-return-then-mt",
     "csfb-return-reselection", "csfb-rejected", "csfb-no-target",
     "csfb-lauless-stale-hlr", "csfb-lauless-msc-update", "csfb-lauless-sgs-null", "ecall-legacy", "ecall-pec",
-    "csfb-emergency-psho", "csfb-psho-failure", "csfb-henb-lipa", "csfb-lauless-isr",
+    "csfb-emergency-psho", "csfb-psho-failure", "csfb-henb-lipa", "csfb-lauless-isr", "csfb-indicator-emergency",
     "ims-emergency", "nr-register", "nr-emergency",
     "esfb-redirect", "esfb-redirect-connected", "esfb-unsecured-redirect", "esfb-no-n26",
     "esfb-then-csfb", "esfb-no-combined", "esfb-not-offered",

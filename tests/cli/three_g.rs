@@ -81,6 +81,21 @@ fn each_outcome_comes_from_its_setting() {
 }
 
 #[test]
+fn the_proposed_indicator_needs_both_the_enb_and_the_rnc() {
+    let flow = "s1ap.CSFallbackIndicator=2\nranap.procedureCode=3 ranap.CSFB_Information=2";
+    assert_flow(&Run::passing("csfb-indicator-emergency", &[]), flow);
+    let without = |setting| Run::with("csfb-indicator-emergency", &[setting]).first_failure();
+    assert_eq!(
+        without("fallback.emergency_indicator_proposal=false"),
+        "The priority call goes to GSM"
+    );
+    assert_eq!(
+        without("proposal.rnc_emergency_indicator=false"),
+        "The full RNC makes room for it"
+    );
+}
+
+#[test]
 fn without_the_remedy_isr_lets_the_ue_return_in_silence() {
     let desk = Desk::new();
     let shown = desk.mayday(&["show", "csfb-lauless-isr"]).out;
@@ -116,7 +131,7 @@ fn as_published_the_detach_on_s3_is_a_local_one() {
 fn a_handover_detaches_a_ue_with_only_local_access() {
     let run = Run::with("csfb-henb-lipa", &["umts.lipa_redirect=false"]);
     assert!(
-        run.reply.out.contains("FAIL  The UE is still attached"),
+        run.reply.out.contains("Tracking Area Update Reject"),
         "{}",
         run.reply.out
     );

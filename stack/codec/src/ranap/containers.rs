@@ -24,7 +24,7 @@ coded! {
     CsfbInformation {
         Ordinary = 0x00 "csfb",
         HighPriority = 0x40 "csfb-high-priority",
-        EmergencyCall = 0x80 "proposed-csfb-emergency-call",
+        EmergencyCall = 0x80 "csfb-emergency-call-proposal",
     }
 }
 

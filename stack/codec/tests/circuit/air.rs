@@ -195,7 +195,13 @@ fn the_sacch() {
 fn the_dedicated_channels() {
     judge(
         Layer::GsmDtap,
-        &[radio_resources(), mobility(), call_control()].concat(),
+        &[
+            radio_resources(),
+            mobility(),
+            call_control(),
+            packet_mobility(),
+        ]
+        .concat(),
     );
 }
 
@@ -277,6 +283,44 @@ fn radio_resources() -> Vec<Case> {
     ]
 }
 
+fn packet_mobility() -> Vec<Case> {
+    use mayday_codec::gsm::gmm::{self, Message::*};
+    let case = |message, words| dedicated(Message::Gmm(message), words);
+    let area = gmm::Rai { lai: LAI, rac: 9 };
+    vec![
+        case(
+            RoutingAreaUpdateRequest {
+                old_area: area,
+                p_tmsi: TMSI,
+            },
+            &[
+                "RA updating",
+                "UMTS FDD Radio Access Technology Capability: Supported",
+            ],
+        ),
+        case(
+            RoutingAreaUpdateAccept {
+                area,
+                p_tmsi: TMSI,
+                isr_activated: true,
+            },
+            &["ISR activated", "0x12345678"],
+        ),
+        case(
+            RoutingAreaUpdateComplete {},
+            &["Routing Area Update Complete"],
+        ),
+        case(ServiceRequest { p_tmsi: TMSI }, &["Paging response"]),
+        case(
+            DetachRequest {
+                detach_type: gmm::DetachType::Imsi,
+            },
+            &["Detach Request"],
+        ),
+        case(DetachAccept {}, &["Detach Accept"]),
+    ]
+}
+
 fn mobility() -> Vec<Case> {
     use mm::Message::*;
     let case = |message, words| dedicated(Message::Mm(message), words);
@@ -315,14 +359,19 @@ fn mobility() -> Vec<Case> {
             },
             &["IMSI (1)"],
         ),
-        case(IdentityResponse { identity: imsi }, &["001010123456789"]),
+        case(
+            IdentityResponse {
+                identity: imsi.clone(),
+            },
+            &["001010123456789"],
+        ),
         case(TmsiReallocationComplete {}, &["TMSI Reallocation Complete"]),
         case(
             CmServiceRequest {
                 service_type: mm::ServiceType::EmergencyCall,
                 key_sequence: mm::NO_KEY,
                 classmark_2: Classmark2::basic(1),
-                identity: TMSI,
+                identity: imsi.clone(),
                 csmo: true,
             },
             &[

@@ -1,6 +1,7 @@
 //! The codecs of the circuit-switched side, judged by Wireshark.
 
 mod air;
+mod iu;
 mod network;
 
 use mayday_codec::identity::{Lai, Plmn};

@@ -1,6 +1,7 @@
 //! The A interface, the trunk and RTP.
 
 use mayday_codec::bssap::{Bssap, Bssmap, Cause, Reference, Sccp};
+use mayday_codec::gad::{Point, Ring};
 use mayday_codec::gsm::{A5, Classmark2, Classmark3, cc};
 use mayday_codec::key::Key;
 use mayday_codec::{Layer, isup, rtp};
@@ -100,6 +101,28 @@ fn the_a_interface() {
                 &["No radio resource"],
             ),
             data(
+                PerformLocationRequest {},
+                &["current geographic location", "Emergency Services"],
+            ),
+            data(
+                PerformLocationResponse {
+                    position: Some(Ring {
+                        centre: Point {
+                            latitude: 45.0,
+                            longitude: 90.0,
+                        },
+                        inner_radius_m: 0,
+                        outer_radius_m: 57,
+                    }),
+                },
+                &[
+                    "Perform Location Response",
+                    "45.0000",
+                    "90.0000",
+                    "Uncertainty radius: 20",
+                ],
+            ),
+            data(
                 ClearRequest {
                     cause: Cause::RadioFailure,
                 },
@@ -180,12 +203,12 @@ fn the_trunk() {
                     precedence: mayday_codec::emlpp::Priority::of_precedence(2),
                 },
                 &[
-                    "Generic number: 001010123456789",
+                    "Generic Number: 001010123456789",
                     "CIC: 257",
                     "Number: 112",
                     "15550100",
                     "with priority",
-                    "Prec = immediate",
+                    "Precedence Level: Immediate",
                 ],
             ),
             case(AddressComplete {}, &["Subscriber free"]),

@@ -226,6 +226,16 @@ fn wireshark_reads_every_control_message() {
         ..Elements::default()
     };
     cases.push(case(Kind::ModifyBearerRequest, claim, &["S11 MME GTP-C"]));
+    let isr = Elements {
+        isr_activated: true,
+        ..Elements::default()
+    };
+    let words = &["ISRAI (Idle mode Signalling Reduction Activation Indication): True"];
+    cases.push(case(
+        Kind::ForwardRelocationCompleteNotification,
+        isr,
+        words,
+    ));
     cases.extend(context_transfer());
     cases.extend(handover::gtp_cases());
     let accepted = |kind: &Kind| case(*kind, Cause::Accepted.into(), &["Request accepted"]);

@@ -147,36 +147,79 @@ fn wireshark_reads_every_message() {
         ),
         case(
             begin(6),
-            SendRoutingInfoForLcs { gmlc_number: number("15550400"), target: Party::Msisdn(number("15550123")) },
+            SendRoutingInfoForLcs {
+                gmlc_number: number("15550400"),
+                target: Party::Msisdn(number("15550123")),
+            },
             "Send Routing Info For LCS",
-            &["sendRoutingInfoForLCS", "locationSvcGatewayContext-v3", "15550400", "15550123"],
+            &[
+                "sendRoutingInfoForLCS",
+                "locationSvcGatewayContext-v3",
+                "15550400",
+                "15550123",
+            ],
         ),
         case(
             end(6),
-            SendRoutingInfoForLcsResult { target: Party::Imsi(imsi()), msc_number: number("15550100") },
+            SendRoutingInfoForLcsResult {
+                target: Party::Imsi(imsi()),
+                msc_number: number("15550100"),
+            },
             "Send Routing Info For LCS Result",
             &["targetMS: imsi", "networkNode-Number", "15550100"],
         ),
-        case(end(6), RoutingError { error: MapError::AbsentSubscriber }, "Return Error", &["absentSubscriber"]),
+        case(
+            end(6),
+            RoutingError {
+                error: MapError::AbsentSubscriber,
+            },
+            "Return Error",
+            &["absentSubscriber"],
+        ),
         case(
             begin(7),
-            ProvideSubscriberLocation { gmlc_number: number("15550400"), imsi: imsi() },
+            ProvideSubscriberLocation {
+                gmlc_number: number("15550400"),
+                imsi: imsi(),
+            },
             "Provide Subscriber Location",
-            &["locationSvcEnquiryContext-v3", "currentLocation", "emergencyServices", "privacyOverride"],
+            &[
+                "locationSvcEnquiryContext-v3",
+                "currentLocation",
+                "emergencyServices",
+                "privacyOverride",
+            ],
         ),
         case(
             end(7),
             ProvideSubscriberLocationResult {
                 position: Ring {
-                    centre: Point { latitude: -22.5, longitude: -45.0 },
+                    centre: Point {
+                        latitude: -22.5,
+                        longitude: -45.0,
+                    },
                     inner_radius_m: 1000,
                     outer_radius_m: 1057,
                 },
             },
             "Provide Subscriber Location Result",
-            &["Ellipsoid Arc", "-22.50000", "-45.0000", "Inner radius: 200", "Uncertainty radius: 20", "Included angle: 179"],
+            &[
+                "Ellipsoid Arc",
+                "-22.50000",
+                "-45.0000",
+                "Inner radius: 200",
+                "Uncertainty radius: 20",
+                "Included angle: 179",
+            ],
         ),
-        case(end(7), LocationError { error: MapError::PositionMethodFailure }, "Return Error", &["positionMethodFailure"]),
+        case(
+            end(7),
+            LocationError {
+                error: MapError::PositionMethodFailure,
+            },
+            "Return Error",
+            &["positionMethodFailure"],
+        ),
     ];
     judge(Layer::Map, "sccp", &cases, |bytes| {
         drop(Message::decode(bytes))

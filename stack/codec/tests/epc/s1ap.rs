@@ -54,7 +54,7 @@ fn wireshark_reads_every_message() {
             downlink: 100_000_000,
         },
         bearers: vec![BearerToSetUp {
-            correlation_id: None,
+            correlation_id: Some(Teid(7)),
             id: 5,
             qos: Qos::ordinary(9, 8),
             gateway: tunnel,

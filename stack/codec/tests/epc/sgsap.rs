@@ -107,7 +107,7 @@ fn wireshark_reads_every_message() {
             "Paging Request",
             &[
                 "MT-LR",
-                "call priority level 1",
+                "Call priority level 1",
                 "PAGING-REQUEST",
                 "vlr.example",
                 "CS call indicator",
