@@ -12,7 +12,7 @@ fn milliseconds(run: &Run, phase: &str) -> u64 {
     run.result()["timings_ms"][phase].as_u64().unwrap()
 }
 
-/// The BSS that each call's first Channel Request went to.
+/// The BSS that opened each connection to the MSC.
 pub fn cells_called(run: &Run) -> Vec<&str> {
     let lines = run.reply.out.lines();
     let requests = lines.filter(|line| line.contains("Complete Layer 3 Information"));

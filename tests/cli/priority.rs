@@ -45,6 +45,16 @@ fn an_ordinary_ue_is_barred_beside_a_service_user_and_stays_on_lte() {
 }
 
 #[test]
+fn where_all_data_is_barred_an_ordinary_call_goes_to_gsm_unaided() {
+    let run = Run::with("csfb-mo", &["priority.barring=data"]);
+    assert_eq!(
+        run.first_failure(),
+        "The UE asks for an ordinary CS fallback"
+    );
+    assert_eq!(cells_called(&run), ["BSS"]);
+}
+
+#[test]
 fn an_emergency_call_passes_barring_or_goes_to_gsm_unaided() {
     Run::passing("csfb-emergency", &["priority.barring=csfb"]);
     let run = Run::with("csfb-emergency", &["priority.barring=emergency"]);

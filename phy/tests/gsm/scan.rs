@@ -56,21 +56,21 @@ fn a_live_cell_is_found_at_any_offset() {
     }
 }
 
-/// Five frames of 51 have a synchronisation burst, and a gap spans a little more than a frame.
+/// The recording has one synchronisation burst, and these gaps each begin a timeslot later.
 #[test]
-fn a_live_cell_is_identified_in_one_measurement_gap_of_ten() {
+fn a_live_cell_is_identified_in_each_measurement_gap_that_holds_its_sch() {
     let Some(recording) = live_recording() else {
         return;
     };
     let mut samples = Vec::new();
     Resampler::new(LIVE_RATE_HZ, SAMPLE_RATE_HZ).process(&recording, &mut samples);
     let mut meter = NeighbourMeter::default();
-    let gaps = samples.windows(5958).step_by(2001);
-    let looks = Vec::from_iter(gaps.map(|gap| meter.measure(gap, 2300.0).unwrap()));
-    let bsics = Vec::from_iter(looks.iter().filter_map(|look| look.1));
-    assert!(bsics.iter().all(|bsic| bsic.get() == 48), "{bsics:?}");
-    let share = bsics.len() as f64 / looks.len() as f64;
-    assert!((0.08..0.13).contains(&share), "{share}");
+    let gaps = samples.windows(5958).step_by(625);
+    let looks = gaps.map(|gap| meter.measure(gap, 2300.0).unwrap().1);
+    let bsics = Vec::from_iter(looks.flatten().map(|bsic| bsic.get()));
+    // A gap of 5.5 ms has room for the burst in eight or nine places.
+    assert!([8, 9].contains(&bsics.len()), "{bsics:?}");
+    assert!(bsics.iter().all(|&bsic| bsic == 48), "{bsics:?}");
 }
 
 #[test]

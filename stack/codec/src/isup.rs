@@ -36,9 +36,8 @@ const CALLING_INDICATORS: [u8; 2] = [0x04, 0x13];
 /// use: ISUP has none for an IMSI.
 const ADDITIONAL_CALLER: u8 = 0x06;
 const IMSI_INDICATORS: [u8; 2] = [0x02, 0x63];
-/// Beside the precedence level: no look-ahead for busy. Then a network identity and a service
-/// domain, of which the lab has one (§3.34).
-const NO_LOOK_AHEAD: u8 = 0x40;
+/// After the precedence level: a network identity and a service domain, of which the lab has one
+/// (§3.34).
 const MLPP_DOMAIN: [u8; 5] = [0; 5];
 const ODD_DIGITS: u8 = 0x80;
 const LAST_OCTET: u8 = 0x80;
@@ -119,7 +118,7 @@ impl Message {
                     options.extend(&number[1..]);
                 }
                 if let Some(level) = precedence {
-                    options.extend([MLPP_PRECEDENCE, 6, NO_LOOK_AHEAD | level.precedence()]);
+                    options.extend([MLPP_PRECEDENCE, 6, level.precedence()]);
                     options.extend(MLPP_DOMAIN);
                 }
                 let to_options = options.first().map_or(NO_MORE, |_| 1 + called.len() as u8);

@@ -136,7 +136,7 @@ sequences! {
     pub struct ConnectionRelease {
         pub release_cause: ReleaseCause,
         pub redirected_carrier_info: Option<RedirectedCarrier>,
-        pub idle_mode_mobility_control_info: Option<Present>,
+        pub idle_mode_mobility_control_info: Option<Box<Extensible<IdleModePriorities>>>,
         #[serde(flatten)]
         pub non_critical_extension: Option<ReleaseV890>,
     }

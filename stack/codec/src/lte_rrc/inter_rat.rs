@@ -4,7 +4,7 @@
 use rasn::{AsnType, Decode, Decoder, Encode};
 
 use super::*;
-use crate::per::{Unsupported, choices, enumerations, quantities, sequences};
+use crate::per::{choices, enumerations, quantities, sequences};
 
 quantities! {
     /// T304 of a cell change order, in milliseconds.
@@ -108,8 +108,10 @@ choices! {
     pub enum CellInfoList {
         #[rasn(size("1..=32"))]
         Geran(Vec<CellInfoGeran>),
-        UtraFdd(Unsupported),
-        UtraTdd(Unsupported),
+        UtraFdd(Present),
+        UtraTdd(Present),
+        #[rasn(extension_addition)]
+        UtraTddList(Present),
     }
 }
 

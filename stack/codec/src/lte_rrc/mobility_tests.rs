@@ -294,3 +294,17 @@ fn releases_to_gsm_and_to_utra() {
         &["cs-FallbackHighPriority", "utra-FDD: 10700"],
     );
 }
+
+/// Encoded by pycrate, with dedicated priorities of four technologies before the cell.
+#[test]
+fn a_release_is_read_past_its_priorities() {
+    let bytes = hex::decode("281bea0189f002800429cc600530501211170a01802a050011b000").unwrap();
+    let Ok(DlDcch::Release(release)) = DlDcch::decode(&bytes) else {
+        panic!("it is a release");
+    };
+    let [cell] = release.contents.geran_cells() else {
+        panic!("{release:?}");
+    };
+    assert_eq!(cell.phys_cell_id.bsic(), 0o52);
+    assert_eq!(*cell.system_information[0], [0x1b, 0]);
+}

@@ -3,7 +3,7 @@
 use rasn::{AsnType, Decode, Decoder, Encode};
 
 use super::*;
-use crate::per::{Unsupported, choices, enumerations, quantities, sequences};
+use crate::per::{Below, Unsupported, choices, enumerations, quantities, sequences};
 
 quantities! {
     /// In dB.
@@ -12,6 +12,8 @@ quantities! {
     QHystScale("0..=3") = [-6, -4, -2, 0];
     /// In seconds.
     MobilityTime("0..=7") = [30, 60, 120, 180, 240];
+    /// In minutes.
+    T320("0..=7") = [5, 10, 20, 30, 60, 120, 180];
     /// In per cent.
     TimeScale("0..=3") = [25, 50, 75, 100];
 }
@@ -23,6 +25,10 @@ enumerations! {
 #[derive(AsnType, Decode, Encode, Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[rasn(delegate, value("0..=1023"))]
 pub struct ArfcnValue(pub u16);
+
+#[derive(AsnType, Decode, Encode, Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[rasn(delegate, value("0..=65535"))]
+pub struct EutraCarrier(pub u16);
 
 sequences! {
     pub struct Sib3 {
@@ -109,6 +115,28 @@ sequences! {
         pub starting_arfcn: ArfcnValue,
         pub band_indicator: BandIndicatorGeran,
         pub following_arfcns: FollowingArfcns,
+    }
+
+    /// `IdleModeMobilityControlInfo`, which Mayday reads only to reach what follows it.
+    pub struct IdleModePriorities {
+        #[rasn(size("1..=8"))]
+        pub eutra: Option<Vec<Prioritised<EutraCarrier>>>,
+        #[rasn(size("1..=16"))]
+        pub gsm: Option<Vec<Prioritised<CarrierFreqsGeran>>>,
+        #[rasn(size("1..=16"))]
+        pub fdd: Option<Vec<Prioritised<Below<16384>>>>,
+        #[rasn(size("1..=16"))]
+        pub tdd: Option<Vec<Prioritised<Below<16384>>>>,
+        #[rasn(size("1..=32"))]
+        pub hrpd: Option<Vec<Prioritised<Extensible<Below<32>>>>>,
+        #[rasn(size("1..=32"))]
+        pub one_x: Option<Vec<Prioritised<Extensible<Below<32>>>>>,
+        pub t320: Option<T320>,
+    }
+
+    pub struct Prioritised<T> {
+        pub carrier: T,
+        pub cell_reselection_priority: Below<8>,
     }
 
     pub struct EquallySpacedArfcns {

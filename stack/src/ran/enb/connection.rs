@@ -92,7 +92,7 @@ pub enum End {
     /// The eNB has its own reason.
     Local(Cause),
     /// This release sends the UE elsewhere, and the MME is given this cause.
-    Redirect(ConnectionRelease, Cause),
+    Redirect(Box<ConnectionRelease>, Cause),
     /// The UE has been ordered to another cell, and needs no release. The MME is given this cause.
     Left(Cause),
     /// It has arrived there, and the MME has said so.

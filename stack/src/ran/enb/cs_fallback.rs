@@ -135,7 +135,7 @@ fn redirect_to_geran(cells: &[GeranCell]) -> End {
     // `cs-FallbackHighPriority` is for a redirect to UTRA alone (TS 36.331 §6.2.2).
     let release = ConnectionRelease::new(ReleaseCause::Other, carriers, cells);
     // The GSM cell has no dual transfer mode, so the MME is to suspend the bearers.
-    End::Redirect(release, Cause::UeNotAvailableForPsService)
+    End::Redirect(Box::new(release), Cause::UeNotAvailableForPsService)
 }
 
 /// A target that refuses the handover would refuse the UE too, so GSM is then the better choice.
@@ -157,5 +157,5 @@ fn redirect_to_utran(order: CsFallback, cell: UtranCell) -> End {
     };
     let carrier = RedirectedCarrier::UtraFdd(cell.uarfcn);
     let release = ConnectionRelease::new(cause, Some(carrier), Vec::new());
-    End::Redirect(release, Cause::CsFallbackTriggered)
+    End::Redirect(Box::new(release), Cause::CsFallbackTriggered)
 }

@@ -32,7 +32,7 @@ pub async fn run(mut ue: Connection, end: End) {
             ask_mme(&mut ue, cause).await
         }
         End::Redirect(release, cause) => {
-            release_radio(&mut ue, release);
+            release_radio(&mut ue, *release);
             ask_mme(&mut ue, cause).await
         }
     };
