@@ -129,6 +129,7 @@ impl Handset {
             special_class: settings.priority.special_class(node),
             habits: settings.habits,
         };
+        let eutra_capability = Some(rrc.capability());
         let (eutra, lte) = ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));
         let usim = ue::usim::Usim::new(subscriber.credentials.clone())
             .used_until(Sqn(settings.habits.sqn));
@@ -146,6 +147,7 @@ impl Handset {
             node,
             home: settings.plmn,
             carriers: vec![settings.nr.arfcn],
+            eutra_capability,
         };
         let mut nr_seeds = plan.secret_rng(&format!("NR seeds of {node}"));
         let (access, nr) = ue::nr_rrc::spawn(rrc, trace.clone(), rng(nr_seeds.random(), "NR"));

@@ -1,5 +1,7 @@
 //! Starts the network's nodes on one backhaul.
 
+use std::collections::BTreeMap;
+
 use mayday_codec::diameter::Subscription;
 use mayday_codec::identity::{Guami, Gummei, Lai, NrTai, Tai};
 use mayday_codec::nas::EmergencyNumber;
@@ -186,6 +188,7 @@ fn spawn_packet_core(
             guami: guami(settings),
         }),
         neighbours: Vec::new(),
+        areas: BTreeMap::new(),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
         emergency_numbers: emergency_numbers.collect(),
@@ -208,12 +211,16 @@ fn spawn_packet_core(
         emergency_services: settings.nr.emergency_services,
         emergency_fallback: settings.emergency_fallback,
         n26: settings.n26,
+        mmes: BTreeMap::from_iter(
+            (settings.n26 && settings.nr.hands_over).then(|| area(plan, CellName::Lte)),
+        ),
         update_minutes: settings.update_minutes,
         handsets: mme.handsets.clone(),
     };
     amf::spawn(amf, backhaul, plan.secret_rng("AMF"));
     if plan.has(CellName::Lte2) {
         mme.neighbours = vec![spawn_second_mme(plan, &mme, backhaul)];
+        mme.areas = [area(plan, CellName::Lte2)].into();
     }
     mme::spawn(mme, backhaul, plan.secret_rng("MME"));
     anchor
@@ -224,6 +231,7 @@ fn spawn_second_mme(plan: &Plan, first: &mme::Config, backhaul: &Backhaul) -> (G
     let mut second = mme::Config {
         node: Role::Mme.nth(2),
         neighbours: vec![(first.gummei, first.node)],
+        areas: [area(plan, CellName::Lte)].into(),
         ..first.clone()
     };
     second.gummei.mme_code = 2;
@@ -282,16 +290,45 @@ fn geran_cells(plan: &Plan) -> Vec<enb::GeranCell> {
     first.into_iter().chain(second).collect()
 }
 
-/// Each eNB has the MME of its own number.
-fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
-    let (settings, cell) = (&plan.settings, plan.settings.lte_cell(name));
-    let config = enb::Config {
-        node: name.node(),
-        mme: Role::Mme.nth(name.node().number),
+/// An LTE cell, as other cells know it.
+fn neighbour(plan: &Plan, name: CellName) -> enb::Neighbour {
+    let (plmn, cell) = (plan.settings.plmn, plan.settings.lte_cell(name));
+    enb::Neighbour {
+        ecgi: enb::Config::ecgi_of(name.node(), plmn),
         tai: Tai {
-            plmn: settings.plmn,
+            plmn,
             tac: cell.tac,
         },
+        earfcn: cell.earfcn,
+        pci: cell.pci,
+    }
+}
+
+/// An LTE cell's tracking area and MME. Each eNB has the MME of its own number.
+fn area(plan: &Plan, name: CellName) -> (Tai, Node) {
+    (neighbour(plan, name).tai, Role::Mme.nth(name.node().number))
+}
+
+fn handover_policy(plan: &Plan, name: CellName) -> enb::HandoverPolicy {
+    let settings = plan.settings.handover;
+    let mut others = [CellName::Lte, CellName::Lte2].into_iter();
+    let other =
+        others.find(|&other| settings.between_lte_cells && other != name && plan.has(other));
+    enb::HandoverPolicy {
+        neighbour: other.map(|other| neighbour(plan, other)),
+        offset_db: settings.offset_db,
+        refuses: !settings.admit,
+        shares_preambles: !settings.dedicated_preamble,
+    }
+}
+
+fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
+    let (settings, cell) = (&plan.settings, plan.settings.lte_cell(name));
+    let (tai, mme) = area(plan, name);
+    let config = enb::Config {
+        node: name.node(),
+        mme,
+        tai,
         earfcn: cell.earfcn,
         pci: cell.pci,
         bandwidth: settings.bandwidth,
@@ -299,6 +336,7 @@ fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
         utran: umts::neighbour(settings),
         fallback: settings.fallback_policy(),
         access: settings.priority.cell.clone(),
+        handover: handover_policy(plan, name),
         ciphering: settings.ciphering,
         integrity: settings.integrity,
         ims_emergency: settings.broadcasts_ims_emergency(),
@@ -309,6 +347,7 @@ fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
 
 fn spawn_gnb(plan: &Plan, backhaul: &Backhaul) -> nr::mac::gnb::Mac {
     let settings = &plan.settings;
+    let enb::Neighbour { ecgi, tai, .. } = neighbour(plan, CellName::Lte);
     let config = gnb::Config {
         node: Role::Gnb.node(),
         amf: Role::Amf.node(),
@@ -319,6 +358,7 @@ fn spawn_gnb(plan: &Plan, backhaul: &Backhaul) -> nr::mac::gnb::Mac {
         band: settings.nr.arfcn.band(),
         cell: settings.nr.cell(),
         eutra: settings.earfcn,
+        handover_target: (settings.nr.hands_over).then_some(gnb::EutranCell { ecgi, tai }),
         redirect_before_security: settings.nr.redirect_before_security,
         ciphering: settings.ciphering,
         integrity: settings.integrity,

@@ -24,10 +24,11 @@ pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emerge
     "csfb-emergency-psho", "csfb-psho-failure", "csfb-henb-lipa", "csfb-lauless-isr", "csfb-indicator-emergency",
     "ims-emergency", "nr-register", "nr-emergency",
     "esfb-redirect", "esfb-redirect-connected", "esfb-unsecured-redirect", "esfb-no-n26",
-    "esfb-then-csfb", "esfb-no-combined", "esfb-not-offered",
+    "esfb-handover", "esfb-then-csfb", "esfb-no-combined", "esfb-not-offered",
     "emergency-attach-limited", "emergency-attach-no-sim", "emergency-tau-same-sgw",
     "emergency-tau-new-sgw", "emergency-tau-restricted", "emergency-tau-skip-checks",
     "emergency-tau-auth-fails", "emergency-tau-hss-fails", "emergency-tau-refused",
+    "emergency-tau-handover",
 );
 
 /// The labs.

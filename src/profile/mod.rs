@@ -12,6 +12,7 @@ mod document;
 mod emergency;
 mod fallback;
 mod fallback_target;
+mod handover;
 mod handset;
 mod lab;
 mod nr;

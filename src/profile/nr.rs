@@ -29,6 +29,8 @@ pub struct NrSettings {
     pub tac: u32,
     /// How long it keeps a silent UE connected.
     pub inactivity: Duration,
+    /// Whether an emergency services fallback is a handover, and not a redirect.
+    pub hands_over: bool,
     /// Whether it redirects an emergency services fallback without starting AS security.
     pub redirect_before_security: bool,
     /// Whether the AMF offers emergency PDU sessions on it.
@@ -45,6 +47,7 @@ impl Default for NrSettings {
             pci: Pci(500),
             tac: 2,
             inactivity: Duration::from_millis(500),
+            hands_over: false,
             redirect_before_security: false,
             emergency_services: false,
         }
@@ -163,6 +166,12 @@ pub(super) fn arfcn(text: &str) -> Result<Option<NrArfcn>, String> {
                 bands.join(", ")
             )
         })
+}
+
+/// Reads `nr.fallback`, and tells whether it is a handover.
+pub(super) fn fallback(word: &str) -> Result<bool, String> {
+    let choices = [("redirect", false), ("handover", true)];
+    choice::pick("fallback", word, &choices, |(name, _)| name).map(|(_, hands_over)| hands_over)
 }
 
 /// Reads `nr.bandwidth_mhz`.

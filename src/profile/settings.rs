@@ -24,6 +24,7 @@ use super::cells::{GsmCell, Losses, LteCell};
 use super::circuit::{self, CircuitSettings};
 use super::document::{Entry, Value};
 use super::fallback::{FallbackSettings, Uptake, Wish};
+use super::handover::HandoverSettings;
 use super::nr::{self, NrSettings};
 use super::priority::{self, PrioritySettings};
 use super::umts::{self, UmtsSettings};
@@ -82,6 +83,8 @@ pub struct Settings {
     pub(super) loss_db: Losses,
     /// The NR cell.
     pub nr: NrSettings,
+    /// Handovers to the LTE cells.
+    pub handover: HandoverSettings,
     /// The GSM carrier.
     pub arfcn: Arfcn,
     /// Whether channels from 512 are those of PCS 1900. A plan applies it to the carrier.
@@ -208,6 +211,7 @@ impl Default for Settings {
             asked_arfcn2: None,
             loss_db: Losses::default(),
             nr: NrSettings::default(),
+            handover: HandoverSettings::default(),
             arfcn: Arfcn::new(871, false).expect("in DCS 1800"),
             pcs_1900: false,
             bsic: Bsic::new(63).expect("six bits"),
@@ -319,6 +323,10 @@ settings! {
     "lte2.tac", Any: lte2.tac = area_code;
     "lte2.loss_db", Any: loss_db.lte2 = loss;
     "lte2.own_sgw", Any: second_sgw = switch;
+    "handover.between_lte_cells", Any: handover.between_lte_cells = switch;
+    "handover.offset_db", Any: handover.offset_db = |text| integer(text, 0..=15);
+    "handover.admit", Any: handover.admit = switch;
+    "handover.dedicated_preamble", Any: handover.dedicated_preamble = switch;
     "nr.loss_db", Any: loss_db.nr = loss;
     "nr.band", Any: nr.band = nr::band;
     "nr.arfcn", Lab: nr.asked_arfcn = nr::arfcn;
@@ -326,6 +334,7 @@ settings! {
     "nr.pci", Any: nr.pci = |text| integer(text, 0..=1007).map(mayday_phy::nr::slot::Pci);
     "nr.tac", Any: nr.tac = |text| integer(text, 1..=0xff_fffd);
     "nr.inactivity_seconds", Any: nr.inactivity = inactivity;
+    "nr.fallback", Any: nr.hands_over = nr::fallback;
     "nr.redirect_before_security", Any: nr.redirect_before_security = switch;
     "nr.emergency_services", Any: nr.emergency_services = switch;
     "gsm.arfcn", Lab: arfcn = arfcn;

@@ -29,7 +29,7 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
         .iter()
         .find(|frame| frame.step() == Some(Action::Dial.name()));
     let release = next(dial, &|frame| {
-        let is_command = frame.name() == "Mobility From EUTRA Command";
+        let is_command = frame.name().starts_with("Mobility From ");
         is_command || !frame.field("redirected_carrier_info").is_empty()
     });
     let target = match release.map(|frame| frame.event.from.role) {
@@ -125,7 +125,9 @@ fn speech_gap(frames: &[Frame]) -> Option<Duration> {
     let heard = frames
         .iter()
         .filter(|it| it.name() == "Speech" && it.event.to.role == Role::Psap);
-    let arrival = (frames.iter()).find(|it| it.number > moved && it.name() == "Initial UE Message");
+    let arrival = (frames.iter()).find(|it| {
+        it.number > moved && ["Initial UE Message", "Handover Notify"].contains(&it.name())
+    });
     if heard.clone().next_back()?.number < arrival.map_or(moved, |it| it.number) {
         return None;
     }

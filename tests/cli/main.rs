@@ -11,6 +11,7 @@ mod fallback_ways;
 mod field_reports_cs;
 mod five_g;
 mod habits;
+mod handover;
 mod handsets;
 mod ims;
 mod labs;

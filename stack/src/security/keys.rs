@@ -4,9 +4,10 @@ use mayday_codec::identity::Plmn;
 
 use super::{Cipher, Ciphering, Integrity, Key, Signer};
 
-/// The function codes of §A.2, §A.3, §A.5 and §A.7.
+/// The function codes of §A.2 to §A.5, and §A.7.
 const FC_KASME: u8 = 0x10;
 const FC_KENB: u8 = 0x11;
+const FC_NEXT_HOP: u8 = 0x12;
 const FC_KENB_STAR: u8 = 0x13;
 /// That of §A.8.
 const FC_UMTS_KEYS: u8 = 0x16;
@@ -57,6 +58,11 @@ impl Kasme {
         )
         .0;
         [0, 16].map(|start| Key(std::array::from_fn(|at| both[start + at])))
+    }
+
+    /// The NH that follows another, or the first K_eNB (§A.4).
+    pub(super) fn next_hop(&self, previous: &Key<32>) -> Key<32> {
+        kdf(&self.0.0, FC_NEXT_HOP, &[&previous.0])
     }
 
     /// The algorithm with K_NASenc.

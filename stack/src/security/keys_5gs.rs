@@ -5,13 +5,14 @@ use mayday_codec::identity::{Imsi, Plmn};
 use super::keys::{AlgorithmKeys, Usage, kdf, low_half};
 use super::{AgreedKeys, Cipher, Ciphering, Integrity, Kasme, Key, Signer};
 
-/// The function codes of §A.2, §A.4, §A.6, §A.7, §A.9, §A.14.1 and §A.8.
+/// The function codes of §A.2, §A.4, §A.6, §A.7, §A.9, §A.14 and §A.8.
 const FC_KAUSF: u8 = 0x6a;
 const FC_RES_STAR: u8 = 0x6b;
 const FC_KSEAF: u8 = 0x6c;
 const FC_KAMF: u8 = 0x6d;
 const FC_KGNB: u8 = 0x6e;
 const FC_KASME_IN_IDLE_MODE: u8 = 0x73;
+const FC_KASME_IN_HANDOVER: u8 = 0x74;
 const ALGORITHM_KEYS: AlgorithmKeys = AlgorithmKeys { function: 0x69 };
 
 /// The access type distinguisher of table A.9-1.
@@ -68,6 +69,12 @@ impl Kamf {
     pub fn mapped_kasme(&self, uplink_nas_count: u32) -> Kasme {
         let count = uplink_nas_count.to_be_bytes();
         Kasme(kdf(&self.0.0, FC_KASME_IN_IDLE_MODE, &[&count]))
+    }
+
+    /// K_ASME', for a handover to EPS that has taken this COUNT (§A.14.2).
+    pub fn handover_kasme(&self, downlink_nas_count: u32) -> Kasme {
+        let count = downlink_nas_count.to_be_bytes();
+        Kasme(kdf(&self.0.0, FC_KASME_IN_HANDOVER, &[&count]))
     }
 
     /// The algorithm with K_NASenc.

@@ -5,6 +5,7 @@
 pub mod a5;
 mod aka;
 mod algorithms;
+mod key_chain;
 mod keys;
 mod keys_5gs;
 mod nas;
@@ -15,6 +16,7 @@ mod xor;
 
 pub use aka::{AgreedKeys, Challenge, Credentials, Purpose, Response, Sqn, Vector};
 pub use algorithms::{Cipher, Direction, Signer};
+pub use key_chain::KeyChain;
 pub use keys::{Kasme, Kenb};
 pub use keys_5gs::{Kamf, Kgnb, Kseaf};
 pub use mayday_codec::algorithm::{Ciphering, Integrity};

@@ -4,7 +4,7 @@ use mayday_codec::gtpv2::{SecurityContext, UmtsKeys};
 use mayday_codec::nas::{Ksi, Pdu, SecurityHeader};
 
 use super::nas_protection::Protection;
-use super::{Ciphering, Direction, Integrity, Kasme, Kenb, Key};
+use super::{Ciphering, Direction, Integrity, Kasme, Kenb, Key, KeyChain};
 
 /// The algorithms' BEARER input (TS 33.401 §8.1.1).
 const BEARER: u8 = 0;
@@ -111,6 +111,11 @@ impl NasSecurity {
     /// K_eNB, from the COUNT of the latest uplink message (TS 33.401 §7.2.6.2).
     pub fn kenb(&self) -> Kenb {
         self.kasme.kenb(self.protection.latest_uplink())
+    }
+
+    /// The chain of keys for handovers that starts with a connection's K_eNB.
+    pub fn key_chain(&self, initial: Kenb) -> KeyChain {
+        KeyChain::new(self.kasme.clone(), initial)
     }
 
     /// Wraps a plain message.

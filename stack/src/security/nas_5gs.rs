@@ -6,7 +6,7 @@ use mayday_codec::nas;
 use mayday_codec::nas_5gs::{Ksi, Message, Pdu, SecurityHeader};
 
 use super::nas_protection::Protection;
-use super::{Ciphering, Direction, Integrity, Kamf, Kgnb};
+use super::{Ciphering, Direction, Integrity, Kamf, Kasme, Kgnb};
 
 /// The algorithms' BEARER input: the NAS connection identifier of 3GPP access (TS 33.501 §6.4.2.2).
 const BEARER: u8 = 1;
@@ -126,14 +126,31 @@ impl NasSecurity5gs {
 
     /// The EPS context that follows from that request (TS 33.501 §8.6.1).
     pub fn map_to_eps(&self) -> Option<SecurityContext> {
+        self.mapped(self.kamf.mapped_kasme(self.protection.latest_uplink()))
+    }
+
+    /// At the AMF: the EPS context for a handover, and the sequence number of the downlink COUNT
+    /// that this has used up (TS 33.501 §8.3.2 step 2).
+    pub fn map_for_handover(&mut self) -> Option<(SecurityContext, u8)> {
+        let count = self.protection.take_count();
+        Some((self.mapped(self.kamf.handover_kasme(count))?, count as u8))
+    }
+
+    /// At the UE: the same context, from that sequence number (step 8).
+    pub fn follow_handover(&mut self, sequence: u8) -> Option<SecurityContext> {
+        let count = self.protection.estimate_count(sequence, 8);
+        self.protection.next_downlink = count + 1;
+        self.mapped(self.kamf.handover_kasme(count))
+    }
+
+    fn mapped(&self, kasme: Kasme) -> Option<SecurityContext> {
         let (ciphering, integrity) = self.eps_algorithms?;
-        let uplink_count = self.protection.latest_uplink();
         Some(SecurityContext {
             ksi: self.mapped_ksi(),
-            kasme: self.kamf.mapped_kasme(uplink_count).0,
+            kasme: kasme.0,
             ciphering,
             integrity,
-            uplink_count,
+            uplink_count: self.protection.latest_uplink(),
             downlink_count: self.protection.next_downlink,
         })
     }
@@ -203,6 +220,16 @@ mod tests {
         );
         assert_eq!(outer, request.cleartext());
         assert_eq!((ue.kgnb(), amf.recover(pdu)), (amf.kgnb(), None));
+    }
+
+    #[test]
+    fn each_handover_maps_to_a_context_of_its_own() {
+        let [mut ue, mut amf] = ends();
+        let (abandoned, _) = amf.map_for_handover().unwrap();
+        let (context, sequence) = amf.map_for_handover().unwrap();
+        assert_ne!(context.kasme, abandoned.kasme);
+        assert_eq!(ue.follow_handover(sequence), Some(context.clone()));
+        assert_ne!(ue.follow_handover(sequence), Some(context));
     }
 
     #[test]

@@ -4,13 +4,13 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
-use mayday_phy::carrier::Earfcn;
 use tokio::time::{Instant, timeout_at};
 
 use super::access::geran::{Destination, Geran};
 use super::call;
 use super::emm::{Emm, Link, retry_time};
-use super::fgmm::{Failure, Fgmm, pdu_session, registration, service_request};
+use super::fgmm::service_request::{self, Way};
+use super::fgmm::{Failure, Fgmm, pdu_session, registration};
 use super::handset::{self, SwitchedOff};
 
 /// How long the UE looks for a cell of one technology before it turns to the next.
@@ -29,11 +29,14 @@ pub async fn stay_on(
         while call::on_nr::run(fgmm).await? == call::Outcome::Over {
             stay_on_nr(fgmm, emm).await?;
         }
-        let carrier = ask_for_fallback(fgmm).await?;
+        let way = ask_for_fallback(fgmm).await?;
         if let Some(arrival) = fgmm.leave() {
             emm.arrive_from_5gs(arrival);
         }
-        emm.select_cell(Vec::from_iter(carrier));
+        match way {
+            Way::Search(carrier) => emm.select_cell(Vec::from_iter(carrier)),
+            Way::Handover(handover) => emm.follow_handover(handover).await?,
+        }
         stay_on_lte(emm, geran, fgmm.is_barred).await?;
         emm.deactivate();
         fgmm.remark("N1 mode is enabled again");
@@ -97,25 +100,26 @@ pub async fn wait(fgmm: &mut Fgmm, deadline: Option<Instant>) -> Result<(), Swit
 }
 
 /// Row C of table H.1: the UE asks for a fallback where that
-/// is offered, and otherwise turns to LTE unaided. Gives the carrier that the network named.
-async fn ask_for_fallback(fgmm: &mut Fgmm) -> Result<Option<Earfcn>, SwitchedOff> {
+/// is offered, and otherwise turns to LTE unaided.
+async fn ask_for_fallback(fgmm: &mut Fgmm) -> Result<Way, SwitchedOff> {
+    const UNAIDED: Way = Way::Search(None);
     let Some(offer) = fgmm.cell.and(fgmm.registration.as_ref()) else {
-        return Ok(None);
+        return Ok(UNAIDED);
     };
     if !is_emergency(call::destination(&fgmm.user, &offer.emergency_numbers)) {
-        return Ok(None);
+        return Ok(UNAIDED);
     }
     if !offer.features.emergency_fallback.on_nr() {
         fgmm.remark("NR offers no emergency call and no fallback: looking for LTE unaided");
-        return Ok(None);
+        return Ok(UNAIDED);
     }
     match service_request::fall_back(fgmm).await {
-        Ok(carrier) => Ok(Some(carrier)),
+        Ok(way) => Ok(way),
         Err(Failure::SwitchedOff) => Err(SwitchedOff),
         Err(failure) => {
             fgmm.remark(format!("no redirect ({failure}): looking for LTE unaided"));
             fgmm.take_refusal(failure);
-            Ok(None)
+            Ok(UNAIDED)
         }
     }
 }

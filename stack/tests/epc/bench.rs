@@ -89,6 +89,7 @@ impl Bench {
                 lai: LAI,
             }),
             amf: None,
+            areas: Default::default(),
             neighbours: Vec::new(),
             ciphering,
             integrity,

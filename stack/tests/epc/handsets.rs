@@ -53,7 +53,8 @@ impl Handset {
             SecurityHeader::Integrity,
             &Message::TrackingAreaUpdateRequest(request).encode(),
         );
-        self.eutra.send(Request::SecurityKey(security.kenb().0.0));
+        self.eutra
+            .send(Request::SecurityKey(security.key_chain(security.kenb())));
         self.connect(nas);
     }
 
@@ -95,9 +96,9 @@ impl Handset {
         let Message::SecurityModeCommand(command) = self.receive().await else {
             panic!("no command")
         };
-        self.eutra.send(Request::SecurityKey(
-            response.keys.kasme(TAI.plmn).kenb(0).0.0,
-        ));
+        let kasme = response.keys.kasme(TAI.plmn);
+        let keys = mayday_stack::security::KeyChain::new(kasme.clone(), kasme.kenb(0));
+        self.eutra.send(Request::SecurityKey(keys));
         self.security = Some(NasSecurity::new(
             ksi,
             response.keys.kasme(TAI.plmn),

@@ -158,7 +158,7 @@ impl Enb {
                 cell_id: ECGI.cell_id,
                 ims_emergency: self.knobs.offers_emergency.get(),
             }),
-            Request::SecurityKey(key) => self.ue_key = Some(key),
+            Request::SecurityKey(keys) => self.ue_key = Some(keys.key().0.0),
             Request::NullSecurity => self.ue_key = None,
             Request::Connect {
                 cause, s_tmsi, nas, ..
@@ -208,7 +208,7 @@ impl Enb {
             Request::ReleaseLocally | Request::Revert => {
                 self.ue.send(Indication::Released(Release::Failure))
             }
-            Request::Deactivate | Request::Identify { .. } => {}
+            Request::Deactivate | Request::Identify { .. } | Request::HandOver { .. } => {}
         }
     }
 

@@ -79,6 +79,7 @@ impl Bench {
             band: settings.nr.arfcn.band(),
             cell,
             eutra: settings.earfcn,
+            handover_target: None,
             redirect_before_security: settings.nr.redirect_before_security,
             ciphering: settings.ciphering,
             integrity: settings.integrity,
@@ -102,6 +103,7 @@ impl Bench {
             (vec![Box::new(station)], Vec::new());
         for number in 1..=settings.ue_count {
             let config = nr_rrc::Config {
+                eutra_capability: None,
                 node: Node {
                     role: Role::Ue,
                     number,

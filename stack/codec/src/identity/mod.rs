@@ -241,6 +241,11 @@ pub struct Ecgi {
 }
 
 impl Ecgi {
+    /// The macro eNB that the cell belongs to.
+    pub fn enb_id(self) -> u32 {
+        self.cell_id >> 8
+    }
+
     /// The seven octets of TS 29.274 §8.21.5.
     pub fn to_octets(self) -> [u8; 7] {
         let ([a, b, c], [d, e, f, g]) = (self.plmn.to_octets(), self.cell_id.to_be_bytes());

@@ -138,6 +138,10 @@ pub const DL_DCCH: Dissector = Dissector {
             &[
                 FieldKind("drb_to_add_mod_list", Presence),
                 FieldKind("eps_bearer_identity", Number),
+                FieldKind("mobility_control_info", Presence),
+                FieldKind("target_phys_cell_id", Number),
+                FieldKind("ra_preamble_index", Number),
+                FieldKind("next_hop_chaining_count", Number),
                 FieldKind("meas_object_eutra", Presence),
                 FieldKind("meas_object_geran", Presence),
                 FieldKind("meas_gap_config", Presence),

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::*;
 use crate::Layer;
 use crate::algorithm::{Ciphering, Integrity};
-use crate::per::{Unsupported, choices, enumerations, sequences};
+use crate::per::{choices, enumerations, sequences};
 
 enumerations! {
     pub enum EstablishmentCause {
@@ -125,12 +125,13 @@ sequences! {
     #[derive(Default)]
     pub struct Reconfiguration {
         pub meas_config: Option<Extensible<MeasConfig>>,
-        pub mobility_control_info: Option<Unsupported>,
+        pub mobility_control_info: Option<Extensible<MobilityControlInfo>>,
         #[rasn(size("1..=11"))]
         pub dedicated_info_nas_list: Option<Vec<DedicatedInfoNas>>,
         pub radio_resource_config_dedicated: Option<Extensible<RadioResourceConfigDedicated>>,
-        pub security_config_ho: Option<Unsupported>,
-        pub non_critical_extension: Option<Present>,
+        pub security_config_ho: Option<Extensible<SecurityConfigHo>>,
+        #[serde(flatten)]
+        pub non_critical_extension: Option<ReconfigurationV890>,
     }
 
     pub struct ConnectionRelease {
@@ -180,24 +181,33 @@ impl InformationTransfer {
     }
 }
 
-impl SecurityModeCommand {
+impl SecurityAlgorithmConfig {
     pub fn new(ciphering: Ciphering, integrity: Integrity) -> Self {
         use CipheringAlgorithm::*;
         use IntegrityAlgorithm::*;
-        let algorithms = SecurityAlgorithmConfig {
+        Self {
             ciphering_algorithm: [Eea0, Eea1, Eea2, Eea3][ciphering as usize],
             integrity_algorithm: [Eia0, Eia1, Eia2, Eia3][integrity as usize],
-        };
+        }
+    }
+
+    /// The algorithms, unless one is spare.
+    pub fn algorithms(&self) -> Option<(Ciphering, Integrity)> {
+        let ciphering = Ciphering::from_identity(self.ciphering_algorithm as u8).ok();
+        ciphering.zip(Integrity::from_identity(self.integrity_algorithm as u8).ok())
+    }
+}
+
+impl SecurityModeCommand {
+    pub fn new(ciphering: Ciphering, integrity: Integrity) -> Self {
         Self {
-            security_config_smc: algorithms.into(),
+            security_config_smc: SecurityAlgorithmConfig::new(ciphering, integrity).into(),
             non_critical_extension: None,
         }
     }
 
     /// The algorithms, unless one is spare.
     pub fn algorithms(&self) -> Option<(Ciphering, Integrity)> {
-        let config = &self.security_config_smc;
-        let ciphering = Ciphering::from_identity(config.ciphering_algorithm as u8).ok();
-        ciphering.zip(Integrity::from_identity(config.integrity_algorithm as u8).ok())
+        self.security_config_smc.algorithms()
     }
 }

@@ -12,12 +12,14 @@ mod channels;
 mod common_config;
 mod connection;
 mod dedicated_config;
+mod handover;
 mod identity;
 mod inter_rat;
 mod measurement;
 mod measurement_report;
 #[cfg(test)]
 mod mobility_tests;
+mod reconfiguration_extensions;
 mod reselection;
 #[cfg(test)]
 mod tests;
@@ -30,10 +32,12 @@ pub use channels::*;
 pub use common_config::*;
 pub use connection::*;
 pub use dedicated_config::*;
+pub use handover::*;
 pub use identity::*;
 pub use inter_rat::*;
 pub use measurement::*;
 pub use measurement_report::*;
+pub use reconfiguration_extensions::*;
 pub use reselection::*;
 
-pub use crate::per::{Extensible, INFINITY, Octets, OrDefault, Present, SetupRelease};
+pub use crate::per::{Below, Extensible, INFINITY, Octets, OrDefault, Present, SetupRelease};

@@ -127,6 +127,16 @@ impl CapabilityEnquiry {
             capability_enquiry_ext: None,
         }
     }
+
+    /// Also asks what it can do in E-UTRA, which the target of a handover must be told.
+    pub fn and_eutra(mut self) -> Self {
+        let request = RatRequest {
+            rat_type: RatType::Eutra,
+            capability_request_filter: None,
+        };
+        self.rat_request_list.push(request.into());
+        self
+    }
 }
 
 #[derive(AsnType, Decode, Encode, Debug, Clone, PartialEq)]
@@ -182,5 +192,13 @@ impl CapabilityInformation {
             ue_radio_access_capability_info: per::encode(&list).into(),
             non_critical_extension: None,
         }))
+    }
+}
+
+impl RatContainerList {
+    /// The inverse of [`CapabilityInformation::to_stored`].
+    pub fn from_stored(bytes: &[u8]) -> Result<Self, crate::DecodeError> {
+        let stored: Release8<4, StoredCapability> = per::decode(bytes)?;
+        per::decode(&stored.contents.ue_radio_access_capability_info)
     }
 }

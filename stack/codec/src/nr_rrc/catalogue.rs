@@ -102,6 +102,17 @@ pub const DL_DCCH: Dissector = Dissector {
             ],
         ),
         message(
+            "Mobility From NR Command",
+            &[
+                FieldKind("target_rat_type", OneOf(&["eutra", "utra-fdd"])),
+                FieldKind("nas_security_param_from_nr", Presence),
+                FieldKind("fivegc_to_epc", Presence),
+                FieldKind("target_phys_cell_id", Number),
+                FieldKind("ra_preamble_index", Number),
+                FieldKind("next_hop_chaining_count", Number),
+            ],
+        ),
+        message(
             "RRC Release",
             &[
                 FieldKind("redirected_carrier_info", Presence),

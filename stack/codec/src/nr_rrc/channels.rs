@@ -63,7 +63,7 @@ choices! {
         #[serde(rename = "Counter Check")]
         CounterCheck(Present),
         #[serde(rename = "Mobility From NR Command")]
-        MobilityFromNrCommand(Present),
+        MobilityFromNrCommand(Transaction<MobilityFromNr>),
         #[serde(rename = "DL Dedicated Message Segment")]
         Segment(Present),
         #[serde(rename = "UE Information Request")]

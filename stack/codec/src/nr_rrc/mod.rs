@@ -16,6 +16,7 @@ mod connection;
 mod control;
 mod csi;
 mod downlink_config;
+mod mobility;
 mod uplink_config;
 
 pub use bearers::*;
@@ -29,6 +30,7 @@ pub use connection::*;
 pub use control::*;
 pub use csi::*;
 pub use downlink_config::*;
+pub use mobility::*;
 pub use uplink_config::*;
 
 pub use crate::lte_rrc::{CellBarred, MaxRetxThreshold, PlmnIdentity};

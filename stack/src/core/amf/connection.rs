@@ -43,6 +43,14 @@ pub enum Input {
 pub enum Request {
     Ue(Box<Message>),
     Session(u8, Notice),
+    /// The gNB wants the UE at this target, and has this container for it.
+    Handover(ngap::Target, Vec<u8>),
+}
+
+/// What a procedure may be waiting for.
+pub enum Event {
+    Gnb(Box<ngap::Message>),
+    Mme(Box<gtpv2::Message>),
 }
 
 /// A UE-associated N2 connection, and where it came from.
@@ -61,8 +69,8 @@ pub enum Abort {
     Reconnected(N2, Vec<u8>),
     /// A Deregistration Request is next in line.
     Overtaken,
-    /// An MME has taken the UE over.
-    MovedToEps,
+    /// An MME has taken the UE over, and the gNB is to be given this cause.
+    MovedToEps(Cause),
     /// The context is to be deleted.
     Superseded,
 }
@@ -178,7 +186,9 @@ impl Ue {
         let answer = timeout(ANSWER_TIME, async {
             loop {
                 self.yield_to_deregistration()?;
-                if let Some(answer) = self.next().await?.and_then(&pick) {
+                if let Some(Event::Gnb(message)) = self.next().await?
+                    && let Some(answer) = pick(*message)
+                {
                     return Ok(answer);
                 }
             }
@@ -222,34 +232,46 @@ impl Ue {
         Ok(())
     }
 
-    /// Takes in one input. Gives it if it is an NGAP message that a procedure may be waiting for.
-    async fn next(&mut self) -> Result<Option<ngap::Message>, Abort> {
+    /// Takes in one input. Gives it if a procedure may be waiting for it. Cancel safe.
+    pub async fn next(&mut self) -> Result<Option<Event>, Abort> {
         let input = self.inbox.recv().await;
-        let message = self.take(input)?;
-        match message.filter(|message| message.ue_ids() == Some(self.n2.ids)) {
-            Some(ngap::Message::UplinkNasTransport { nas, location, .. }) => {
+        let message = match self.take(input)? {
+            Some(Event::Gnb(message)) if message.ue_ids() == Some(self.n2.ids) => message,
+            Some(Event::Gnb(_)) => return Ok(None),
+            other => return Ok(other),
+        };
+        match *message {
+            ngap::Message::UplinkNasTransport { nas, location, .. } => {
                 self.n2.location = location;
                 let message = self.open(&nas).filter(|_| self.backlog.len() < BACKLOG);
                 self.backlog.extend(message);
             }
-            Some(ngap::Message::UeRadioCapabilityInfoIndication {
+            ngap::Message::UeRadioCapabilityInfoIndication {
                 radio_capability, ..
-            }) => self.radio_capability = Some(radio_capability),
-            Some(ngap::Message::UeContextReleaseRequest { cause, .. }) => {
+            } => self.radio_capability = Some(radio_capability),
+            ngap::Message::UeContextReleaseRequest { cause, .. } => {
                 return Err(Abort::Release(cause));
             }
-            other => return Ok(other),
+            ngap::Message::Handover(ngap::Handover::Required {
+                target, container, ..
+            }) => self
+                .errands
+                .push_front(Request::Handover(target, container)),
+            _ => return Ok(Some(Event::Gnb(message))),
         }
         Ok(None)
     }
 
-    /// Deals with what means the same in idle and in connected mode, and leaves NGAP.
-    pub fn take(&mut self, input: Input) -> Result<Option<ngap::Message>, Abort> {
+    /// Deals with what means the same in idle and in connected mode, and leaves the rest.
+    pub fn take(&mut self, input: Input) -> Result<Option<Event>, Abort> {
         match input {
-            Input::N2(message) => return Ok(Some(*message)),
+            Input::N2(message) => return Ok(Some(Event::Gnb(message))),
             Input::Connected(n2, nas) => return Err(Abort::Reconnected(n2, nas)),
             Input::Superseded => return Err(Abort::Superseded),
-            Input::N26(mme, message) => context_transfer::take(self, mme, &message)?,
+            Input::N26(mme, message) => {
+                context_transfer::take(self, mme, &message)?;
+                return Ok(Some(Event::Mme(message)));
+            }
             Input::Session(_, Notice::DownlinkData) => {
                 self.has_downlink_data = !self.has_gnb_context
             }

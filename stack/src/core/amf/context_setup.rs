@@ -16,15 +16,22 @@ pub async fn deliver(
         ue.send(accept);
         return Ok(());
     }
-    let sessions = ue.sessions.resources();
     let context = UeContext {
+        nas: Some(ue.protect(accept)),
+        ..whole_context(ue, registration)?
+    };
+    run(ue, context).await?.map_err(Abort::Release)
+}
+
+/// A context that starts AS security and the user plane of every session.
+pub fn whole_context(ue: &Ue, registration: &Registration) -> Result<UeContext, Abort> {
+    let sessions = ue.sessions.resources();
+    Ok(UeContext {
         maximum_bit_rate: (!sessions.is_empty())
             .then_some(registration.subscription.maximum_bit_rate),
         sessions,
-        nas: Some(ue.protect(accept)),
         ..security_context(ue)?
-    };
-    run(ue, context).await?.map_err(Abort::Release)
+    })
 }
 
 /// A context that starts AS security and nothing else. Its key is bound to the NAS message that

@@ -3,6 +3,7 @@
 use std::net::SocketAddrV4;
 
 use mayday_codec::gtpv2::{Cause, Elements, Interface, Kind, Message, MmContext};
+use mayday_codec::ngap;
 
 use super::connection::{Abort, Ue};
 
@@ -16,7 +17,7 @@ pub fn take(ue: &mut Ue, mme: SocketAddrV4, message: &Message) -> Result<(), Abo
             }
         }
         (Kind::ContextAcknowledge, _) if message.elements.cause == Some(Cause::Accepted) => {
-            return Err(Abort::MovedToEps);
+            return Err(Abort::MovedToEps(ngap::Cause::CnDetectedMobility));
         }
         _ => {}
     }

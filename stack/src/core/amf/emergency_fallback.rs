@@ -26,9 +26,15 @@ pub async fn run(ue: &mut Ue) -> Result<(), Abort> {
 
 /// From CM-IDLE. The key lets the gNB protect its redirect, which the UE would otherwise ignore.
 async fn order_with_security_context(ue: &mut Ue) -> Result<Result<(), Cause>, Abort> {
+    let context = match &ue.registration {
+        Some(registration) if !ue.amf.config.mmes.is_empty() => {
+            context_setup::whole_context(ue, registration)?
+        }
+        _ => context_setup::security_context(ue)?,
+    };
     let context = UeContext {
         emergency_fallback: Some(INDICATOR),
-        ..context_setup::security_context(ue)?
+        ..context
     };
     context_setup::run(ue, context).await
 }

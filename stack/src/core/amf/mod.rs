@@ -11,6 +11,7 @@ mod context_transfer;
 mod directory;
 mod dispatcher;
 mod emergency_fallback;
+mod handover;
 mod nas_transport;
 mod paging;
 mod pdu_session;
@@ -26,7 +27,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
 
-use mayday_codec::identity::{Guami, Imsi, Snssai};
+use mayday_codec::identity::{Guami, Imsi, Snssai, Tai};
 use mayday_codec::nas::EmergencyNumber;
 use mayday_codec::ngap;
 
@@ -71,6 +72,9 @@ pub struct Config {
     pub emergency_fallback: bool,
     /// Whether it hands its UEs' contexts to an MME.
     pub n26: bool,
+    /// The MME of each tracking area of EPS that its gNBs hand UEs over to. With any, a fallback
+    /// from idle mode restores the sessions, since a handover needs one.
+    pub mmes: BTreeMap<Tai, Node>,
     /// What the trace calls each subscriber's handset. Any other is the first UE.
     pub handsets: BTreeMap<Imsi, Node>,
 }

@@ -8,7 +8,7 @@ use mayday_codec::nas_5gs::Message;
 use mayday_codec::ngap::{self, Cause};
 
 use super::connection::{Abort, Request, Ue};
-use super::{paging, pdu_session, registration, service_request, voice_flow};
+use super::{handover, paging, pdu_session, registration, service_request, voice_flow};
 use crate::core::gateway::Notice;
 
 /// How long an MME has to move the sessions (TS 23.502 §4.11.1.3.2 step 6).
@@ -28,7 +28,7 @@ pub async fn run(mut ue: Ue, mut nas: Vec<u8>) {
         }
     };
     ue.amf.directory.borrow_mut().close(ue.id);
-    if let Abort::MovedToEps = last {
+    if let Abort::MovedToEps(_) = last {
         tokio::time::sleep(GUARD_TIME).await;
     }
     ue.sessions.keep(0);
@@ -43,6 +43,7 @@ async fn serve_connection(ue: &mut Ue, initial: &[u8]) -> Result<Infallible, Abo
             Request::Session(id, Notice::VoiceStarts(filters, rates)) => {
                 voice_flow::start(ue, id, filters, rates).await
             }
+            Request::Handover(target, container) => handover::run(ue, target, container).await,
             Request::Session(id, _) => voice_flow::end(ue, id).await,
         };
         match outcome {
@@ -68,11 +69,12 @@ fn release(ue: &mut Ue, end: &Abort) {
     if std::mem::take(&mut ue.has_gnb_context) {
         ue.sessions.deactivate();
     }
+    (ue.errands).retain(|errand| !matches!(errand, Request::Handover(..)));
     ue.tell_gnb(&ngap::Message::UeContextReleaseCommand {
         amf_ue_id: ue.n2.ids.amf,
         ran_ue_id: Some(ue.n2.ids.ran),
         cause: match end {
-            Abort::Release(cause) => *cause,
+            Abort::Release(cause) | Abort::MovedToEps(cause) => *cause,
             _ => Cause::CnDetectedMobility,
         },
     });

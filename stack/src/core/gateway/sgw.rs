@@ -52,6 +52,8 @@ struct Connection {
     is_suspended: bool,
     /// Set while the P-GW is told of a connection that has moved here.
     is_moving: bool,
+    /// Set until the UE has arrived by handover, and only then is the P-GW told.
+    is_tentative: bool,
 }
 
 impl Sgw {
@@ -59,7 +61,7 @@ impl Sgw {
         let ue = Teid(message.teid.0 >> BEARER_BITS << BEARER_BITS);
         let on_s5 = (message.teid.0 - ue.0) as u8;
         let outcome = match message.kind {
-            Kind::CreateSessionRequest => self.create(message.clone()),
+            Kind::CreateSessionRequest => self.create(from, message.clone()),
             _ if on_s5 == 0 => self.serve_mme(from, ue, message.clone()),
             _ => self.serve_pgw(ue, on_s5, message.clone()),
         };
@@ -68,7 +70,7 @@ impl Sgw {
         }
     }
 
-    fn create(&mut self, mut request: Message) -> Option<()> {
+    fn create(&mut self, from: SocketAddrV4, mut request: Message) -> Option<()> {
         let elements = &mut request.elements;
         let (mme, pgw) = (elements.sender?.endpoint, elements.pgw.take()?.endpoint);
         let default = elements.bearer_id.or(Some(elements.bearers.first()?.id))?;
@@ -79,17 +81,34 @@ impl Sgw {
             self.ues.insert(request.teid, Ue { mme, connections });
         }
         let (ue, is_moving) = (request.teid, elements.operation_indication);
+        let is_tentative = pgw.teid != Teid(0) && !is_moving;
         let connection = Connection {
             pgw,
             is_suspended: false,
             is_moving,
+            is_tentative,
         };
         (self.ues.get_mut(&ue)?.connections).insert(default, connection);
         self.forwarding
             .close(ue, |tunnel| tunnel.default == default);
         for bearer in &mut elements.bearers {
             let tunnel = self.forwarding.open(ue, default, bearer);
-            bearer.tunnels = vec![tunnel.s5_u];
+            bearer.tunnels = vec![if is_tentative {
+                tunnel.s1_u
+            } else {
+                tunnel.s5_u
+            }];
+        }
+        if is_tentative {
+            let created =
+                |it: &Bearer| Bearer::new(it.id, it.tunnels.clone()).with_cause(Cause::Accepted);
+            let answer = Elements {
+                sender: Some(Interface::S11Sgw.at(self.tunnels.node.address(), ue)),
+                bearers: elements.bearers.iter().map(created).collect(),
+                ..Cause::Accepted.into()
+            };
+            self.tunnels.respond(from, mme.teid, &request, answer);
+            return Some(());
         }
         let here = Teid(ue.0 | u32::from(default));
         elements.sender = Some(Interface::S5cSgw.at(self.tunnels.node.address(), here));
@@ -118,7 +137,12 @@ impl Sgw {
         match (message.kind, connection) {
             (Kind::ModifyBearerRequest, Some(connection)) => {
                 let modified = forwarding.connect(id, &elements.bearers);
-                if std::mem::take(&mut connection.is_suspended) {
+                if std::mem::take(&mut connection.is_tentative) {
+                    let here = Teid(id.0 | u32::from(named?));
+                    elements.sender = Some(Interface::S5cSgw.at(self.tunnels.node.address(), here));
+                    elements.bearers = forwarding.for_pgw(id, named?);
+                    self.tunnels.send(connection.pgw, message);
+                } else if std::mem::take(&mut connection.is_suspended) {
                     // The P-GW takes it as an implicit resume.
                     elements.bearers.clear();
                     self.tunnels.send(connection.pgw, message);

@@ -115,6 +115,17 @@ impl Forwarding {
         bearers.iter().map(connect).collect()
     }
 
+    /// Where the P-GW is to send a connection's packets.
+    pub fn for_pgw(&self, ue: Teid, default: u8) -> Vec<Bearer> {
+        let tunnels = self
+            .tunnels
+            .values()
+            .filter(|it| (it.ue, it.default) == (ue, default));
+        tunnels
+            .map(|it| Bearer::new(it.bearer, [it.s5_u]))
+            .collect()
+    }
+
     /// Sends what has waited for the bearers that now have an eNB.
     pub fn flush(&mut self, ue: Teid, out: &Tunnels) {
         if let Some(buffer) = self.buffers.get_mut(&ue) {

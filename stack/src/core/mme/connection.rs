@@ -17,7 +17,7 @@ use super::departure::{self, FromPeer};
 use super::directory::ContextId;
 use super::{Mme, cs_paging};
 use crate::sap::Sap;
-use crate::security::NasSecurity;
+use crate::security::{KeyChain, NasSecurity};
 use crate::trace::{Medium, Node, Role};
 
 /// T3450, T3460 and T3470 (§10.2).
@@ -62,8 +62,8 @@ pub enum Abort {
     Overtaken,
     /// The context is to be deleted.
     Superseded,
-    /// Another MME has taken the UE over.
-    Moved { sgw_changed: bool },
+    /// Another MME has taken the UE over. The eNB is given this cause.
+    Moved { sgw_changed: bool, cause: Cause },
 }
 
 /// What a UE sent.
@@ -102,6 +102,8 @@ pub struct Ue {
     pub imsi: Option<Imsi>,
     pub imeisv: Option<String>,
     pub security: Option<NasSecurity>,
+    /// At the link that was last given to an eNB, or made for one.
+    pub keys: Option<KeyChain>,
     /// Whether secure exchange is established on this connection.
     pub is_secure: bool,
     /// Whether the eNB has a context, with AS security and the bearer.
@@ -138,6 +140,7 @@ impl Ue {
             imsi,
             imeisv: None,
             security: None,
+            keys: None,
             is_secure: false,
             has_user_plane: false,
             has_downlink_data: false,

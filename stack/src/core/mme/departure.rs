@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use mayday_codec::gtpv2::{Cause, Elements, Kind, Message};
 use mayday_codec::nas::Pdu;
+use mayday_codec::s1ap;
 
 use super::connection::{Abort, Input, Ue};
 use super::registration::Registration;
@@ -57,6 +58,7 @@ pub fn serve(
             ue.has_user_plane = false;
             return Err(Abort::Moved {
                 sgw_changed: elements.sgw_changed,
+                cause: s1ap::Cause::NormalRelease,
             });
         }
         _ => {}

@@ -6,13 +6,13 @@ use std::rc::Rc;
 
 use mayday_codec::identity::{Imsi, STmsi, Tai};
 use mayday_codec::nas::{self, EpsIdentity, Pdu};
-use mayday_codec::s1ap::{Cause, Message, UeIds};
+use mayday_codec::s1ap::{Cause, Handover, Message, UeIds};
 use mayday_codec::{DecodeError, Layer, diameter, gtpv2, sgsap};
 
 use super::connection::{Input, S1, Ue};
 use super::directory::{ContextId, Directory};
 use super::peers::{Peer, Peers};
-use super::{Config, Mme, cs_paging, departure, sgs, subscription, ue};
+use super::{Config, Mme, cs_paging, departure, handover_target, sgs, subscription, ue};
 use crate::backhaul::{Backhaul, Datagram, port};
 use crate::runtime::Rng;
 
@@ -31,6 +31,7 @@ pub fn spawn(config: Config, backhaul: &Backhaul, rng: Rng) {
             s11: Peer::new(s11.sender()),
             n26: Peer::new(s11.sender()),
             s3: Peer::new(s11.sender()),
+            relocations: Peer::new(s11.sender()),
             sgs: Peer::new(sgs.sender()),
             last_request: Cell::new(0),
         },
@@ -86,7 +87,10 @@ fn take_sgs(mme: &Mme, pdu: sgsap::Pdu) {
     }
 }
 
-fn take_gtp(mme: &Mme, from: SocketAddrV4, message: gtpv2::Message) {
+fn take_gtp(mme: &Rc<Mme>, from: SocketAddrV4, message: gtpv2::Message) {
+    if message.kind == gtpv2::Kind::ForwardRelocationRequest {
+        return handover_target::spawn(mme, from, message);
+    }
     let directory = mme.directory.borrow();
     match message.kind {
         _ if *from.ip() == crate::trace::Role::Sgsn.node().address() => {
@@ -100,6 +104,11 @@ fn take_gtp(mme: &Mme, from: SocketAddrV4, message: gtpv2::Message) {
         }
         gtpv2::Kind::ContextRequest | gtpv2::Kind::ContextAcknowledge => {
             return departure::route(mme, from, message);
+        }
+        gtpv2::Kind::ForwardRelocationResponse
+        | gtpv2::Kind::ForwardRelocationCompleteNotification
+        | gtpv2::Kind::RelocationCancelRequest => {
+            return mme.peers.relocations.deliver(&{ message.teid }, message);
         }
         gtpv2::Kind::ContextResponse => {
             return mme.peers.n26.deliver(&{ message.sequence }, message);
@@ -165,6 +174,12 @@ fn take_s1(mme: &Rc<Mme>, datagram: &Datagram) -> Result<(), DecodeError> {
             mme.directory.borrow_mut().connections.remove(&ids.mme);
         }
         Message::ErrorIndication { cause, .. } => mme.remark(format!("an eNB reports {cause:?}")),
+        message @ Message::Handover(Handover::Failure { mme_ue_id, .. }) => {
+            let directory = mme.directory.borrow();
+            if let Some(id) = directory.connections.get(&mme_ue_id) {
+                directory.deliver(*id, Input::S1(Box::new(message)));
+            }
+        }
         message => route(mme, enb, message),
     }
     Ok(())
@@ -238,7 +253,7 @@ fn open_context(mme: &Rc<Mme>, imsi: Option<Imsi>) -> ContextId {
     let mme = mme.clone();
     tokio::task::spawn_local(async move {
         if let Input::Connected(s1, nas) = inbox.recv().await {
-            ue::run(Ue::new(mme.clone(), id, inbox, s1, imsi), nas).await;
+            ue::run(Ue::new(mme.clone(), id, inbox, s1, imsi), None, Some(nas)).await;
         }
         mme.directory.borrow_mut().close(id);
     });

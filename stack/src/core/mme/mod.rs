@@ -15,6 +15,8 @@ mod detach;
 mod directory;
 mod dispatcher;
 mod emergency;
+mod handover;
+mod handover_target;
 mod paging;
 mod paging_load;
 mod pdn_connectivity;
@@ -36,7 +38,7 @@ mod voice_hold;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use mayday_codec::identity::{Guami, Gummei, Imsi, Lai};
+use mayday_codec::identity::{Guami, Gummei, Imsi, Lai, Tai};
 use mayday_codec::nas::EmergencyNumber;
 
 use self::directory::Directory;
@@ -68,6 +70,8 @@ pub struct Config {
     pub amf: Option<Amf>,
     /// Its peers on S10, by their identities.
     pub neighbours: Vec<(Gummei, Node)>,
+    /// And by their tracking areas, for handovers.
+    pub areas: BTreeMap<Tai, Node>,
     /// The NAS algorithm for a UE that has it.
     pub ciphering: Ciphering,
     /// The NAS algorithm for a UE that has it.

@@ -27,6 +27,8 @@ pub struct Peers {
     pub n26: Peer<u32, gtpv2::Message>,
     /// By context.
     pub s3: Peer<Teid, gtpv2::Message>,
+    /// What the other end of a handover says, by context.
+    pub relocations: Peer<Teid, gtpv2::Message>,
     pub sgs: Peer<Imsi, sgsap::Body>,
     pub last_request: Cell<u32>,
 }
@@ -122,6 +124,11 @@ impl Mme {
 
     pub fn answer_gtp(&self, to: SocketAddrV4, response: &gtpv2::Message) {
         self.peers.n26.sender.send(to, response.encode());
+    }
+
+    /// The next message for this context from the other end of its handover.
+    pub async fn hear_of_relocation(&self, context: Teid) -> Option<gtpv2::Message> {
+        self.peers.relocations.answer(context, Duration::MAX).await
     }
 
     pub fn answer_hss(&self, request: diameter::Message, body: diameter::Body) {

@@ -6,7 +6,7 @@ use mayday_codec::s1ap::{BearerSetUp, Cause, CsFallback, Message, UeContext};
 use super::connection::{Abort, Ue};
 use super::registration::Registration;
 use super::security_mode;
-use crate::security::Kenb;
+use crate::security::{Kenb, KeyChain};
 
 /// The eNB's reason for not doing as it was asked.
 pub struct Refusal(pub Cause);
@@ -42,6 +42,9 @@ pub async fn set_up_context(
     mut nas: Option<Vec<u8>>,
     cs_fallback: Option<CsFallback>,
 ) -> Result<Result<Vec<BearerSetUp>, Refusal>, Abort> {
+    ue.keys = ue.security.as_ref().map(|it| it.key_chain(kenb.clone()));
+    // The first next hop is made now, and never used on S1 (TS 33.401 §7.2.8.1).
+    ue.keys.as_mut().map(KeyChain::advance);
     let bearers = registration.sessions.bearers();
     let context = UeContext {
         maximum_bit_rate: registration.maximum_bit_rate(),

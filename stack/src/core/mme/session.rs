@@ -20,6 +20,8 @@ pub struct Sessions {
     pub teid: Teid,
     pub pdns: Vec<Pdn>,
     pub is_suspended: bool,
+    /// Whether the UE has yet to arrive by handover, so that no P-GW may hear of this S-GW.
+    pub is_tentative: bool,
 }
 
 /// A PDN connection.
@@ -123,7 +125,7 @@ impl Sessions {
             imsi: ue.imsi.clone(),
             unauthenticated_imsi: ue.imsi.is_some() && !ue.is_authenticated(),
             equipment: ue.imeisv.clone().filter(|_| !ue.is_authenticated()),
-            location: Some((ue.s1.tai, ue.s1.ecgi)),
+            location: (!self.is_tentative).then_some((ue.s1.tai, ue.s1.ecgi)),
             sender: Some(Interface::S11Mme.at(ue.mme.config.node.address(), ue.id)),
             pgw: Some(Interface::S5cPgw.at(pdn.pgw.address, pdn.pgw.teid)),
             apn: Some(pdn.apn.clone()),
@@ -132,7 +134,7 @@ impl Sessions {
             maximum_bit_rate: Some(pdn.maximum_bit_rate),
             bearer_id: is_moving.then(|| pdn.default_bearer()),
             bearers: pdn.bearers.iter().map(context).collect(),
-            operation_indication: is_moving,
+            operation_indication: is_moving && !self.is_tentative,
             ..Elements::default()
         };
         let response = ue
@@ -158,6 +160,7 @@ impl Sessions {
 
     /// Tells the S-GW that this MME now serves the UE. Of the eNBs it knows only those in `set_up`.
     pub async fn claim(&mut self, ue: &Ue, set_up: &[BearerSetUp]) -> Result<(), Abort> {
+        self.is_tentative = false;
         let sender = Interface::S11Mme.at(ue.mme.config.node.address(), ue.id);
         self.modify(ue, Some(sender), |id| {
             Some(Vec::from_iter(enb_tunnel(set_up, id)))

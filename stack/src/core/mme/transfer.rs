@@ -85,17 +85,34 @@ impl Transfer {
     /// Makes the connections this MME's, by a Modify Bearer or a Create Session for each
     /// (TS 23.401 §5.3.3.2 step 9, §5.3.3.1 step 8).
     pub async fn take_sessions(self, ue: &Ue) -> Result<Sessions, Abort> {
-        let mut sessions = Sessions::default();
+        let is_shared = !self.changes_sgw(ue);
+        let mut sessions = self.move_to(ue, Sessions::default()).await;
+        if is_shared {
+            sessions.claim(ue, &[]).await?;
+        }
+        Ok(sessions)
+    }
+
+    /// Gets them ready for a handover. Packets keep their way until the connections are claimed
+    /// (§5.5.1.2.2 steps 4 and 15).
+    pub async fn prepare_sessions(self, ue: &Ue) -> Sessions {
+        let tentative = Sessions {
+            is_tentative: true,
+            ..Sessions::default()
+        };
+        self.move_to(ue, tentative).await
+    }
+
+    async fn move_to(self, ue: &Ue, mut sessions: Sessions) -> Sessions {
         if let Some(sgw) = self.shared_sgw(ue) {
             (sessions.teid, sessions.pdns) = (sgw.teid, self.pdns);
-            sessions.claim(ue, &[]).await?;
-            return Ok(sessions);
+            return sessions;
         }
         for pdn in self.pdns {
             // A connection that cannot be moved is missing from the accept, and so ends.
             let _ = sessions.open(ue, pdn, None).await;
         }
-        Ok(sessions)
+        sessions
     }
 }
 

@@ -12,20 +12,21 @@ use super::registration::Registration;
 use super::session::Sessions;
 use super::{
     arrival, attach, bearer_activation, bearer_deactivation, cs_fallback, departure, detach,
-    paging, pdn_connectivity, ps_handover, release, service_request, tracking_area_update,
-    voice_hold,
+    handover, paging, pdn_connectivity, ps_handover, release, service_request,
+    tracking_area_update, voice_hold,
 };
 
-/// Serves a UE from its first message until it is neither connected nor registered.
-pub async fn run(mut ue: Ue, mut nas: Vec<u8>) {
-    let (mut registration, mut s1) = (None, ue.s1);
+/// Serves a UE from its first message, or from a handover, until it is neither connected nor
+/// registered.
+pub async fn run(mut ue: Ue, mut registration: Option<Registration>, mut nas: Option<Vec<u8>>) {
+    let mut s1 = ue.s1;
     let end = loop {
-        let Err(mut abort) = match ue.begin(s1, &nas) {
+        let Err(mut abort) = match nas.is_none_or(|nas| ue.begin(s1, &nas)) {
             true => serve_connection(&mut ue, &mut registration).await,
             false => Err(Abort::Release(Cause::NasUnspecified)),
         };
         let cause = match abort {
-            Abort::Release(cause) => cause,
+            Abort::Release(cause) | Abort::Moved { cause, .. } => cause,
             _ => Cause::NormalRelease,
         };
         release::run(&mut ue, registration.as_mut(), cause).await;
@@ -34,12 +35,12 @@ pub async fn run(mut ue: Ue, mut nas: Vec<u8>) {
             abort = paging::idle(&mut ue, registered, hold_until).await;
         }
         match abort {
-            Abort::Reconnected(connection, initial) => (s1, nas) = (connection, initial),
+            Abort::Reconnected(connection, initial) => (s1, nas) = (connection, Some(initial)),
             end => break end,
         }
     };
     match (end, registration) {
-        (Abort::Moved { sgw_changed }, Some(left)) => {
+        (Abort::Moved { sgw_changed, .. }, Some(left)) => {
             departure::finish(&ue, left, sgw_changed).await
         }
         (_, Some(registered)) => registered.sessions.delete(&ue.mme).await,
@@ -163,6 +164,25 @@ async fn serve_handover(
             container,
             ..
         } => ps_handover::run(ue, registration, target, container).await,
+        Handover::Required {
+            target: target @ Target::Enb { .. },
+            cause,
+            container,
+            ..
+        } => {
+            let relocation = gtpv2::Relocation {
+                target: Some(target),
+                eutran_container: Some(container),
+                s1ap_cause: Some(cause),
+                ..Default::default()
+            };
+            handover::run(ue, registration.as_ref(), relocation).await
+        }
+        // Its request came during another procedure, and was dropped.
+        Handover::Cancel { ids, .. } => {
+            ue.tell_enb(&Handover::CancelAcknowledge { ids }.into());
+            Ok(())
+        }
         _ => Ok(()),
     }
 }

@@ -162,6 +162,18 @@ impl Pdcp {
         });
     }
 
+    /// The key and the algorithms in use, once there are any.
+    pub fn security(&self) -> Option<(&Kenb, (Ciphering, Integrity))> {
+        let keys = self.keys.as_ref()?;
+        Some((&keys.kenb, (keys.user.algorithm, keys.signer.algorithm)))
+    }
+
+    /// Protects everything from now on, with no security mode command: after a handover.
+    pub fn secure(&mut self, kenb: &Kenb, (ciphering, integrity): (Ciphering, Integrity)) {
+        self.set_keys(kenb, ciphering, integrity);
+        (self.sending, self.receiving) = (Protection::Full, Protection::Full);
+    }
+
     /// The token by which a UE claims this connection, once security is on (TS 36.331 §5.3.7.4).
     pub fn short_mac(&self, input: &ShortMacInput) -> Option<u16> {
         let keys = self

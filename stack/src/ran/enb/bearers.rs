@@ -36,14 +36,19 @@ pub async fn set_up(ue: &mut Connection, asked: &[BearerToSetUp]) -> Result<Vec<
         let has_srb2 = ue.pdcp.nas_channel() == Lcid::SRB2;
         reconfigure(ue, radio_config::bearers(&added, !has_srb2), nas).await?;
     }
+    Ok(tunnels(ue, &added))
+}
+
+/// Our ends of these bearers' tunnels.
+pub fn tunnels(ue: &Connection, bearers: &[DataBearer]) -> Vec<BearerSetUp> {
     let set_up = |radio: &DataBearer| BearerSetUp {
         id: radio.eps_bearer,
         enb: ue.endpoint(radio.eps_bearer),
     };
-    Ok(added.iter().map(set_up).collect())
+    bearers.iter().map(set_up).collect()
 }
 
-fn admit(ue: &mut Connection, bearer: &BearerToSetUp) -> Option<DataBearer> {
+pub fn admit(ue: &mut Connection, bearer: &BearerToSetUp) -> Option<DataBearer> {
     if ue.is_unauthenticated && !algorithms::is_emergency(bearer) {
         return None;
     }

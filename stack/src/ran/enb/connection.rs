@@ -12,10 +12,11 @@ use mayday_codec::gtpu::{Endpoint, GPdu, Teid};
 use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{Cause, EnbUeId, Message, UeIds};
 use mayday_phy::lte::slot::Rnti;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout};
 
 use super::Config;
 use super::bearers::Bearer;
+use super::radio_config::DataBearer;
 use crate::backhaul::{Sender, port};
 use crate::link::lte::mac::enb::{Indication, Request};
 use crate::link::lte::pdcp::{Dropped, Pdcp};
@@ -84,6 +85,7 @@ pub enum Work {
     Reestablishment,
     /// The UE has lost its PUCCH resources.
     Resynchronisation,
+    Report(Box<MeasResults>),
 }
 
 /// Why a connection ends.
@@ -95,7 +97,7 @@ pub enum End {
     Redirect(Box<ConnectionRelease>, Cause),
     /// The UE has been ordered to another cell, and needs no release. The MME is given this cause.
     Left(Cause),
-    /// It has arrived there, and the MME has said so.
+    /// It is in another cell, and the MME has said so.
     HandedOver,
     /// The MME ordered it.
     Commanded,
@@ -109,7 +111,11 @@ pub struct Connection {
     pub place: u16,
     /// Known once the MME has answered.
     pub ids: Option<UeIds>,
+    pub since: Instant,
+    pub capabilities: Vec<CapabilityContainer>,
     pub pdcp: Pdcp,
+    /// The NCC of the link that its key stems from.
+    pub chaining_count: u8,
     /// Set under null integrity, with which it gets only emergency bearers.
     pub is_unauthenticated: bool,
     pub bearer_set: BearerSet,
@@ -131,6 +137,9 @@ impl Connection {
             place,
             bearer_set: BearerSet::default(),
             ids: None,
+            since: Instant::now(),
+            capabilities: Vec::new(),
+            chaining_count: 0,
             is_unauthenticated: false,
             pdcp: Pdcp::new(Direction::Downlink),
             bearers: BTreeMap::new(),
@@ -147,6 +156,10 @@ impl Connection {
             address: self.enb.config.node.address(),
             teid: Teid(self.id.0 << 4 | u32::from(bearer)),
         }
+    }
+
+    pub fn data_bearers(&self) -> Vec<DataBearer> {
+        self.bearers.values().map(|bearer| bearer.radio).collect()
     }
 
     /// Applies what the UE is about to be told.
@@ -166,9 +179,17 @@ impl Connection {
             DlDcch::InformationTransfer(_) => self.pdcp.nas_channel(),
             _ => Lcid::SRB1,
         };
-        let bytes = message.encode();
-        (self.enb).tap(self.enb.config.node, self.rnti, Layer::LteRrcDlDcch, &bytes);
-        self.send_sdu(lcid, &bytes);
+        self.send_encoded(lcid, &message.encode());
+    }
+
+    /// Sends a message that another node has written.
+    pub fn pass_on(&mut self, message: &[u8]) {
+        self.send_encoded(Lcid::SRB1, message);
+    }
+
+    fn send_encoded(&mut self, lcid: Lcid, bytes: &[u8]) {
+        (self.enb).tap(self.enb.config.node, self.rnti, Layer::LteRrcDlDcch, bytes);
+        self.send_sdu(lcid, bytes);
     }
 
     fn send_sdu(&mut self, lcid: Lcid, sdu: &[u8]) {
@@ -221,7 +242,13 @@ impl Connection {
                 Input::Returned(_) => return Ok(Work::Reestablishment),
                 Input::Radio(Indication::LinkFailure) => return self.await_return().await,
                 Input::Radio(Indication::Resynchronised) => return Ok(Work::Resynchronisation),
-                Input::Radio(indication) => drop(self.take_radio(indication)?),
+                Input::Radio(indication) => {
+                    if let Some(UlDcch::MeasurementReport(report)) = self.take_radio(indication)? {
+                        return Ok(Work::Report(Box::new(MeasResults::clone(
+                            &report.contents.meas_results,
+                        ))));
+                    }
+                }
                 Input::Packet(bearer, packet) => {
                     if let Some(lcid) = self.pdcp.channel_of(bearer) {
                         self.send_sdu(lcid, &packet);
@@ -247,7 +274,7 @@ impl Connection {
     }
 
     /// Packets are dropped meanwhile, and the MME's messages kept.
-    async fn await_return(&mut self) -> Result<Work, End> {
+    pub async fn await_return(&mut self) -> Result<Work, End> {
         let lost = End::Local(Cause::RadioConnectionWithUeLost);
         if !self.enb.short_macs.borrow().contains_key(&self.rnti) {
             return Err(lost);

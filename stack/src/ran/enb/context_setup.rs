@@ -4,7 +4,7 @@ use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{BearerSetUp, Cause, Message, UeContext, UeIds};
 
 use super::connection::{Connection, End};
-use super::{algorithms, bearers, cs_fallback, reestablishment};
+use super::{algorithms, bearers, cs_fallback, handover, reestablishment};
 use crate::link::lte::pdcp::Protection;
 use crate::security::{Integrity, Kenb};
 
@@ -34,7 +34,7 @@ pub async fn run(ue: &mut Connection, ids: UeIds, context: UeContext) -> Result<
     reestablishment::allow(ue);
     match fallback {
         Some(fallback) => cs_fallback::run(ue, fallback).await,
-        None => Ok(()),
+        None => handover::watch(ue).await,
     }
 }
 
@@ -45,9 +45,12 @@ async fn set_up(
 ) -> Result<Vec<BearerSetUp>, End> {
     // Security comes first even before a redirect: a UE may ignore one that is not protected.
     start_security(ue, context).await?;
-    if context.radio_capability.is_none() {
-        enquire_capabilities(ue, ids).await?;
-    }
+    ue.capabilities = match &context.radio_capability {
+        Some(stored) => {
+            CapabilityInformation::from_stored(stored).map_or(Vec::new(), |it| it.containers)
+        }
+        None => enquire_capabilities(ue, ids).await?,
+    };
     let bearers = bearers::set_up(ue, &context.bearers).await?;
     if bearers.is_empty() {
         return Err(End::Local(Cause::RadioResourcesNotAvailable));
@@ -83,7 +86,10 @@ async fn start_security(ue: &mut Connection, context: &UeContext) -> Result<(), 
     Ok(())
 }
 
-async fn enquire_capabilities(ue: &mut Connection, ids: UeIds) -> Result<(), End> {
+async fn enquire_capabilities(
+    ue: &mut Connection,
+    ids: UeIds,
+) -> Result<Vec<CapabilityContainer>, End> {
     let enquiry = ue.transaction(CapabilityEnquiry {
         ue_capability_request: vec![RatType::Eutra],
         non_critical_extension: None,
@@ -93,10 +99,10 @@ async fn enquire_capabilities(ue: &mut Connection, ids: UeIds) -> Result<(), End
         UlDcch::CapabilityInformation(information) => Some(information.contents),
         _ => None,
     });
-    let radio_capability = information.await?.to_stored();
+    let information = information.await?;
     ue.enb.tell_mme(&Message::UeCapabilityInfoIndication {
         ids,
-        radio_capability,
+        radio_capability: information.to_stored(),
     });
-    Ok(())
+    Ok(information.containers)
 }

@@ -8,14 +8,17 @@ use std::time::Duration;
 use mayday_codec::Layer;
 use mayday_codec::gtpu::GPdu;
 use mayday_codec::lte_rrc::{self as rrc, DlCcch, UlCcch};
-use mayday_codec::s1ap::{Cause, EnbUeId, Message, MmeUeId, PagingIdentity, UeIds};
+use mayday_codec::s1ap::{
+    Cause, EnbUeId, Handover, HandoverRequest, Message, MmeUeId, PagingIdentity, UeIds,
+};
 use mayday_phy::lte::slot::Rnti;
 
 use super::connection::{Connection, Enb, Input, bearer_of};
-use super::{Config, establishment, radio_config, system_information};
+use super::establishment::{self, Origin};
+use super::{Config, radio_config, system_information};
 use crate::backhaul::{Backhaul, Socket, port};
 use crate::link::lte::Lcid;
-use crate::link::lte::mac::enb::{Indication, MacSap, Page, Request};
+use crate::link::lte::mac::enb::{HANDOVER_RNTIS, Indication, MacSap, Page, Request};
 use crate::sap::{self, SapSender};
 use crate::trace::Role;
 
@@ -107,6 +110,7 @@ impl Dispatcher {
                     priority,
                 }));
             }
+            Ok(Message::Handover(Handover::Request(request))) => self.expect(request),
             Ok(message) => self.route(message),
             Err(_) => self.report_error(None, Cause::TransferSyntaxError),
         }
@@ -168,13 +172,10 @@ impl Dispatcher {
     fn admit(&mut self, rnti: Rnti, bytes: &[u8]) {
         let enb = Rc::clone(&self.enb);
         enb.tap(Role::Ue.node(), rnti, Layer::LteRrcUlCcch, bytes);
-        let is_free = |place: &u16| self.ues.values().all(|ue| ue.place != *place);
-        let place = (0..radio_config::PLACES)
-            .find(is_free)
-            .filter(|_| self.has_mme);
+        let place = self.free_place().filter(|_| self.has_mme);
         let refusal = match (UlCcch::decode(bytes), place) {
             (Ok(UlCcch::Request(request)), Some(place)) => {
-                return self.connect(rnti, place, request.contents);
+                return self.connect(rnti, place, Origin::Request(request.contents));
             }
             (Ok(UlCcch::ReestablishmentRequest(request)), _) => {
                 if self.hand_back(rnti, &request.contents) {
@@ -194,6 +195,20 @@ impl Dispatcher {
         self.mac.send(Request::Remove(rnti));
     }
 
+    /// Starts a task for a UE that another cell has.
+    fn expect(&mut self, request: HandoverRequest) {
+        let Some(place) = self.free_place() else {
+            let (mme_ue_id, cause) = (request.mme_ue_id, Cause::NoRadioResourcesInTargetCell);
+            return (self.enb).tell_mme(&Handover::Failure { mme_ue_id, cause }.into());
+        };
+        let rnti = Rnti(HANDOVER_RNTIS.start() + place);
+        self.connect(rnti, place, Origin::Handover(Box::new(request)));
+    }
+
+    fn free_place(&self) -> Option<u16> {
+        (0..radio_config::PLACES).find(|place| self.ues.values().all(|ue| ue.place != *place))
+    }
+
     /// Gives a connection to the UE that proves it to be its own.
     fn hand_back(&mut self, rnti: Rnti, request: &rrc::ReestablishmentRequest) -> bool {
         let (old, mut tokens) = (Rnti(request.c_rnti), self.enb.short_macs.borrow_mut());
@@ -209,7 +224,7 @@ impl Dispatcher {
         true
     }
 
-    fn connect(&mut self, rnti: Rnti, place: u16, request: rrc::ConnectionRequest) {
+    fn connect(&mut self, rnti: Rnti, place: u16, origin: Origin) {
         self.last_id = (self.last_id + 1) % UE_IDS;
         let id = EnbUeId(self.last_id);
         let (task, inbox) = sap::pair();
@@ -221,7 +236,7 @@ impl Dispatcher {
         };
         self.ues.insert(id, entry);
         let connection = Connection::new(Rc::clone(&self.enb), rnti, id, place, inbox);
-        tokio::task::spawn_local(establishment::run(connection, request));
+        tokio::task::spawn_local(establishment::run(connection, origin));
     }
 }
 

@@ -7,22 +7,41 @@ use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{self, Message};
 
 use super::connection::{Connection, End, Work};
-use super::{bearers, context_setup, cs_fallback, radio_config, reestablishment, release};
+use super::{
+    arrival, bearers, context_setup, cs_fallback, handover, radio_config, reestablishment, release,
+};
 
-pub async fn run(mut ue: Connection, request: ConnectionRequest) {
-    let Err(end) = serve(&mut ue, request).await;
+/// What a connection starts with.
+pub enum Origin {
+    Request(ConnectionRequest),
+    Handover(Box<s1ap::HandoverRequest>),
+}
+
+pub async fn run(mut ue: Connection, origin: Origin) {
+    let Err(end) = serve(&mut ue, origin).await;
     ue.enb.short_macs.borrow_mut().remove(&ue.rnti);
     release::run(ue, end).await;
 }
 
-async fn serve(ue: &mut Connection, request: ConnectionRequest) -> Result<Infallible, End> {
-    let complete = set_up(ue).await?;
-    send_initial_message(ue, &request, &complete);
+async fn serve(ue: &mut Connection, origin: Origin) -> Result<Infallible, End> {
+    match origin {
+        Origin::Request(request) => {
+            let complete = set_up(ue).await?;
+            send_initial_message(ue, &request, &complete);
+        }
+        Origin::Handover(request) => arrival::run(ue, *request).await?,
+    }
+    let mut pending = None;
     loop {
-        match ue.await_work().await? {
+        let work = match pending.take() {
+            Some(work) => work,
+            None => ue.await_work().await?,
+        };
+        match work {
             Work::Core(message) => obey(ue, *message).await?,
             Work::Reestablishment => reestablishment::run(ue).await?,
             Work::Resynchronisation => reestablishment::restore_pucch(ue).await?,
+            Work::Report(report) => pending = handover::run(ue, &report).await?,
         }
     }
 }

@@ -2,12 +2,14 @@
 
 mod access_control;
 mod algorithms;
+mod arrival;
 mod bearers;
 mod connection;
 mod context_setup;
 mod cs_fallback;
 mod dispatcher;
 mod establishment;
+mod handover;
 mod measurement;
 mod ps_handover;
 pub(crate) mod radio_config;
@@ -20,7 +22,8 @@ pub(crate) mod tests;
 
 use std::time::Duration;
 
-use mayday_codec::identity::{Ecgi, Tai};
+pub use handover::{HandoverPolicy, Neighbour};
+use mayday_codec::identity::{Ecgi, Plmn, Tai};
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::{Bandwidth, Cell, Pci, PhichResource};
 
@@ -73,6 +76,8 @@ pub struct Config {
     pub fallback: FallbackPolicy,
     /// Whom it bars.
     pub access: AccessControl,
+    /// Where its UEs may be handed over to, and how it receives those of others.
+    pub handover: HandoverPolicy,
     /// Used if the UE has it.
     pub ciphering: Ciphering,
     /// Used if the UE has it.
@@ -84,26 +89,34 @@ pub struct Config {
 }
 
 impl Config {
-    fn ecgi(&self) -> Ecgi {
+    /// The identity of the one cell of this eNB.
+    pub fn ecgi_of(node: Node, plmn: Plmn) -> Ecgi {
         Ecgi {
-            plmn: self.tai.plmn,
-            cell_id: u32::from(self.node.number) << 8 | 1,
+            plmn,
+            cell_id: u32::from(node.number) << 8 | 1,
         }
+    }
+
+    fn cell(&self) -> Cell {
+        Cell {
+            pci: self.pci,
+            bandwidth: self.bandwidth,
+            ports: 1,
+            phich_resource: PhichResource::One,
+            phich_extended: false,
+        }
+    }
+
+    fn ecgi(&self) -> Ecgi {
+        Self::ecgi_of(self.node, self.tai.plmn)
     }
 }
 
 /// Starts the eNB's procedures, and returns its MAC for the station that drives it.
 pub fn spawn(config: Config, backhaul: &Backhaul) -> Mac {
-    let cell = Cell {
-        pci: config.pci,
-        bandwidth: config.bandwidth,
-        ports: 1,
-        phich_resource: PhichResource::One,
-        phich_extended: false,
-    };
     let (mut mac, sap) = Mac::new(
         config.node,
-        cell,
+        config.cell(),
         CellConfig::from(&system_information::sib2(&config)),
         system_information::encode(&config),
         backhaul.trace().clone(),

@@ -101,6 +101,18 @@ pub fn bearers(added: &[DataBearer], are_first: bool) -> RadioResourceConfigDedi
     }
 }
 
+/// Everything at once, as a handover gives it.
+pub fn full(place: u16, data: &[DataBearer]) -> RadioResourceConfigDedicated {
+    let signalling = [1, 2].into_iter().filter_map(signalling_bearer).flatten();
+    RadioResourceConfigDedicated {
+        srb_to_add_mod_list: Some(signalling.collect()),
+        drb_to_add_mod_list: bearers(data, true)
+            .drb_to_add_mod_list
+            .filter(|it| !it.is_empty()),
+        ..first(place)
+    }
+}
+
 /// Speech is not worth repeating late, so it goes unacknowledged, and ahead of other data.
 fn data_bearer(bearer: &DataBearer) -> DrbToAddMod {
     let is_voice = bearer.qci == Qos::VOICE;

@@ -3,7 +3,7 @@
 use mayday_codec::lte_rrc::*;
 
 use super::connection::{Connection, End};
-use super::{bearers, radio_config};
+use super::{bearers, handover, radio_config};
 use crate::link::lte::mac::enb::Request;
 
 /// Lets the UE claim this connection from now on, under its present identity and key.
@@ -27,7 +27,7 @@ pub async fn run(ue: &mut Connection) -> Result<(), End> {
     let reestablishment = ue.transaction(Box::new(Reestablishment {
         radio_resource_config_dedicated: config.into(),
         // The key comes from the last one, and not from a next hop.
-        next_hop_chaining_count: 0,
+        next_hop_chaining_count: ue.chaining_count,
         non_critical_extension: None,
     }));
     (ue.enb).send_ccch(ue.rnti, &DlCcch::Reestablishment(reestablishment));
@@ -37,7 +37,7 @@ pub async fn run(ue: &mut Connection) -> Result<(), End> {
     (ue.enb.mac).send(Request::Configure(ue.rnti, ue.bearer_set.config()));
     restore_pucch(ue).await?;
     allow(ue);
-    Ok(())
+    handover::watch(ue).await
 }
 
 /// Gives the UE its PUCCH resources again (§5.3.13).

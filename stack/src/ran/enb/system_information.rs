@@ -2,13 +2,19 @@
 
 use mayday_codec::lte_rrc::*;
 
+use mayday_phy::lte::slot::Tti;
+
 use super::radio_config::SR_RESOURCES;
 use super::{Access, Config, GeranCell};
 use crate::link::lte::geran_carrier;
-use crate::link::lte::mac::enb::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation as Encoded};
+use crate::link::lte::mac::enb::{
+    self as mac, SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation as Encoded,
+};
 
 /// In frames: the shortest, since a lab has no batteries to spare.
 pub const PAGING_CYCLE: u16 = 32;
+/// The others are kept for handovers.
+pub const SHARED_PREAMBLES: u16 = 52;
 /// -140 dBm: any level that can be decoded will do.
 const LEAST_RX_LEVEL: i8 = -70;
 /// LTE ranks above GSM, so that a UE comes back after a fallback.
@@ -48,7 +54,12 @@ pub fn geran_carriers(cells: &[GeranCell]) -> Option<CarrierFreqsGeran> {
     })
 }
 
-fn sib1(config: &Config, sib_mapping_info: Vec<SibType>) -> Sib1 {
+/// As of frame 0.
+pub fn mib(config: &Config) -> Mib {
+    mac::mib(&config.cell(), Tti::default())
+}
+
+pub fn sib1(config: &Config, sib_mapping_info: Vec<SibType>) -> Sib1 {
     Sib1 {
         cell_access_related_info: CellAccessRelatedInfo {
             plmn_identity_list: vec![PlmnIdentityInfo {
@@ -105,7 +116,7 @@ pub fn sib2(config: &Config) -> Sib2 {
 fn radio_resources(config: &Config) -> RadioResourceConfigCommon {
     let rach = RachConfigCommon {
         preamble_info: PreambleInfo {
-            number_of_ra_preambles: PreambleCount::of(52),
+            number_of_ra_preambles: PreambleCount::of(SHARED_PREAMBLES.into()),
             preambles_group_a_config: None,
         },
         power_ramping_step: PowerRampingStep::of(4),

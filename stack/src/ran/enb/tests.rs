@@ -35,6 +35,7 @@ pub fn config() -> Config {
         utran: None,
         access: AccessControl::default(),
         fallback: FallbackPolicy::default(),
+        handover: Default::default(),
         ciphering: Ciphering::Null,
         integrity: Integrity::Aes,
         ims_emergency: true,

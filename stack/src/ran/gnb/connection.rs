@@ -11,7 +11,7 @@ use mayday_codec::gtpu::{self, Endpoint, GPdu, Teid};
 use mayday_codec::ngap::{Cause, Message, RanUeId, UeIds};
 use mayday_codec::nr_rrc::*;
 use mayday_phy::nr::slot::Rnti;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout};
 
 use super::Config;
 use super::bearers::Change;
@@ -106,6 +106,12 @@ pub struct Connection {
     pub sessions: BTreeMap<u8, Endpoint>,
     /// No identity is used twice under one key (TS 38.331 §5.3.1.2).
     pub last_drb: u8,
+    /// What the UE can do, as the AMF stores it.
+    pub radio_capability: Vec<u8>,
+    /// When it came to the cell.
+    pub since: Instant,
+    /// Whether it has been handed over.
+    pub has_left: bool,
     pub inbox: Sap<(), Input>,
     /// What the core sent while a procedure waited for the UE.
     deferred: VecDeque<Input>,
@@ -123,6 +129,9 @@ impl Connection {
             sdap: Sdap::new(Direction::Downlink),
             sessions: BTreeMap::new(),
             last_drb: 0,
+            radio_capability: Vec::new(),
+            since: Instant::now(),
+            has_left: false,
             inbox,
             deferred: VecDeque::new(),
             last_transaction: 3,
@@ -192,6 +201,23 @@ impl Connection {
         };
         let silence = End::Local(Cause::FailureInRadioInterfaceProcedure);
         timeout(ANSWER_TIME, answer).await.unwrap_or(Err(silence))
+    }
+
+    /// Waits for the message of the AMF's that `pick` accepts. Its others wait meanwhile.
+    pub async fn await_answer<T>(
+        &mut self,
+        pick: impl Fn(&Message) -> Option<T>,
+    ) -> Result<T, End> {
+        loop {
+            if let Event::FromCore(input) = self.next().await? {
+                if let Input::Core(_, message) = &input
+                    && let Some(answer) = pick(message)
+                {
+                    return Ok(answer);
+                }
+                self.deferred.push_back(input);
+            }
+        }
     }
 
     /// Relays NAS messages and packets until the AMF asks for something else.

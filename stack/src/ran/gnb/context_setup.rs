@@ -9,28 +9,29 @@ use crate::link::nr::pdcp::Protection;
 use crate::security::Kgnb;
 
 pub async fn run(ue: &mut Connection, ids: UeIds, context: UeContext) -> Result<(), End> {
-    let redirect =
-        (context.emergency_fallback).map(|order| emergency_fallback::redirect(ue, order));
-    let outcome = match &redirect {
-        Some(_) if ue.gnb.config.redirect_before_security => Err(End::Local(Cause::Redirection)),
-        _ => set_up(ue, ids, context).await,
+    let fallback = context.emergency_fallback;
+    let fail = |ue: &Connection, cause| {
+        (ue.gnb).tell_amf(&Message::InitialContextSetupFailure { ids, cause })
     };
-    if let Err(End::Local(cause)) = outcome {
-        ue.gnb
-            .tell_amf(&Message::InitialContextSetupFailure { ids, cause });
+    if let Some(order) = fallback.filter(|_| ue.gnb.config.redirect_before_security) {
+        fail(ue, Cause::Redirection);
+        return Err(emergency_fallback::redirect(ue, order));
     }
-    match (outcome, redirect) {
-        (Ok(()) | Err(End::Local(Cause::Redirection)), Some(redirect)) => Err(redirect),
-        (outcome, _) => outcome,
-    }
+    set_up(ue, ids, context).await.inspect_err(|end| {
+        if let End::Local(cause) = *end {
+            fail(ue, cause);
+        }
+    })?;
+    emergency_fallback::run(ue, ids, fallback).await
 }
 
 async fn set_up(ue: &mut Connection, ids: UeIds, context: UeContext) -> Result<(), End> {
     // Security comes first even before a redirect: a UE ignores one that is not protected.
     start_security(ue, &context).await?;
-    if context.radio_capability.is_none() {
-        enquire_capabilities(ue, ids).await?;
-    }
+    ue.radio_capability = match context.radio_capability {
+        Some(stored) => stored,
+        None => enquire_capabilities(ue, ids).await?,
+    };
     let (sessions, failed) = sessions::set_up(ue, context.nas, context.sessions).await?;
     ue.gnb.tell_amf(&Message::InitialContextSetupResponse {
         ids,
@@ -63,8 +64,12 @@ async fn start_security(ue: &mut Connection, context: &UeContext) -> Result<(), 
     Ok(())
 }
 
-async fn enquire_capabilities(ue: &mut Connection, ids: UeIds) -> Result<(), End> {
-    let enquiry = ue.transaction(CapabilityEnquiry::for_band(ue.gnb.config.band));
+async fn enquire_capabilities(ue: &mut Connection, ids: UeIds) -> Result<Vec<u8>, End> {
+    let enquiry = CapabilityEnquiry::for_band(ue.gnb.config.band);
+    let enquiry = ue.transaction(match ue.gnb.config.handover_target {
+        Some(_) => enquiry.and_eutra(),
+        None => enquiry,
+    });
     ue.send(DlDcch::CapabilityEnquiry(enquiry));
     let information = ue.await_ue(|message| match message {
         UlDcch::CapabilityInformation(information) => Some(information.contents),
@@ -73,7 +78,7 @@ async fn enquire_capabilities(ue: &mut Connection, ids: UeIds) -> Result<(), End
     let radio_capability = information.await?.to_stored();
     ue.gnb.tell_amf(&Message::UeRadioCapabilityInfoIndication {
         ids,
-        radio_capability,
+        radio_capability: radio_capability.clone(),
     });
-    Ok(())
+    Ok(radio_capability)
 }

@@ -1,12 +1,28 @@
-//! Emergency services fallback at the gNB, by a release with redirection (TS 23.502 §4.13.4.2,
-//! TS 38.413 §8.3.4).
+//! Emergency services fallback at the gNB, by a handover or a release with redirection
+//! (TS 23.502 §4.13.4.2, TS 38.413 §8.3.4).
 
 use mayday_codec::ngap::{Cause, EmergencyFallback, Message, TargetCn, UeIds};
 use mayday_codec::nr_rrc::{CarrierInfoEutra, CnType};
 
 use super::connection::{Connection, End};
+use super::handover;
 
-/// Where a fallback goes.
+/// Ends the connection if there is an `order`. Where a handover cannot be had, a redirect serves.
+pub async fn run(
+    ue: &mut Connection,
+    ids: UeIds,
+    order: Option<EmergencyFallback>,
+) -> Result<(), End> {
+    let Some(order) = order else { return Ok(()) };
+    if let Some(target) = ue.gnb.config.handover_target
+        && order.target != Some(TargetCn::FiveGc)
+    {
+        handover::run(ue, ids, target).await?;
+    }
+    Err(redirect(ue, order))
+}
+
+/// Where a redirect goes.
 pub fn redirect(ue: &Connection, order: EmergencyFallback) -> End {
     End::Redirect(CarrierInfoEutra {
         eutra_frequency: ue.gnb.config.eutra.number(),
@@ -19,8 +35,8 @@ pub fn redirect(ue: &Connection, order: EmergencyFallback) -> End {
 
 /// Modifies the context of a connected UE, which ends the connection if it orders a fallback.
 /// A new key would take a handover within the cell, which this gNB does not have.
-pub fn modify_context(
-    ue: &Connection,
+pub async fn modify_context(
+    ue: &mut Connection,
     ids: UeIds,
     has_new_key: bool,
     order: Option<EmergencyFallback>,
@@ -33,5 +49,5 @@ pub fn modify_context(
     }
     ue.gnb
         .tell_amf(&Message::UeContextModificationResponse { ids });
-    order.map_or(Ok(()), |order| Err(redirect(ue, order)))
+    run(ue, ids, order).await
 }

@@ -39,7 +39,8 @@ async fn serve(
                     ids,
                     security_key.is_some(),
                     emergency_fallback,
-                )?;
+                )
+                .await?;
             }
             Message::PduSessionResourceSetupRequest { ids, sessions, .. } => {
                 let (sessions, failed) = sessions::set_up(ue, None, sessions).await?;

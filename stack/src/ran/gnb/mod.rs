@@ -6,6 +6,7 @@ mod context_setup;
 mod dispatcher;
 mod emergency_fallback;
 mod establishment;
+mod handover;
 pub(crate) mod radio_config;
 mod release;
 mod sessions;
@@ -21,6 +22,7 @@ use mayday_codec::nr_rrc::BcchDlSch;
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::nr::slot::Cell;
 
+pub use self::handover::EutranCell;
 use crate::backhaul::Backhaul;
 use crate::link::nr::CellConfig;
 use crate::link::nr::mac::gnb::Mac;
@@ -45,7 +47,9 @@ pub struct Config {
     pub cell: Cell,
     /// The LTE carrier that an emergency services fallback is redirected to.
     pub eutra: Earfcn,
-    /// Sends that redirect without starting AS security, which a UE must not follow.
+    /// With this, such a fallback is a handover wherever one can be prepared.
+    pub handover_target: Option<EutranCell>,
+    /// Sends the redirect without starting AS security, which a UE must not follow.
     pub redirect_before_security: bool,
     /// Used if the UE has it.
     pub ciphering: Ciphering,

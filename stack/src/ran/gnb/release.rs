@@ -37,7 +37,9 @@ fn release_radio(ue: &mut Connection, redirected_carrier_info: Option<Redirected
         redirected_carrier_info,
         ..Release::default()
     });
-    ue.send(DlDcch::Release(release));
+    if !ue.has_left {
+        ue.send(DlDcch::Release(release));
+    }
     ue.gnb.mac.send(Request::Remove(ue.rnti));
 }
 
@@ -50,11 +52,13 @@ async fn ask_amf(ue: &mut Connection, cause: Cause) -> bool {
         sessions,
         cause,
     });
-    let command = async {
-        while !matches!(ue.inbox.recv().await,
-            Input::Core(_, message) if matches!(*message, Message::UeContextReleaseCommand { .. }))
-        {
-        }
-    };
-    tokio::time::timeout(COMMAND_TIME, command).await.is_ok()
+    (tokio::time::timeout(COMMAND_TIME, await_command(ue)).await).is_ok()
+}
+
+/// Drops all else.
+pub async fn await_command(ue: &mut Connection) {
+    while !matches!(ue.inbox.recv().await,
+        Input::Core(_, message) if matches!(*message, Message::UeContextReleaseCommand { .. }))
+    {
+    }
 }

@@ -20,6 +20,7 @@ fn config(arfcn: u32, mhz: u8) -> Config {
         band: arfcn.band(),
         cell: Cell::plan(Pci(321), arfcn.carrier(mhz).unwrap()).unwrap(),
         eutra: Earfcn::new(1575).unwrap(),
+        handover_target: None,
         redirect_before_security: false,
         ciphering: Ciphering::Null,
         integrity: Integrity::Aes,

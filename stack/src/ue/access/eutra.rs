@@ -4,6 +4,7 @@ use mayday_codec::identity::{Gummei, Imsi, STmsi, Tai};
 use mayday_phy::carrier::Earfcn;
 
 use super::geran::Redirection;
+use crate::security::KeyChain;
 
 /// The NAS's end.
 pub type Eutra = crate::sap::Sap<Request, Indication>;
@@ -34,8 +35,17 @@ pub enum Request {
     },
     /// Sends a NAS message on the connection.
     SendNas(Vec<u8>),
-    /// Sets K_eNB for the next AS security mode command (TS 33.401 §7.2.6).
-    SecurityKey([u8; 32]),
+    /// Follows a handover from NR. Answered by `BearersEstablished`, and `Camped` once the SIBs are
+    /// read. Or by `Released`, and then a cell is selected.
+    HandOver {
+        /// The target's RRC message.
+        command: Vec<u8>,
+        /// What its key is taken from.
+        keys: KeyChain,
+    },
+    /// Sets K_eNB for the next AS security mode command (TS 33.401 §7.2.6), and the keys for the
+    /// handovers after it.
+    SecurityKey(KeyChain),
     /// Has that command accepted with the null algorithms, for an unauthenticated emergency call.
     NullSecurity,
     /// Sends an IP packet.
@@ -54,7 +64,7 @@ pub enum Request {
 /// To the NAS.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Indication {
-    /// The UE is camped on a cell, after `SelectCell` or `CellLost`.
+    /// The UE is camped on a cell, after `SelectCell`, `CellLost` or a handover.
     Camped {
         /// Its tracking area.
         tai: Tai,

@@ -85,8 +85,19 @@ pub enum Release {
         /// The core to use there, if the network said.
         core: Option<CoreType>,
     },
+    /// The network has handed the UE over to an LTE cell.
+    HandoverToEutra(Handover),
     /// Set-up or the radio link failed, or the NAS gave it up.
     Failure,
+}
+
+/// What a Mobility From NR Command holds.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Handover {
+    /// The target's RRC message.
+    pub command: Vec<u8>,
+    /// If the target leads to the EPC: the low bits of the NAS COUNT that its key is bound to.
+    pub nas_sequence_number: Option<u8>,
 }
 
 /// Which core an LTE cell leads to.

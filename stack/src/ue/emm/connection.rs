@@ -41,7 +41,10 @@ impl Emm {
     /// Sends the request that starts a procedure, on a new connection if there is none.
     pub(super) fn request(&mut self, cause: EstablishmentCause, message: &Message) {
         let plain = message.encode();
-        let nas = self.security.protect_request(&plain);
+        let nas = match message {
+            Message::TrackingAreaUpdateRequest(_) => self.security.protect_update(&plain),
+            _ => self.security.protect(&plain),
+        };
         self.security.request = plain;
         self.open(cause, nas);
     }
@@ -87,7 +90,9 @@ impl Emm {
     pub(super) fn give_kenb(&self) {
         match &self.security.current {
             Some(context) if context.is_null() => self.eutra.send(Request::NullSecurity),
-            Some(context) => self.eutra.send(Request::SecurityKey(context.kenb().0.0)),
+            Some(context) => self
+                .eutra
+                .send(Request::SecurityKey(context.key_chain(context.kenb()))),
             None => {}
         }
     }
@@ -100,6 +105,10 @@ impl Emm {
     ) -> Result<T, Failure> {
         let outcome = async {
             loop {
+                // Speech does not wait for the update that follows a handover.
+                if self.is_in_emergency && self.due_update().is_some() {
+                    self.send_packets();
+                }
                 let Some(event) = self.next().await? else {
                     continue;
                 };

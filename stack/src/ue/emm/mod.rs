@@ -179,10 +179,14 @@ impl Emm {
 
     /// Switches LTE on, with these carriers to try first.
     pub fn select_cell(&mut self, carriers: Vec<Earfcn>) {
+        self.switch_on(Request::SelectCell(carriers));
+    }
+
+    fn switch_on(&mut self, request: Request) {
         // Whatever is waiting is about the cell that was left.
         while self.eutra.try_recv().is_some() {}
         self.identify();
-        self.eutra.send(Request::SelectCell(carriers));
+        self.eutra.send(request);
     }
 
     /// Switches LTE off.

@@ -56,11 +56,14 @@ impl Security {
         mapped.or(current).unwrap_or(Ksi::NONE)
     }
 
-    /// The request of a UE from N1 mode is for the AMF to verify, and the keys for the answer are
-    /// bound to it (§4.4.2.3).
-    pub fn protect_request(&mut self, plain: &[u8]) -> Vec<u8> {
-        let Some(native) = &mut self.from_5gs else {
-            return self.protect(plain);
+    /// A TAU Request is never ciphered (§4.4.5). That of an idle UE from N1 mode is for the AMF to
+    /// verify, and the keys for the answer are bound to it (§4.4.2.3).
+    pub fn protect_update(&mut self, plain: &[u8]) -> Vec<u8> {
+        let Some(native) = self.from_5gs.as_mut().filter(|_| !self.is_secure) else {
+            return match &mut self.current {
+                Some(context) => context.protect(SecurityHeader::Integrity, plain),
+                None => plain.to_vec(),
+            };
         };
         let request = native.protect_for_eps(plain);
         self.current = native

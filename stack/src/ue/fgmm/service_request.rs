@@ -6,7 +6,7 @@ use mayday_phy::carrier::Earfcn;
 
 use super::connection::Event;
 use super::{Failure, Fgmm};
-use crate::ue::access::nr::{CoreType, EstablishmentCause, Release};
+use crate::ue::access::nr::{CoreType, EstablishmentCause, Handover, Release};
 use crate::ue::emm::{Link, Timer};
 
 const T3517: Timer = Timer("T3517", 15);
@@ -38,8 +38,15 @@ pub async fn run(fgmm: &mut Fgmm) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Asks to be sent where emergency services are, and gives the LTE carrier of the redirect.
-pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Earfcn, Failure> {
+/// How a UE gets to LTE.
+pub enum Way {
+    /// It searches, on this carrier first.
+    Search(Option<Earfcn>),
+    Handover(Handover),
+}
+
+/// Asks to be sent where emergency services are.
+pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Way, Failure> {
     let request = request(fgmm, ServiceType::EmergencyFallback)?;
     let was_connected = fgmm.link != Link::Idle;
     fgmm.request(
@@ -50,7 +57,8 @@ pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Earfcn, Failure> {
         Event::Released(Release::RedirectToEutra {
             carrier,
             core: None | Some(CoreType::Epc),
-        }) => Some(*carrier),
+        }) => Some(Way::Search(Some(*carrier))),
+        Event::Released(Release::HandoverToEutra(it)) => Some(Way::Handover(it.clone())),
         _ => None,
     });
     match redirect.await {

@@ -12,7 +12,7 @@ use crate::link::nr::mac::ue as mac;
 use crate::link::nr::pdcp::{Pdcp, Protection};
 use crate::link::nr::sdap::{Flow, Sdap};
 use crate::link::nr::{Direction, SRB1};
-use crate::ue::access::nr::{CoreType, Indication, Release, Request};
+use crate::ue::access::nr::{CoreType, Handover, Indication, Release, Request};
 
 /// Time for the lower layers to acknowledge a release (§5.3.8.3).
 const RELEASE_DELAY: Duration = Duration::from_millis(60);
@@ -35,7 +35,9 @@ impl<'a> Connection<'a> {
     pub async fn run(mut self) -> Result<Release, Interruption> {
         loop {
             if let Err(release) = self.take_deliveries() {
-                tokio::time::sleep(RELEASE_DELAY).await;
+                if !matches!(release, Release::HandoverToEutra(_)) {
+                    tokio::time::sleep(RELEASE_DELAY).await;
+                }
                 return Ok(release);
             }
             let event = tokio::select! {
@@ -141,6 +143,10 @@ impl<'a> Connection<'a> {
             Ok(DlDcch::CapabilityEnquiry(enquiry)) => self.report_capabilities(&enquiry),
             Ok(DlDcch::Reconfiguration(message)) => self.reconfigure(&message)?,
             Ok(DlDcch::Release(release)) => return Err(self.outcome(&release.contents)),
+            // Only with AS security (§5.4.3.2).
+            Ok(DlDcch::MobilityFromNrCommand(command)) if self.is_secured() => {
+                return Err(self.handover(&command.contents));
+            }
             Ok(_) => {}
             Err(why) => self
                 .rrc
@@ -173,10 +179,21 @@ impl<'a> Connection<'a> {
             .iter()
             .map(|it| it.band())
             .collect();
-        let is_asked =
-            (enquiry.contents.rat_request_list.iter()).any(|it| it.rat_type == RatType::Nr);
-        let containers =
-            Vec::from_iter(is_asked.then(|| RatContainer::plain_nr(bands.into_iter())));
+        let requests = &enquiry.contents.rat_request_list;
+        let eutra = self
+            .rrc
+            .config
+            .eutra_capability
+            .clone()
+            .map(|octets| RatContainer {
+                rat_type: RatType::Eutra,
+                container: octets.into(),
+            });
+        let containers = [RatContainer::plain_nr(bands.into_iter())]
+            .into_iter()
+            .chain(eutra)
+            .filter(|it| requests.iter().any(|asked| asked.rat_type == it.rat_type))
+            .collect();
         let information = CapabilityInformation {
             rat_container_list: Some(RatContainerList { containers }),
             ..Default::default()
@@ -214,6 +231,17 @@ impl<'a> Connection<'a> {
 
     fn sessions(&self) -> BTreeSet<u8> {
         self.sdap.flows().map(|(flow, _)| flow.session).collect()
+    }
+
+    fn handover(&self, command: &MobilityFromNr) -> Release {
+        if command.target_rat_type != TargetRatType::Eutra {
+            return self.fail("the target of a handover is not LTE");
+        }
+        let for_nas = command.nas_security_param_from_nr.as_ref();
+        Release::HandoverToEutra(Handover {
+            command: command.target_rat_message_container.0.to_vec(),
+            nas_sequence_number: for_nas.and_then(|octets| octets.first().copied()),
+        })
     }
 
     /// Anyone can send a release that is not protected, so its contents are ignored (§5.3.8.3).

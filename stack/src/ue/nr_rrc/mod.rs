@@ -27,6 +27,8 @@ pub struct Config {
     pub home: Plmn,
     /// The carriers on which it searches the synchronisation raster: at least one.
     pub carriers: Vec<NrArfcn>,
+    /// Its `UE-EUTRA-Capability`, if it has LTE.
+    pub eutra_capability: Option<Vec<u8>>,
 }
 
 /// Starts the RRC, switched off. Returns the NAS's end, and the MAC for the station to drive.

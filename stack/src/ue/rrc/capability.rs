@@ -13,9 +13,9 @@ const GSM_BANDS: [GeranBand; 4] = [
     GeranBand::Gsm1900,
 ];
 
-/// Table B.1-1: RLC UM, cell change order, event B1, periodical reports, bearers with RLC UM, and
-/// measurements of GERAN and of other carriers.
-const FEATURE_GROUPS: [u32; 7] = [7, 10, 15, 16, 20, 23, 25];
+/// Table B.1-1: RLC UM, cell change order, handover to other carriers, event B1, periodical
+/// reports, bearers with RLC UM, and measurements of GERAN and of other carriers.
+const FEATURE_GROUPS: [u32; 8] = [7, 10, 13, 15, 16, 20, 23, 25];
 
 pub fn answer(config: &Config, enquiry: &CapabilityEnquiry) -> CapabilityInformation {
     let is_asked = enquiry.ue_capability_request.contains(&RatType::Eutra);
@@ -26,6 +26,13 @@ pub fn answer(config: &Config, enquiry: &CapabilityEnquiry) -> CapabilityInforma
     CapabilityInformation {
         containers: Vec::from_iter(is_asked.then_some(container)),
         non_critical_extension: None,
+    }
+}
+
+impl Config {
+    /// The `UE-EUTRA-Capability`, which NR too may be asked for.
+    pub fn capability(&self) -> Vec<u8> {
+        CapabilityContainer::from(&eutra(self)).container.to_vec()
     }
 }
 

@@ -33,9 +33,66 @@ pub struct ServingCell {
     pub t311: Duration,
     ims_emergency: bool,
     is_announced: bool,
+    /// After a handover, until its SIBs are in. Meanwhile its area and identity are unknown.
+    unread: Option<Box<(Cell, Reading)>>,
+}
+
+/// The SIBs that have come so far.
+#[derive(Default)]
+struct Reading(Option<Sib1>, Option<ExtendedSib2>);
+
+impl Reading {
+    /// Gives both, once it has them.
+    fn take(&mut self, bytes: &[u8]) -> Option<(Sib1, ExtendedSib2)> {
+        match BcchDlSch::decode(bytes).ok()? {
+            BcchDlSch::Sib1(read) => self.0 = Some(read),
+            BcchDlSch::SystemInformation(message) => {
+                if let Some(Sib::Sib2(read)) = message.contents.sib_type_and_info.first() {
+                    self.1 = Some(ExtendedSib2::clone(read));
+                }
+            }
+        }
+        self.0.clone().zip(self.1.clone())
+    }
 }
 
 impl ServingCell {
+    /// The target of a handover.
+    pub fn unread(rrc: &Rrc, earfcn: Earfcn, cell: Cell) -> Self {
+        Self {
+            tai: Tai {
+                plmn: rrc.config.home,
+                tac: 0,
+            },
+            cell_id: 0,
+            pci: cell.pci,
+            earfcn,
+            plmn_index: 1,
+            barring: Barring::default(),
+            t300: SEARCH_TIME,
+            t301: SEARCH_TIME,
+            t311: READING_TIME,
+            ims_emergency: false,
+            is_announced: true,
+            unread: Some(Box::new((cell, Reading::default()))),
+        }
+    }
+
+    pub fn is_unread(&self) -> bool {
+        self.unread.is_some()
+    }
+
+    /// Takes a BCCH message that came in connected mode (TS 36.331 §5.2.2.4).
+    pub fn read(&mut self, rrc: &Rrc, bytes: &[u8]) {
+        if let Some((cell, reading)) = self.unread.as_deref_mut()
+            && let Some((sib1, sib2)) = reading.take(bytes)
+            && let Ok(known) = camp(rrc, self.earfcn, cell, &sib1, &sib2)
+        {
+            *self = known;
+            self.announce(rrc);
+        }
+    }
+
     /// Tells the NAS of it, once.
     pub fn announce(&mut self, rrc: &Rrc) {
         if !std::mem::replace(&mut self.is_announced, true) {
@@ -90,22 +147,12 @@ async fn find_cell(rrc: &mut Rrc, carrier: Earfcn) -> Result<Cell, Interruption>
 }
 
 async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, ExtendedSib2), Interruption> {
-    let (mut sib1, mut sib2) = (None, None);
+    let mut reading = Reading::default();
     loop {
-        let Indication::SystemInformation(bytes) = rrc.next_without_cell().await? else {
-            continue;
-        };
-        match BcchDlSch::decode(&bytes) {
-            Ok(BcchDlSch::Sib1(read)) => sib1 = Some(read),
-            Ok(BcchDlSch::SystemInformation(message)) => {
-                if let Some(Sib::Sib2(read)) = message.contents.sib_type_and_info.first() {
-                    sib2 = Some(ExtendedSib2::clone(read));
-                }
-            }
-            Err(_) => {}
-        }
-        if let (Some(sib1), Some(sib2)) = (&sib1, &sib2) {
-            return Ok((sib1.clone(), sib2.clone()));
+        if let Indication::SystemInformation(bytes) = rrc.next_without_cell().await?
+            && let Some(both) = reading.take(&bytes)
+        {
+            return Ok(both);
         }
     }
 }
@@ -152,5 +199,6 @@ fn camp(
         t311: milliseconds(timers.t311.get()),
         ims_emergency: sib1.offers_ims_emergency(),
         is_announced: false,
+        unread: None,
     })
 }

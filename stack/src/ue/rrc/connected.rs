@@ -7,21 +7,32 @@ use mayday_codec::lte_rrc::*;
 
 use super::cell_selection::ServingCell;
 use super::measurement::Measurements;
-use super::{Event, Interruption, Rrc, capability, inter_rat};
+use super::{Event, Interruption, Rrc, capability, handover, inter_rat};
 use crate::link::lte::mac::ue as mac;
 use crate::link::lte::pdcp::{Dropped, Pdcp, Protection};
 use crate::link::lte::{BearerSet, Direction, Lcid};
-use crate::security::Integrity;
+use crate::security::{Integrity, KeyChain};
 use crate::ue::access::eutra::{Indication, Release, Request};
 
 /// Time for the lower layers to acknowledge a release (§5.3.8.3).
 const RELEASE_DELAY: Duration = Duration::from_millis(60);
+
+/// Why a connection is not served any further.
+pub enum Pause {
+    Released(Release),
+    LinkFailure,
+    Handover(handover::Command),
+}
 
 pub struct Connection<'a> {
     pub rrc: &'a mut Rrc,
     pub pdcp: Pdcp,
     pub bearer_set: BearerSet,
     pub measurements: Measurements,
+    /// At the link that the present key stems from.
+    pub keys: Option<KeyChain>,
+    /// A handover command that has yet to be followed.
+    command: Option<handover::Command>,
     /// What the NAS asked while the link was down.
     released: VecDeque<Request>,
 }
@@ -34,13 +45,17 @@ impl<'a> Connection<'a> {
             pdcp,
             bearer_set: BearerSet::default(),
             measurements: Measurements::default(),
+            keys: None,
+            command: None,
             released: VecDeque::new(),
         }
     }
 
-    /// Until the connection ends, or with none until its radio link fails.
-    pub async fn run(&mut self, cell: &ServingCell) -> Result<Option<Release>, Interruption> {
+    pub async fn run(&mut self, cell: &mut ServingCell) -> Result<Pause, Interruption> {
         loop {
+            if let Some(command) = self.command.take() {
+                return Ok(Pause::Handover(command));
+            }
             let event = match self.released.pop_front() {
                 Some(request) => Event::Nas(request),
                 None => self.rrc.next().await?,
@@ -56,10 +71,15 @@ impl<'a> Connection<'a> {
                         self.send_sdu(lcid, &packet);
                     }
                 }
-                Event::Nas(Request::ReleaseLocally) => return Ok(Some(Release::Failure)),
+                Event::Nas(Request::ReleaseLocally) => {
+                    return Ok(Pause::Released(Release::Failure));
+                }
                 Event::Mac(mac::Indication::LinkFailure) => {
                     self.rrc.remark("the radio link has failed");
-                    return Ok(None);
+                    return Ok(Pause::LinkFailure);
+                }
+                Event::Mac(mac::Indication::SystemInformation(bytes)) => {
+                    cell.read(self.rrc, &bytes)
                 }
                 Event::Mac(mac::Indication::Measured(measured)) => {
                     let reports = self.measurements.take(&measured, (cell.earfcn, cell.pci));
@@ -74,7 +94,7 @@ impl<'a> Connection<'a> {
                         if !release.is_cell_change() {
                             tokio::time::sleep(RELEASE_DELAY).await;
                         }
-                        return Ok(Some(release));
+                        return Ok(Pause::Released(release));
                     }
                 }
                 _ => {}
@@ -86,6 +106,21 @@ impl<'a> Connection<'a> {
         self.pdcp.configure(config);
         self.bearer_set.apply(config);
         (self.rrc.mac).send(mac::Request::Configure(Box::new(config.clone())));
+    }
+
+    /// Goes on in the target of a handover, with nothing kept from the source.
+    pub fn start_afresh(&mut self, pdcp: Pdcp, config: &RadioResourceConfigDedicated) {
+        (self.pdcp, self.bearer_set, self.measurements) =
+            (pdcp, BearerSet::default(), Measurements::default());
+        self.bearer_set.apply(config);
+        self.released = self.rrc.held.take().unwrap_or_default();
+    }
+
+    pub fn measure(&mut self, message: &Reconfiguration) {
+        if let Some(config) = &message.meas_config {
+            let requests = self.measurements.configure(config);
+            requests.into_iter().for_each(|it| self.rrc.mac.send(it));
+        }
     }
 
     pub fn tell_nas(&self, indication: Indication) {
@@ -133,6 +168,11 @@ impl<'a> Connection<'a> {
                 let answer = Transaction::new(enquiry.transaction, information);
                 self.send(UlDcch::CapabilityInformation(answer));
             }
+            Ok(DlDcch::Reconfiguration(message))
+                if message.contents.mobility_control_info.is_some() =>
+            {
+                self.command = Some(message);
+            }
             Ok(DlDcch::Reconfiguration(message)) => return self.reconfigure(&message),
             Ok(DlDcch::Release(release)) => return Some(inter_rat::redirect(&release.contents)),
             // Only a protected command moves the UE (§5.4.3.2).
@@ -151,12 +191,13 @@ impl<'a> Connection<'a> {
 
     fn start_security(&mut self, command: &Transaction<3, SecurityModeCommand>) {
         let answer = Transaction::new(command.transaction, Empty::default());
-        if let Some((kenb, (ciphering, integrity))) =
-            self.rrc.kenb.take().zip(command.contents.algorithms())
+        if let Some((keys, (ciphering, integrity))) =
+            self.rrc.keys.take().zip(command.contents.algorithms())
             && (integrity == Integrity::Null) == self.rrc.is_unauthenticated
         {
-            self.pdcp.set_keys(&kenb, ciphering, integrity);
+            self.pdcp.set_keys(&keys.key(), ciphering, integrity);
             if self.pdcp.verify_last() {
+                self.keys = Some(keys);
                 self.pdcp.sending = Protection::Integrity;
                 self.send(UlDcch::SecurityModeComplete(answer));
                 (self.pdcp.sending, self.pdcp.receiving) = (Protection::Full, Protection::Full);
@@ -180,10 +221,7 @@ impl<'a> Connection<'a> {
                 .send(mac::Request::Configure(self.bearer_set.config()));
         }
         config.inspect(|config| self.configure(config));
-        if let Some(config) = &message.contents.meas_config {
-            let requests = self.measurements.configure(config);
-            requests.into_iter().for_each(|it| self.rrc.mac.send(it));
-        }
+        self.measure(&message.contents);
         let complete = Transaction::new(message.transaction, Empty::default());
         self.send(UlDcch::ReconfigurationComplete(complete));
 

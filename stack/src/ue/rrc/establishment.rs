@@ -6,8 +6,8 @@ use rand::RngExt;
 use tokio::time::timeout;
 
 use super::cell_selection::ServingCell;
-use super::connected::Connection;
-use super::{Event, Interruption, Rrc, inter_rat, reestablishment};
+use super::connected::{Connection, Pause};
+use super::{Event, Interruption, Rrc, handover, inter_rat, reestablishment};
 use crate::link::lte::Lcid;
 use crate::link::lte::mac::ue as mac;
 use crate::ue::access::eutra::{self, Indication, Release, Request};
@@ -41,20 +41,42 @@ pub async fn run(
     let complete = Transaction::new(setup.transaction, setup_complete(cell, attempt));
     connection.send(UlDcch::SetupComplete(complete));
     connection.tell_nas(Indication::Connected);
+    stay_connected(connection, cell).await
+}
+
+/// Until the release, through handovers and failures. `cell` follows the UE.
+pub async fn stay_connected(
+    mut connection: Connection<'_>,
+    cell: &mut ServingCell,
+) -> Result<Release, Interruption> {
     loop {
-        let mut cause = ReestablishmentCause::OtherFailure;
-        let failure = match connection.run(cell).await {
-            failure @ (Ok(None) | Err(Interruption::CellLost)) => failure,
-            Ok(Some(order)) if order.is_cell_change() => {
+        let cause = match connection.run(cell).await {
+            Ok(Pause::Released(order)) if order.is_cell_change() => {
                 inter_rat::stand_by(connection.rrc, order).await?;
-                cause = ReestablishmentCause::HandoverFailure;
-                Ok(None)
+                ReestablishmentCause::HandoverFailure
             }
-            Ok(Some(release)) => return Ok(release),
+            Ok(Pause::Released(release)) => return Ok(release),
+            Ok(Pause::Handover(command)) => {
+                if let Some(target) =
+                    handover::run(&mut connection, &command, Some(cell.earfcn)).await?
+                {
+                    *cell = target;
+                    continue;
+                }
+                // What it knew of the target has proved wrong.
+                connection.measurements = Default::default();
+                ReestablishmentCause::HandoverFailure
+            }
+            Ok(Pause::LinkFailure) if !reestablishment::is_possible(&connection) => {
+                return Ok(Release::Failure);
+            }
+            Ok(Pause::LinkFailure) | Err(Interruption::CellLost) => {
+                ReestablishmentCause::OtherFailure
+            }
             Err(interruption) => return Err(interruption),
         };
         if !reestablishment::is_possible(&connection) {
-            return failure.map(|_| Release::Failure);
+            return Err(Interruption::CellLost);
         }
         if !reestablishment::run(&mut connection, cell, cause).await? {
             return Ok(Release::Failure);

@@ -28,17 +28,30 @@ pub async fn run(rrc: &mut Rrc, mut cell: ServingCell) -> Result<Infallible, Int
                     nas,
                 };
                 let outcome = establishment::run(rrc, &mut cell, attempt).await;
-                rrc.held = None;
-                if outcome == Err(Interruption::CellLost) {
-                    rrc.nas.send(Indication::Released(Release::Failure));
-                }
-                rrc.mac.send(mac::Request::Reset);
-                rrc.nas.send(Indication::Released(outcome?));
-                cell.announce(rrc);
+                enter(rrc, &mut cell, outcome)?;
             }
             _ => {}
         }
     }
+}
+
+/// Clears up after a connection.
+pub fn enter(
+    rrc: &mut Rrc,
+    cell: &mut ServingCell,
+    outcome: Result<Release, Interruption>,
+) -> Result<(), Interruption> {
+    rrc.held = None;
+    if outcome == Err(Interruption::CellLost) {
+        rrc.nas.send(Indication::Released(Release::Failure));
+    }
+    rrc.mac.send(mac::Request::Reset);
+    rrc.nas.send(Indication::Released(outcome?));
+    if cell.is_unread() {
+        return Err(Interruption::CellLost);
+    }
+    cell.announce(rrc);
+    Ok(())
 }
 
 fn take_paging(rrc: &Rrc, bytes: &[u8]) {

@@ -5,6 +5,7 @@ mod capability;
 mod cell_selection;
 mod connected;
 mod establishment;
+mod handover;
 mod idle;
 mod inter_rat;
 mod measurement;
@@ -14,7 +15,6 @@ use std::collections::VecDeque;
 use std::convert::Infallible;
 
 use mayday_codec::identity::{Imsi, Plmn, STmsi};
-use mayday_codec::key::Key;
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::Rnti;
 use rand::SeedableRng;
@@ -24,7 +24,7 @@ use super::access::eutra::{Eutra, Indication, Release, Request};
 use crate::link::lte::mac::ue::{self as mac, Mac, MacSap};
 use crate::runtime::Rng;
 use crate::sap::Sap;
-use crate::security::Kenb;
+use crate::security::KeyChain;
 use crate::trace::{Node, Trace};
 
 /// What a UE knows of LTE before it is switched on.
@@ -53,7 +53,7 @@ pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
         nas,
         mac: mac_sap,
         identities: None,
-        kenb: None,
+        keys: None,
         is_unauthenticated: false,
         rnti: Rnti(0),
         held: None,
@@ -69,6 +69,8 @@ enum Interruption {
     /// The NAS wants a cell, on these carriers if it can be.
     Selection(Vec<Earfcn>),
     CellLost,
+    /// NR has brought this handover command.
+    Handover(Vec<u8>, Box<KeyChain>),
 }
 
 enum Event {
@@ -84,12 +86,13 @@ struct Rrc {
     mac: MacSap,
     /// Whose paging to answer.
     identities: Option<(Option<Imsi>, Option<STmsi>)>,
-    kenb: Option<Kenb>,
+    /// For the next AS security mode command.
+    keys: Option<KeyChain>,
     /// Whether the NAS has no key, and so allows null integrity.
     is_unauthenticated: bool,
     /// The C-RNTI of the present connection, or the last.
     rnti: Rnti,
-    /// What the NAS asks of a connection that is being re-established.
+    /// What the NAS asks of a connection that is being re-established or handed over.
     held: Option<VecDeque<Request>>,
 }
 
@@ -100,6 +103,10 @@ impl Rrc {
             let Err(next) = match reason {
                 Interruption::Deactivated => self.stay_off().await,
                 Interruption::Selection(carriers) => self.stay_on(carriers).await,
+                Interruption::Handover(command, keys) => {
+                    self.is_unauthenticated = false;
+                    handover::from_nr(&mut self, &command, *keys).await
+                }
                 Interruption::CellLost => {
                     self.remark("the LTE cell has faded");
                     self.nas.send(Indication::CellLost);
@@ -140,12 +147,18 @@ impl Rrc {
                     return Err(Interruption::Selection(first));
                 }
                 Event::Mac(mac::Indication::Lost) => return Err(Interruption::CellLost),
-                Event::Mac(mac::Indication::Identified(rnti)) => self.rnti = rnti,
-                Event::Nas(Request::SecurityKey(key)) => {
-                    (self.kenb, self.is_unauthenticated) = (Some(Kenb(Key(key))), false);
+                Event::Nas(Request::HandOver { command, keys }) => {
+                    return Err(Interruption::Handover(command, Box::new(keys)));
+                }
+                Event::Mac(mac::Indication::Identified(rnti)) => {
+                    self.rnti = rnti;
+                    return Ok(event);
+                }
+                Event::Nas(Request::SecurityKey(keys)) => {
+                    (self.keys, self.is_unauthenticated) = (Some(keys), false);
                 }
                 Event::Nas(Request::NullSecurity) => {
-                    (self.kenb, self.is_unauthenticated) = (Some(Kenb(Key([0; 32]))), true);
+                    (self.keys, self.is_unauthenticated) = (Some(KeyChain::null()), true);
                 }
                 Event::Nas(Request::Identify { imsi, s_tmsi }) => {
                     self.mac.send(mac::Request::Identify(

@@ -47,6 +47,7 @@ fn restart(bench: &Bench, seed: u64, edit: impl FnOnce(&mut amf::Config)) -> gat
         emergency_services: false,
         emergency_fallback: true,
         n26: true,
+        mmes: Default::default(),
         update_minutes: 50,
         handsets: mme.handsets,
     };

@@ -57,7 +57,8 @@ impl Broadcast {
     }
 }
 
-fn mib(cell: &Cell, tti: Tti) -> Mib {
+/// What the cell broadcasts in this subframe's frame.
+pub fn mib(cell: &Cell, tti: Tti) -> Mib {
     Mib {
         dl_bandwidth: rrc::Bandwidth::of(cell.bandwidth.prb().into()),
         phich_duration: match cell.phich_extended {

@@ -21,14 +21,18 @@ use mayday_phy::lte::slot::{Cell, DownlinkSubframe, PhichIndex, Rnti, Tti};
 use crate::link::lte::{CellConfig, Gaps, Lcid};
 use crate::sap::Sap;
 use crate::trace::{Node, Trace};
-pub use broadcast::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation};
+pub use broadcast::{SI_PERIOD_FRAMES, SI_WINDOW_MS, SystemInformation, mib};
 use grid::{DownlinkGrid, UplinkGrid};
 pub use paging_queue::{MOST_PAGING_RECORDS, Page};
+pub use random_access::HANDOVER_RNTIS;
 use ue::Ue;
 
 /// From RRC.
 #[derive(Debug)]
 pub enum Request {
+    /// Readies the cell for a UE that a handover sends, with one of [`HANDOVER_RNTIS`] and perhaps
+    /// a preamble of its own.
+    Expect(Rnti, Option<u8>),
     /// Adds bearers, and changes a UE's configuration.
     Configure(Rnti, Box<RadioResourceConfigDedicated>),
     /// Keeps a UE's measurement gaps free from now on.
@@ -145,6 +149,10 @@ impl Mac {
             let rnti = match request {
                 Request::Page(page) => {
                     self.broadcast.pages.push(page);
+                    continue;
+                }
+                Request::Expect(rnti, preamble) => {
+                    self.ues.push(Ue::awaited(rnti, preamble));
                     continue;
                 }
                 Request::Configure(rnti, _)

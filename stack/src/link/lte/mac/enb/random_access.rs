@@ -9,15 +9,19 @@ use mayday_phy::lte::slot::{PrbRange, Preamble, Rnti, Tti};
 
 use super::Mac;
 use super::grid::DownlinkGrid;
-use super::ue::Ue;
+use super::ue::{Stage, Ue};
 use crate::link::lte::mac::pdu::{Control, MacPdu};
 use crate::link::lte::mac::{HARQ_PROCESSES, MESSAGE_3_DELAY, to_riv};
 use crate::trace::Note;
 
-/// TS 36.321 table 7.1-1.
-const C_RNTIS: RangeInclusive<u16> = 0x003d..=0xfff3;
+/// The range of TS 36.321 table 7.1-1, but for its end.
+const C_RNTIS: RangeInclusive<u16> = 0x003d..=0xefff;
+/// That end, which RRC gives out.
+pub const HANDOVER_RNTIS: RangeInclusive<u16> = 0xf000..=0xfff3;
 /// With I_MCS 0, these carry the 56 bits of a connection request.
 const MESSAGE_3_PRB: u8 = 3;
+/// With this I_MCS they carry 144, enough for the message that completes a handover.
+const HANDOVER_MCS: u8 = 2;
 /// Subframes from a preamble to its response window.
 const WINDOW_DELAY: u16 = 3;
 
@@ -32,6 +36,15 @@ impl Default for RandomAccess {
             waiting: VecDeque::new(),
             last_rnti: *C_RNTIS.end(),
         }
+    }
+}
+
+impl Ue {
+    /// Whether a CQI report is due with any transmission of a block. UEs differ on whether one
+    /// that a random access response has granted carries it.
+    fn may_report_with(&self, first: Tti) -> bool {
+        let mut times = (0..self.link.max_harq_tx).map(|n| first.plus(n * HARQ_PROCESSES as i32));
+        times.any(|tti| self.link.cqi_at(tti).is_some())
     }
 }
 
@@ -64,7 +77,12 @@ impl Mac {
             count: MESSAGE_3_PRB,
             ..free
         };
-        let rnti = self.next_rnti();
+        let awaited = Stage::Awaited(Some(preamble.index));
+        let (rnti, mcs) = match self.ues.iter().find(|ue| ue.stage == awaited) {
+            Some(ue) if ue.may_report_with(due) => return,
+            Some(ue) => (ue.rnti, HANDOVER_MCS),
+            None => (self.next_rnti(), 0),
+        };
         let response = RandomAccessResponse {
             backoff_indicator: None,
             answers: vec![Answer {
@@ -72,7 +90,7 @@ impl Mac {
                 timing_advance: preamble.timing_advance,
                 hopping: false,
                 allocation: to_riv(prbs, self.cell.bandwidth),
-                mcs: 0,
+                mcs,
                 tpc: 3,
                 delay: false,
                 cqi_request: false,
@@ -85,9 +103,15 @@ impl Mac {
             self.tap(Layer::MacLte, &response, Some(ra_rnti), grid.tti);
             self.random_access.waiting.pop_front();
             self.uplink_grid.take(due, prbs);
-            let mut ue = Ue::new(rnti);
-            ue.expect_message_3(due, prbs, self.config.rach.max_harq_msg3_tx.into());
-            self.ues.push(ue);
+            let for_message_3 = self.config.rach.max_harq_msg3_tx.into();
+            match self.ue(rnti) {
+                Some(ue) => ue.expect_message_3(due, (prbs, mcs), ue.link.max_harq_tx),
+                None => {
+                    let mut ue = Ue::new(rnti);
+                    ue.expect_message_3(due, (prbs, mcs), for_message_3);
+                    self.ues.push(ue);
+                }
+            }
         }
     }
 

@@ -51,7 +51,7 @@ impl Mac {
                     ack: ue.downlink.ack_resource(tti).is_some(),
                     cqi: ue.link.cqi_at(tti).is_some(),
                 });
-            } else {
+            } else if !ue.is_unheard() {
                 let rnti = ue.rnti;
                 let resources = ue.pucch_resources(tti).into_iter().flatten();
                 (request.pucch).extend(resources.map(|resource| PucchRequest { rnti, resource }));

@@ -16,6 +16,8 @@ const CLOSING_TIME: i32 = 150;
 pub enum Stage {
     /// A preamble was answered. RRC has not heard of the UE.
     Temporary,
+    /// A handover has announced the UE, which may have this preamble to itself.
+    Awaited(Option<u8>),
     /// Message 3 came.
     Admitted,
     /// A later block came, so the UE has its dedicated configuration.
@@ -43,6 +45,18 @@ impl Ue {
             uplink: Uplink::default(),
             closing: Timer::new(CLOSING_TIME),
         }
+    }
+
+    pub fn awaited(rnti: Rnti, preamble: Option<u8>) -> Self {
+        Self {
+            stage: Stage::Awaited(preamble),
+            ..Self::new(rnti)
+        }
+    }
+
+    /// Whether no block has come from it yet.
+    pub fn is_unheard(&self) -> bool {
+        matches!(self.stage, Stage::Temporary | Stage::Awaited(_))
     }
 
     pub fn send(&mut self, lcid: Lcid, bytes: Vec<u8>) {

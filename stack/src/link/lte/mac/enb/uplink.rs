@@ -83,8 +83,13 @@ impl Uplink {
 }
 
 impl Ue {
-    pub(super) fn expect_message_3(&mut self, due: Tti, prbs: PrbRange, transmissions: i32) {
-        self.expect(due, prbs, 0, transmissions);
+    pub(super) fn expect_message_3(
+        &mut self,
+        due: Tti,
+        (prbs, mcs): (PrbRange, u8),
+        transmissions: i32,
+    ) {
+        self.expect(due, prbs, mcs, transmissions);
     }
 
     fn expect(&mut self, due: Tti, prbs: PrbRange, mcs: u8, transmissions_left: i32) {
@@ -184,7 +189,7 @@ impl Ue {
 
     /// Ends or repeats the HARQ process of a PUSCH, and tells whether it will be sent again.
     pub(super) fn conclude_pusch(&mut self, tti: Tti, result: &PuschResult) -> bool {
-        let uplink = &mut self.uplink;
+        let (is_unheard, uplink) = (self.is_unheard(), &mut self.uplink);
         let Some(mut expected) = uplink.expected[process_of(tti)].take() else {
             return false;
         };
@@ -202,7 +207,7 @@ impl Ue {
         // A UE takes an indicator that it cannot hear for an acknowledgement (§5.4.2.2).
         if expected.transmissions_left == 0 || self.link.gaps.deafen(tti.plus(FEEDBACK_DELAY)) {
             // The UE may have missed the grant, and would not ask again for a long while.
-            if self.stage != Stage::Temporary {
+            if !is_unheard {
                 uplink.request();
             }
             return false;
@@ -245,7 +250,7 @@ impl Ue {
                 return;
             }
             (Stage::Temporary, _) => return,
-            (Stage::Admitted, _) => self.stage = Stage::Connected,
+            (Stage::Admitted | Stage::Awaited(_), _) => self.stage = Stage::Connected,
             _ => {}
         }
         for control in &pdu.controls {

@@ -34,6 +34,9 @@ pub enum Request {
     Identify(u16),
     /// Starts random access with this CCCH message.
     Connect(Vec<u8>),
+    /// Starts random access under this identity, with this preamble if there is one, and reads the
+    /// system information until the next `Camp`.
+    Arrive(Rnti, Option<u8>),
     /// Adds bearers, and changes the configuration.
     Configure(Box<RadioResourceConfigDedicated>),
     /// Measures these carriers and no others, until the connection ends or changes its cell.
@@ -59,7 +62,7 @@ pub enum Indication {
     Paging(Vec<u8>),
     /// An RRC message on the CCCH, or a PDCP PDU on a bearer.
     Received(Lcid, Vec<u8>),
-    /// The UE has won the contention, and with it this C-RNTI.
+    /// Random access has succeeded, and the UE has this C-RNTI in the cell.
     Identified(Rnti),
     /// A carrier was measured.
     Measured(Measurement),
@@ -91,6 +94,8 @@ pub struct Mac {
     config: Option<CellConfig>,
     ue_id: Option<u16>,
     session: Option<Session>,
+    /// Whether the system information is read beside a connection.
+    is_uninformed: bool,
 }
 
 impl Mac {
@@ -106,6 +111,7 @@ impl Mac {
             config: None,
             ue_id: None,
             session: None,
+            is_uninformed: false,
         };
         (mac, sap)
     }
@@ -120,17 +126,19 @@ impl Mac {
                     return Some(Command::Tune(carrier));
                 }
                 (Request::Camp(config), _) => {
+                    self.is_uninformed = false;
                     let uplink = self.config.insert(config).uplink;
                     return Some(Command::ConfigureUplink(uplink));
                 }
                 (Request::Identify(ue_id), _) => self.ue_id = Some(ue_id),
                 (Request::Connect(message), _) => {
-                    let rng = Rng::from_rng(&mut self.rng);
-                    let camped = self.cell.zip(self.config.clone());
-                    self.session = camped.map(|(cell, config)| {
-                        Session::new(cell, config, message, self.rrc.sender(), self.habits, rng)
-                    });
+                    self.session = self.new_session(message);
                     return Some(Command::ResetHarq);
+                }
+                (Request::Arrive(rnti, preamble), _) => {
+                    let session = self.new_session(Vec::new());
+                    self.session = session.map(|it| it.handed_over(rnti, preamble));
+                    self.is_uninformed = true;
                 }
                 (Request::Reset, session) => *session = None,
                 (Request::Configure(config), Some(session)) => session.configure(&config),
@@ -140,6 +148,12 @@ impl Mac {
                 (_, None) => {}
             }
         }
+    }
+
+    fn new_session(&mut self, ccch: Vec<u8>) -> Option<Session> {
+        let (rng, rrc) = (Rng::from_rng(&mut self.rng), self.rrc.sender());
+        let (cell, config) = self.cell.zip(self.config.clone())?;
+        Some(Session::new(cell, config, ccch, rrc, self.habits, rng))
     }
 
     /// The PHY has found a cell.
@@ -157,7 +171,10 @@ impl Mac {
     /// What to look for in downlink subframe `tti`.
     pub fn monitor(&self, tti: Tti) -> Monitor {
         match (&self.session, &self.config) {
-            (Some(session), _) => session.monitor(tti),
+            (Some(session), _) => Monitor {
+                system_information: self.is_uninformed,
+                ..session.monitor(tti)
+            },
             (None, Some(config)) => Monitor {
                 paging: (self.ue_id).is_some_and(|ue_id| config.is_paging_occasion(ue_id, tti)),
                 ..Monitor::default()
@@ -187,7 +204,8 @@ impl Mac {
 
     /// The carrier to measure from the start of downlink subframe `tti`, for less than six.
     pub fn carrier_to_measure(&self, tti: Tti) -> Option<Carrier> {
-        let session = self.session.as_ref()?;
+        // Gaps may hide every transmission of a SIB, so the new cell's come first.
+        let session = self.session.as_ref().filter(|_| !self.is_uninformed)?;
         session.survey.due(tti, session.gaps(), self.carrier)
     }
 

@@ -1,4 +1,4 @@
-//! Contention-based random access at the UE (TS 36.321 §5.1).
+//! Random access at the UE, with and without contention (TS 36.321 §5.1).
 
 use mayday_codec::mac_lte::{Answer, RandomAccessResponse};
 use mayday_phy::lte::slot::{Rnti, Tti};
@@ -32,6 +32,8 @@ pub struct RandomAccess {
     timer: Timer,
     attempts: i32,
     first_preamble: Option<u8>,
+    /// The preamble of every attempt, if the cell has given the UE one of its own.
+    pub dedicated: Option<u8>,
     backoff: u32,
     /// Stays the same over all attempts.
     pub message_3: Option<Vec<u8>>,
@@ -44,6 +46,7 @@ impl RandomAccess {
             timer: Timer::new(0),
             attempts: 0,
             first_preamble,
+            dedicated: None,
             backoff: 0,
             message_3: None,
         }
@@ -89,7 +92,7 @@ impl RandomAccess {
             group.size_of_ra_preambles_group_a.get()
         });
         let drawn = rng.random_range(0..choices as u8);
-        let preamble = self.first_preamble.take().unwrap_or(drawn);
+        let preamble = (self.dedicated.or(self.first_preamble.take())).unwrap_or(drawn);
         self.attempts += 1;
         self.stage = Stage::AwaitingResponse {
             preamble,
@@ -116,7 +119,10 @@ impl RandomAccess {
             return None;
         };
         let response = RandomAccessResponse::decode(block).ok()?;
-        self.backoff = BACKOFFS[usize::from(response.backoff_indicator.unwrap_or(0))];
+        let indicator = response
+            .backoff_indicator
+            .filter(|_| self.dedicated.is_none());
+        self.backoff = BACKOFFS[usize::from(indicator.unwrap_or(0))];
         let answer = *(response.answers.iter()).find(|answer| answer.preamble == preamble)?;
         self.stage = Stage::Contending {
             temporary: Rnti(answer.temporary_c_rnti),

@@ -35,6 +35,8 @@ pub struct Session {
     ccch: Vec<u8>,
     rnti: Option<Rnti>,
     access: Option<RandomAccess>,
+    /// From a handover until its random access has succeeded.
+    is_arriving: bool,
     message_3_grant: Option<(Tti, PuschFormat)>,
     link: Dedicated,
     harq: Harq,
@@ -64,6 +66,7 @@ impl Session {
             ccch,
             rnti: None,
             access: Some(RandomAccess::new(habits.first_preamble)),
+            is_arriving: false,
             message_3_grant: None,
             link: Dedicated::new(Direction::Uplink),
             harq: Harq::default(),
@@ -74,6 +77,13 @@ impl Session {
             has_failed: false,
             survey: Survey::default(),
         }
+    }
+
+    /// Makes it the session of a UE that a handover has given its identity.
+    pub fn handed_over(mut self, rnti: Rnti, preamble: Option<u8>) -> Self {
+        (self.rnti, self.is_arriving) = (Some(rnti), true);
+        (self.access.iter_mut()).for_each(|access| access.dedicated = preamble);
+        self
     }
 
     pub fn configure(&mut self, config: &RadioResourceConfigDedicated) {
@@ -127,6 +137,7 @@ impl Session {
         let (mut ack, mut grant) = (None, None);
         for (pdcch, reception) in &report.pdcch {
             match (pdcch.dci, reception) {
+                _ if pdcch.rnti == Rnti::SI => {}
                 (_, Some(Reception::Decoded(block))) if pdcch.rnti.is_common() => {
                     self.take_response(report.tti, block);
                 }
@@ -167,6 +178,12 @@ impl Session {
             cqi: (self.link.cqi_at(due)).map(|_| Efficiency::at(report.snr).cqi()),
         };
         match self.pusch(due, grant, report.phich) {
+            // Until the cell knows that the UE is there, it expects no control information.
+            sent if self.is_arriving => sent.map(|(format, block)| UplinkTransmission::Pusch {
+                format,
+                block,
+                uci: Uci::default(),
+            }),
             Some((format, block)) => Some(UplinkTransmission::Pusch { format, block, uci }),
             None => self.pucch(due, ack.map(|(resource, _)| resource), uci),
         }
@@ -201,7 +218,17 @@ impl Session {
         if let Some(answer) = access.and_then(|access| access.take_response(block, &self.config)) {
             self.timing_advance = answer.timing_advance.min(LARGEST_TIMING_ADVANCE);
             let due = tti.plus(MESSAGE_3_DELAY + i32::from(answer.delay));
-            self.message_3_grant = self.message_3_format(&answer).map(|format| (due, format));
+            let mut format = self.message_3_format(&answer);
+            // A preamble of the UE's own leaves no contention to resolve (§5.1.4).
+            if let Some(rnti) = self.rnti.filter(|_| {
+                self.access
+                    .as_ref()
+                    .is_some_and(|it| it.dedicated.is_some())
+            }) {
+                format = format.map(|format| PuschFormat { rnti, ..format });
+                self.end_access();
+            }
+            self.message_3_grant = format.map(|format| (due, format));
         }
     }
 
@@ -263,6 +290,9 @@ impl Session {
     }
 
     fn end_access(&mut self) {
+        if let Some(rnti) = self.rnti.filter(|_| std::mem::take(&mut self.is_arriving)) {
+            self.rrc.send(Indication::Identified(rnti));
+        }
         (self.access, self.message_3_grant) = (None, None);
         self.harq = Harq::default();
     }
@@ -274,7 +304,10 @@ impl Session {
         indicator: Option<bool>,
     ) -> Option<(PuschFormat, Vec<u8>)> {
         if let Some((_, format)) = self.message_3_grant.take_if(|(tti, _)| *tti == due) {
-            return self.message_3(due, format);
+            return match self.access {
+                Some(_) => self.message_3(due, format),
+                None => self.new_block(due, format, None),
+            };
         }
         let Some((rnti, new)) = (self.rnti.zip(grant)).filter(|(_, g)| self.harq.is_new(due, g))
         else {
@@ -291,16 +324,25 @@ impl Session {
         if self.access.is_some() {
             self.end_access();
         }
-        let size = uplink_block_bytes(new.mcs, new.prbs.count)?;
+        let format = self.format(rnti, new.prbs, new.mcs, new.dmrs_shift);
+        self.new_block(due, format, Some(new.ndi))
+    }
+
+    fn new_block(
+        &mut self,
+        due: Tti,
+        format: PuschFormat,
+        ndi: Option<bool>,
+    ) -> Option<(PuschFormat, Vec<u8>)> {
+        let size = uplink_block_bytes(format.mcs, format.prbs.count)?;
         let mut pdu = MacPdu::default();
         if let Some((power, period)) = self.power.as_mut().zip(self.link.phr_timer)
             && size >= LEAST_BLOCK_WITH_HEADROOM
         {
-            pdu.controls.extend(power.report(new.prbs.count, period));
+            pdu.controls.extend(power.report(format.prbs.count, period));
         }
-        let block = (self.buffers).assemble(&mut self.link, pdu, size);
-        let sent = (self.format(rnti, new.prbs, new.mcs, new.dmrs_shift), block);
-        (self.harq).start(due, sent.clone(), Some(new.ndi), self.link.max_harq_tx);
+        let sent = (format, (self.buffers).assemble(&mut self.link, pdu, size));
+        (self.harq).start(due, sent.clone(), ndi, self.link.max_harq_tx);
         Some(sent)
     }
 
