@@ -6,11 +6,13 @@
 //! [`scan`] reads recordings made elsewhere.
 
 pub mod cli;
+pub mod compare;
 pub mod explain;
 pub mod lab;
 pub mod profile;
 pub mod report;
 pub mod scan;
 pub mod state;
+pub mod suite;
 pub mod tui;
 pub mod verdict;

@@ -10,23 +10,26 @@ macro_rules! say {
 
 mod attendant;
 mod calibrate;
+mod compare;
 mod decode;
 mod doctor;
 mod guard;
+mod judge;
 mod profiles;
 mod run;
 mod scan;
 mod screen;
 mod serve;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::lab::Refusal;
 use crate::profile::{Plan, ProfileError};
-use crate::report::{WriteError, printable};
+use crate::report::{self, WriteError, printable};
+use crate::verdict::Verdict;
 
 const EXIT_STATUS: &str = "Exit status: 0 pass, 1 fail, 2 wrong usage or profile, \
     3 inconclusive (the bench was at fault).\n\nTo start: mayday, which opens the terminal UI, or mayday run csfb-emergency";
@@ -53,6 +56,10 @@ enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
+    /// Show what has changed between two runs or suites
+    Compare(compare::Arguments),
+    /// Take a scenario's checks to a saved capture
+    Judge(judge::Arguments),
     /// List the built-in scenarios and labs
     List {
         /// Print JSON
@@ -90,6 +97,16 @@ enum Status {
     Fail = 1,
     Usage = 2,
     Inconclusive = 3,
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Pass | Verdict::NotApplicable => Self::Pass,
+            Verdict::Fail => Self::Fail,
+            Verdict::Inconclusive | Verdict::NotObserved => Self::Inconclusive,
+        }
+    }
 }
 
 /// Why a command stopped.
@@ -130,6 +147,8 @@ pub fn main() -> ExitCode {
     let done = match Arguments::parse().command {
         Some(Command::Run(arguments)) => run::run(&arguments),
         Some(Command::Serve(arguments)) => serve::serve(&arguments),
+        Some(Command::Compare(arguments)) => compare::compare(&arguments),
+        Some(Command::Judge(arguments)) => judge::judge(&arguments),
         Some(Command::Open { folder }) => screen::open(&folder),
         Some(Command::List { json, messages }) => Ok(profiles::list(json, messages)),
         Some(Command::Show { name }) => profiles::show(&name),
@@ -155,6 +174,19 @@ fn refuse_zeromq(plan: &Plan) -> Result<(), Stop> {
             "a ZeroMQ radio has nothing to check or to calibrate: use `mayday serve`",
         )),
     }
+}
+
+/// Makes the folders of new runs, and says where the results went that were there.
+fn make_room(out: &Path, folders: &[PathBuf], files: &[&str], deletes: bool) -> Result<(), Stop> {
+    let shelf = report::folder::prepare(out, folders, files, deletes)
+        .map_err(|error| Stop::usage(format!("--out {}: {error}", out.display())))?;
+    if let Some(shelf) = shelf {
+        say!(
+            "Earlier results are now in {}",
+            printable(&shelf.to_string_lossy())
+        );
+    }
+    Ok(())
 }
 
 fn complain(Stop(status, problem): Stop) -> Status {

@@ -29,10 +29,9 @@ pub fn list(as_json: bool, messages: bool) -> Status {
 fn profile_listing() -> Value {
     let names = |cells: &[CellName]| cells.iter().map(|cell| cell.name()).collect::<Vec<_>>();
     let scenarios = SCENARIOS.iter().map(|(name, _)| {
-        let Scenario {
-            title, spec, cells, ..
-        } = Scenario::find(name).expect("it is built in");
-        json!({ "name": name, "title": title, "spec": spec, "cells": names(&cells) })
+        let scenario = Scenario::find(name).expect("it is built in");
+        let Scenario { title, spec, cells, .. } = &scenario;
+        json!({ "name": name, "title": title, "spec": spec, "cells": names(cells), "tags": scenario.all_tags() })
     });
     let labs = LABS.iter().map(|(name, _)| {
         let Lab { title, cells, .. } = Lab::find(name).expect("it is built in");
@@ -70,7 +69,7 @@ fn print_profiles(listing: &Value) {
     for (heading, key) in [("Scenarios", "scenarios"), ("\nLabs", "labs")] {
         say!("{heading}");
         for row in listing[key].as_array().into_iter().flatten() {
-            say!("  {:<16} {}", text(&row["name"]), text(&row["title"]));
+            say!("  {:<28} {}", text(&row["name"]), text(&row["title"]));
         }
     }
 }

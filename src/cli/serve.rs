@@ -7,6 +7,7 @@ use super::{Status, Stop};
 use crate::lab::{self, Controls, radios};
 use crate::profile::{DriverName, Lab, Plan, Side};
 use crate::report::flow::Flow;
+use crate::report::journal::Journal;
 use crate::report::{self, printable};
 use crate::verdict;
 
@@ -52,8 +53,7 @@ pub fn serve(arguments: &Arguments) -> Result<Status, Stop> {
     }
     let guard = Guard::new(&controls, plan.radiates())?;
     let folder = arguments.out.join(FOLDER);
-    std::fs::create_dir_all(&folder)
-        .map_err(|error| Stop::usage(format!("--out {}: {error}", arguments.out.display())))?;
+    super::make_room(&arguments.out, &[FOLDER.into()], &[], false)?;
     let stopper = match guard.hears_keys() {
         true => "any key but Enter",
         false => "Ctrl-C",
@@ -61,11 +61,14 @@ pub fn serve(arguments: &Arguments) -> Result<Status, Stop> {
     say!("Serving lab {} until {stopper}.", printable(&plan.lab.name));
 
     let mut flow = Flow::default();
+    let journal = Journal::start(&folder, &controls);
     let run = lab::run(&plan, None, &controls, &mut |frame| {
+        journal.add(frame);
         if let Some(line) = flow.line(frame).filter(|_| !arguments.quiet) {
             say!("{line}");
         }
     })?;
+    drop(journal);
     report::save_recordings(&folder, &run)?;
     say!("The capture is in {}", printable(&folder.to_string_lossy()));
     if let Some(advice) = verdict::advise(&run.frames) {

@@ -89,6 +89,8 @@ pub struct Plan {
     pub seed: u64,
     /// The command line's settings, each as `KEY=VALUE`.
     pub overrides: Vec<String>,
+    /// Those of them that a sweep varies.
+    pub variant: Vec<String>,
     /// The interface on which this machine plays the lab's host, if it does.
     pub tun: Option<String>,
 }
@@ -132,6 +134,7 @@ impl Plan {
             settings,
             seed,
             overrides: overrides.to_vec(),
+            variant: Vec::new(),
             tun: None,
         };
         plan.admit_3g()?;

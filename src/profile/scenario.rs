@@ -13,6 +13,7 @@ const KEYS: &[&str] = &[
     "format",
     "name",
     "group",
+    "tags",
     "title",
     "spec",
     "extends",
@@ -242,6 +243,8 @@ pub struct Scenario {
     pub source: String,
     /// Its heading on the start screen.
     pub group: String,
+    /// Words by which a suite picks it, besides those of [`Self::all_tags`].
+    pub tags: Vec<String>,
     /// One line on what it shows.
     pub title: String,
     /// The clauses that it follows.
@@ -282,6 +285,27 @@ impl Scenario {
         }
     }
 
+    /// Its own tags, the first word of its name, and its cells.
+    pub fn all_tags(&self) -> Vec<&str> {
+        let (family, cells) = (
+            self.name.split('-').next(),
+            self.cells.iter().map(|cell| cell.name()),
+        );
+        let mut tags = Vec::new();
+        for tag in self
+            .tags
+            .iter()
+            .map(String::as_str)
+            .chain(family)
+            .chain(cells)
+        {
+            if !tags.contains(&tag) {
+                tags.push(tag);
+            }
+        }
+        tags
+    }
+
     /// The lab time after which it has ended, whatever happens.
     pub fn longest(&self) -> Duration {
         self.steps
@@ -305,6 +329,8 @@ impl Scenario {
             .unwrap_or(document.name.clone());
         scenario.source = document.source();
         scenario.group = root.optional("group", text)?.unwrap_or_default();
+        let tags = root.list("tags").iter().map(|tag| tag.read(text));
+        scenario.tags = tags.collect::<Result<_, _>>()?;
         scenario.title = root.optional("title", text)?.unwrap_or_default();
         scenario.spec = root.optional("spec", text)?.unwrap_or_default();
         if root.get("cells").is_some() {

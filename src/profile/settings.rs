@@ -60,6 +60,8 @@ pub struct Settings {
     pub loss_limit_percent: f64,
     /// A real radio that sends nothing for this long has failed.
     pub watchdog: Duration,
+    /// How long a run waits for a radio that another has.
+    pub wait_for_radio: Duration,
     /// Whether real radios are served with real-time scheduling, where that is allowed.
     pub realtime_priority: bool,
     /// The LTE carrier.
@@ -198,6 +200,7 @@ impl Default for Settings {
             transmit_lead: Duration::from_millis(2),
             loss_limit_percent: 0.5,
             watchdog: Duration::from_secs(2),
+            wait_for_radio: Duration::ZERO,
             realtime_priority: true,
             earfcn: Earfcn::new(1575).expect("in band 3"),
             bandwidth: Bandwidth::Prb25,
@@ -309,6 +312,7 @@ settings! {
     "bench.watchdog_seconds", Lab: watchdog = |text| {
         number(text, 0.1..=600.0).map(Duration::from_secs_f64)
     };
+    "bench.wait_for_radio_seconds", Lab: wait_for_radio = seconds;
     "bench.realtime_priority", Lab: realtime_priority = flag;
     "lte.earfcn", Lab: earfcn = earfcn;
     "lte.bandwidth_mhz", Any: bandwidth = bandwidth;

@@ -21,5 +21,8 @@ pub fn write(
         }
         writer.finalize()
     });
-    written.map_err(io::Error::other)
+    written.map_err(|error| match error {
+        hound::Error::IoError(cause) => cause,
+        other => io::Error::other(other),
+    })
 }

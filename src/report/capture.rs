@@ -43,24 +43,23 @@ const UNLABELLED: &[(&str, &str)] = &[
 
 /// Writes a whole capture.
 pub fn write(out: impl Write, frames: &[Frame]) -> io::Result<()> {
-    let mut writer =
-        PcapNgWriter::with_endianness(out, Endianness::Little).map_err(io::Error::other)?;
+    let cause = |error| match error {
+        pcap_file::pcapng::PcapNgWriteError::Io(cause) => cause,
+        other => io::Error::other(other),
+    };
+    let mut writer = PcapNgWriter::with_endianness(out, Endianness::Little).map_err(cause)?;
     let interface = InterfaceDescriptionBlock {
         linktype: DataLink::WIRESHARK_UPPER_PDU,
         snaplen: 0,
         options: Vec::new(),
     };
-    writer
-        .write_pcapng_block(interface)
-        .map_err(io::Error::other)?;
-    writer
-        .write_pcapng_block(names(frames))
-        .map_err(io::Error::other)?;
+    writer.write_pcapng_block(interface).map_err(cause)?;
+    writer.write_pcapng_block(names(frames)).map_err(cause)?;
     let copies = ClearCopies::new(frames);
     for frame in frames {
         writer
             .write_pcapng_block(packet(frame, &copies))
-            .map_err(io::Error::other)?;
+            .map_err(cause)?;
     }
     Ok(())
 }

@@ -1,10 +1,14 @@
 //! The inverse of [`super::capture`].
 
+use std::fs::File;
+use std::io::Read;
 use std::net::Ipv4Addr;
+use std::path::Path;
 
 use mayday_codec::Layer;
 use mayday_phy::lte::slot::{Rnti, Tti};
 use mayday_stack::trace::{Body, Event, Medium, Message, Node, Note, Role};
+use pcap_file::DataLink;
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
 use pcap_file::pcapng::blocks::opt_common::CommonOption;
 use pcap_file::pcapng::{Block, PcapNgReader};
@@ -13,10 +17,43 @@ use super::capture::{MAC_NR_HEURISTIC, tag};
 use super::clear_copy;
 use crate::verdict::Frame;
 
+const MAX_BYTES: u64 = 256 << 20;
 /// What comes before a random access response, and before a Channel Request.
 const MAC_CONTEXT: usize = 10;
 const MAC_NR_CONTEXT: usize = 13;
 const CHANNEL_REQUIRED_HEAD: usize = 5;
+
+/// The bytes of a capture file, unless there are too many to decode.
+pub fn load(path: &Path) -> Result<Vec<u8>, String> {
+    let file = File::open(path).map_err(|error| error.to_string())?;
+    let too_big = || {
+        format!(
+            "it is larger than {} MiB: cut it down with editcap",
+            MAX_BYTES >> 20
+        )
+    };
+    if file.metadata().is_ok_and(|it| it.len() > MAX_BYTES) {
+        return Err(too_big());
+    }
+    let mut bytes = Vec::new();
+    (file.take(MAX_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| error.to_string())?;
+    (bytes.len() as u64 <= MAX_BYTES)
+        .then_some(bytes)
+        .ok_or_else(too_big)
+}
+
+/// Whether its frames are exported PDUs, as Mayday writes them.
+pub fn is_ours(capture: &[u8]) -> bool {
+    let Ok(mut reader) = PcapNgReader::new(capture) else {
+        return false;
+    };
+    while let Some(Ok((block, _))) = reader.next_block() {
+        if let Block::InterfaceDescription(interface) = block {
+            return interface.linktype == DataLink::WIRESHARK_UPPER_PDU;
+        }
+    }
+    false
+}
 
 /// Reads a capture that Mayday wrote. Where NAS was ciphered, it gives the clear copies.
 pub fn read(capture: &[u8]) -> Result<Vec<Frame>, String> {

@@ -10,7 +10,7 @@ use super::printable;
 use crate::verdict::Frame;
 
 /// Messages that only carry another, which has its own line.
-const CARRIERS: &[&str] = &[
+pub const CARRIERS: &[&str] = &[
     "DL Information Transfer",
     "UL Information Transfer",
     "Downlink NAS Transport",

@@ -4,15 +4,19 @@ pub mod capabilities;
 pub mod capture;
 pub mod capture_reader;
 pub mod flow;
+pub mod folder;
+pub mod foreign;
 pub mod health;
+pub mod journal;
 pub mod junit;
+pub mod overview;
 pub mod progress;
 pub mod record;
 pub mod summary;
 
 mod audio;
 mod clear_copy;
-mod html;
+pub mod html;
 mod result;
 
 use std::fs::File;
@@ -24,7 +28,10 @@ use crate::lab::Run;
 use crate::profile::Plan;
 use crate::verdict::{Judgement, Verdict};
 
-const LONGEST_FOLDER_NAME: usize = 60;
+/// A run's capture.
+pub const CAPTURE_FILE: &str = "trace.pcapng";
+/// Its verdict, which is written last.
+pub const RESULT_FILE: &str = "result.json";
 
 /// A file that could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -68,38 +75,13 @@ impl<'a> Outcome<'a> {
     }
 }
 
-/// A name that stays inside the output folder, and is free even where case is not told apart.
-pub fn folder_name(scenario: &str, taken: &[String]) -> String {
-    let safe = |c: char| {
-        if c.is_alphanumeric() || "-_.+ ".contains(c) {
-            c
-        } else {
-            '_'
-        }
-    };
-    let name: String = scenario
-        .chars()
-        .take(LONGEST_FOLDER_NAME)
-        .map(safe)
-        .collect();
-    let name = match name.trim_matches(['.', ' ']) {
-        "" => "scenario",
-        name => name,
-    };
-    let numbered = (2..).map(|number| format!("{name}-{number}"));
-    let mut candidates = std::iter::once(name.to_owned()).chain(numbered);
-    candidates
-        .find(|name| !taken.contains(&name.to_lowercase()))
-        .expect("numbers never run out")
-}
-
 /// Writes the files of one run.
 pub fn save(folder: &Path, outcome: &Outcome, run: &Run) -> Result<(), WriteError> {
     save_recordings(folder, run)?;
     write(&folder.join("report.html"), |out| {
         html::write(out, outcome, run)
     })?;
-    write(&folder.join("result.json"), |out| {
+    write(&folder.join(RESULT_FILE), |out| {
         result::write(out, outcome, run)
     })
 }
@@ -107,34 +89,41 @@ pub fn save(folder: &Path, outcome: &Outcome, run: &Run) -> Result<(), WriteErro
 /// Writes the files that need no verdict.
 pub fn save_recordings(folder: &Path, run: &Run) -> Result<(), WriteError> {
     let file = |name| folder.join(name);
-    write(&file("trace.pcapng"), |out| {
+    write(&file(CAPTURE_FILE), |out| {
         run.archive.write_capture(out, &run.frames)
     })?;
     write(&file("psap.wav"), |out| {
         audio::write(out, run.psap_audio.stretches())
     })?;
-    for extension in mayday_codec::amr::EXTENSIONS {
-        let path = file("psap").with_extension(extension);
-        match run.psap_files.get(extension) {
-            Some(bytes) => write(&path, |out| out.write_all(bytes))?,
-            // An earlier run may have left one.
-            None => _ = std::fs::remove_file(path),
-        }
+    for (extension, bytes) in &run.psap_files {
+        write(&file("psap").with_extension(extension), |out| {
+            out.write_all(bytes)
+        })?;
     }
     write(&file("ue.wav"), |out| {
         audio::write(out, run.ue_audio.stretches())
     })
 }
 
-/// Creates a file and fills it.
+/// Writes a file whole or not at all. A pipe or a device is written as it comes.
 pub fn write(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<(), WriteError> {
-    let written = File::create(path).map(BufWriter::new).and_then(|mut out| {
+    let create = |path: &Path| {
+        let mut out = BufWriter::new(File::create(path)?);
         fill(&mut out)?;
         out.flush()
-    });
+    };
+    let written = match path.symlink_metadata() {
+        Ok(existing) if !existing.is_file() => create(path),
+        _ => {
+            let mut draft = path.as_os_str().to_owned();
+            draft.push(".part");
+            let renamed = create(draft.as_ref()).and_then(|()| std::fs::rename(&draft, path));
+            renamed.inspect_err(|_| _ = std::fs::remove_file(&draft))
+        }
+    };
     written.map_err(|cause| WriteError {
         path: path.to_owned(),
         cause,

@@ -1,11 +1,12 @@
 //! A finished run, read back from its folder.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::capture_reader;
 use super::result::SCHEMA;
+use super::{CAPTURE_FILE, RESULT_FILE, capture_reader};
 use crate::profile::{Scenario, Step};
 use crate::verdict::{Finding, Frame, Verdict};
 
@@ -48,6 +49,15 @@ pub struct Record {
     pub advice: Option<String>,
     /// Every check.
     pub checks: Vec<Finding>,
+    /// The values of the settings that a sweep varied.
+    #[serde(default)]
+    pub variant: Vec<String>,
+    /// The phases.
+    #[serde(default)]
+    pub timings_ms: BTreeMap<String, u64>,
+    /// The counts of each real radio.
+    #[serde(default)]
+    pub radios: Vec<serde_json::Value>,
     /// Every step.
     #[serde(default)]
     pub steps: Vec<Heading>,
@@ -56,20 +66,27 @@ pub struct Record {
 /// Reads the run in `path`: its own folder, a file in that, or a folder that holds just one run.
 pub fn read(path: &Path) -> Result<(Record, Vec<Frame>), String> {
     let folder = locate(path)?;
-    let blame = |name: &str, problem: String| format!("{}: {problem}", folder.join(name).display());
-    let bytes =
-        |name| std::fs::read(folder.join(name)).map_err(|error| blame(name, error.to_string()));
-    let record: Record = serde_json::from_slice(&bytes("result.json")?)
-        .map_err(|error| blame("result.json", error.to_string()))?;
-    if record.schema > SCHEMA {
-        return Err(blame(
-            "result.json",
-            format!("schema {} needs a newer Mayday", record.schema),
-        ));
+    Ok((read_result(&folder)?, read_capture(&folder)?))
+}
+
+/// Reads `result.json` in a run's folder.
+pub fn read_result(folder: &Path) -> Result<Record, String> {
+    let path = folder.join(RESULT_FILE);
+    let blame = |problem: String| format!("{}: {problem}", path.display());
+    let bytes = std::fs::read(&path).map_err(|error| blame(error.to_string()))?;
+    let record: Record =
+        serde_json::from_slice(&bytes).map_err(|error| blame(error.to_string()))?;
+    match record.schema {
+        ..=SCHEMA => Ok(record),
+        schema => Err(blame(format!("schema {schema} needs a newer Mayday"))),
     }
-    let frames = capture_reader::read(&bytes("trace.pcapng")?)
-        .map_err(|problem| blame("trace.pcapng", problem))?;
-    Ok((record, frames))
+}
+
+/// Reads the capture there.
+pub fn read_capture(folder: &Path) -> Result<Vec<Frame>, String> {
+    let path = folder.join(CAPTURE_FILE);
+    let frames = capture_reader::load(&path).and_then(|bytes| capture_reader::read(&bytes));
+    frames.map_err(|problem| format!("{}: {problem}", path.display()))
 }
 
 fn locate(path: &Path) -> Result<PathBuf, String> {

@@ -27,6 +27,7 @@ pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()
         "advice": judgement.advice,
         "notice": plan.notice(),
         "handset": run.handset,
+        "variant": plan.variant,
         "seed": plan.seed,
         "lab_seconds": outcome.lab_time.as_secs_f64(),
         "wall_seconds": outcome.wall_time.as_secs_f64(),

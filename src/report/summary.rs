@@ -17,10 +17,8 @@ pub fn line(finding: &Finding) -> String {
 }
 
 /// The lines that end a run. The last has the verdict.
-pub fn lines(outcome: &Outcome) -> Vec<String> {
-    let Outcome {
-        plan, judgement, ..
-    } = outcome;
+pub fn lines(outcome: &Outcome, name: &str) -> Vec<String> {
+    let judgement = &outcome.judgement;
     let with = |verdict| {
         judgement
             .findings
@@ -51,7 +49,7 @@ pub fn lines(outcome: &Outcome) -> Vec<String> {
         outcome.wall_time.as_secs_f64(),
     );
     let cause = judgement.cause.as_ref().map(|cause| format!("{cause}. "));
-    let (verdict, name) = (word(judgement.verdict), &plan.scenario.name);
+    let verdict = word(judgement.verdict);
     lines.push(printable(&format!(
         "{verdict} {name}: {}{passed}",
         cause.unwrap_or_default()
@@ -64,7 +62,7 @@ pub fn mark(verdict: Verdict) -> char {
     match verdict {
         Verdict::Pass => '✓',
         Verdict::Fail => '✗',
-        Verdict::Inconclusive => '?',
+        Verdict::Inconclusive | Verdict::NotObserved => '?',
         Verdict::NotApplicable => '–',
     }
 }
@@ -74,6 +72,7 @@ pub fn word(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::NotApplicable => "N/A",
         Verdict::Pass => "PASS",
+        Verdict::NotObserved => "NOT OBSERVED",
         Verdict::Inconclusive => "INCONCLUSIVE",
         Verdict::Fail => "FAIL",
     }

@@ -11,6 +11,7 @@ use crate::lab::console::{Command, Console, Remote};
 use crate::lab::{self, Controls, Run};
 use crate::profile::settings::Change;
 use crate::profile::{Action, CellName, Plan, Settings, Step};
+use crate::report::journal::Journal;
 use crate::report::{self, Outcome};
 use crate::verdict::Frame;
 
@@ -59,8 +60,14 @@ impl Job {
     fn work(&self, controls: &Controls, console: Console, events: &Sender<Event>) -> Ending {
         let began = Instant::now();
         let iq_folder = self.record_iq.then_some(&*self.folder);
-        let watch = &mut |frame: &Frame| _ = events.send(Event::Frame(Box::new(frame.clone())));
-        match lab::run_with(&self.plan, iq_folder, controls, watch, Some(console)) {
+        let journal = Journal::start(&self.folder, controls);
+        let watch = &mut |frame: &Frame| {
+            journal.add(frame);
+            let _ = events.send(Event::Frame(Box::new(frame.clone())));
+        };
+        let run = lab::run_with(&self.plan, iq_folder, controls, watch, Some(console));
+        drop(journal);
+        match run {
             Err(refusal) => Ending::Refused(refusal),
             Ok(run) => {
                 let wall_time = began.elapsed();

@@ -171,8 +171,9 @@ impl Start {
 
     fn job(&self) -> Result<Job, String> {
         let plan = self.settle()?;
-        let folder = Path::new(RESULTS).join(report::folder_name(&plan.scenario.name, &[]));
-        std::fs::create_dir_all(&folder)
+        let name = std::path::PathBuf::from(report::folder::name(&plan.scenario.name, &[]));
+        let folder = Path::new(RESULTS).join(&name);
+        report::folder::prepare(Path::new(RESULTS), &[name], &[], false)
             .map_err(|error| format!("cannot make {}: {error}", folder.display()))?;
         Ok(Job {
             plan,

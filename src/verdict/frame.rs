@@ -61,6 +61,11 @@ impl Frame {
             .map_or("", |(_, message)| &message.name)
     }
 
+    /// Whether it is a message that its layer's decoder refuses.
+    pub fn is_undecoded(&self) -> bool {
+        self.name() == UNDECODED
+    }
+
     /// The message's layer.
     pub fn layer(&self) -> Option<Layer> {
         self.message.as_ref().map(|(layer, _)| *layer)

@@ -7,6 +7,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 mod timings;
+mod unscripted;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -17,9 +18,10 @@ use serde::{Deserialize, Serialize};
 use crate::profile::Scenario;
 pub use advice::advise;
 pub use frame::{Frame, Log};
-pub use screen::withhold_introductions;
+pub use screen::{is_withheld, withhold_introductions};
 pub use step::{SKIPPED, judge_step};
 pub use timings::Timing;
+pub use unscripted::judge_unscripted;
 
 /// The outcome of a check or a run, from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -29,6 +31,8 @@ pub enum Verdict {
     NotApplicable,
     /// The trace shows it.
     Pass,
+    /// A capture from elsewhere lacks the interface, or has it ciphered. Never a run's outcome.
+    NotObserved,
     /// Nothing can be said: the bench was at fault, or the run ended before the check's step.
     Inconclusive,
     /// The trace shows otherwise.

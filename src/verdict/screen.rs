@@ -17,6 +17,7 @@ use mayday_stack::trace::{Body, Note, Role};
 use super::Frame;
 use super::frame::UNDECODED;
 
+const WITHHELD: &str = "withheld: it may name an unlisted device";
 /// What opens a connection in the core.
 const OPENINGS: &[&str] = &["Initial UE Message", "Complete Layer 3 Information"];
 /// What may hold the temporary identity that another network gave a device.
@@ -115,6 +116,11 @@ pub fn withhold_introductions(frames: &mut [Frame], packets: bool) {
     withhold_where(frames, |time| introductions.contains(&time));
 }
 
+/// Whether a frame is the note that stands for a withheld message.
+pub fn is_withheld(frame: &Frame) -> bool {
+    matches!(&frame.event.body, Body::Note(Note::Remark { text }) if text.ends_with(WITHHELD))
+}
+
 /// Whether a device says this to the core.
 fn is_nas(frame: &Frame) -> bool {
     frame.event.from.role == Role::Ue
@@ -143,7 +149,7 @@ fn withhold_where(frames: &mut [Frame], is_due: impl Fn(Duration) -> bool) {
         ) || frame.name().starts_with("System Information");
         let is_refusal = frame.event.to.role == Role::Ue && REFUSALS.contains(&frame.name());
         if !is_broadcast && !is_refusal {
-            let text = format!("{} withheld: it may name an unlisted device", frame.name());
+            let text = format!("{} {WITHHELD}", frame.name());
             frame.event.body = Body::Note(Note::Remark { text });
             frame.message = None;
         }
@@ -155,7 +161,7 @@ fn a_stranger_in_sip_is_withheld_with_the_packets_that_carried_it() {
     use mayday_codec::sip::Message;
     use mayday_stack::trace::{Medium, Trace};
 
-    let is_withheld = |imsi: &str, imei: &str| {
+    let withheld = |imsi: &str, imei: &str| {
         let user = format!("<sip:{imsi}@ims.mnc001.mcc001.3gppnetwork.org>");
         let register = (["Via", "From", "To", "Call-ID"].iter())
             .fold(Message::request("REGISTER", "sip:ims"), |it, name| {
@@ -188,16 +194,7 @@ fn a_stranger_in_sip_is_withheld_with_the_packets_that_carried_it() {
         }
         Vec::from_iter(log.frames.iter().map(|frame| frame.message.is_none()))
     };
-    assert_eq!(
-        is_withheld("001010000000001", "00100000-000001-0"),
-        [false; 2]
-    );
-    assert_eq!(
-        is_withheld("999887654321098", "00100000-000001-0"),
-        [true; 2]
-    );
-    assert_eq!(
-        is_withheld("001010000000001", "00440198-765432-0"),
-        [true; 2]
-    );
+    assert_eq!(withheld("001010000000001", "00100000-000001-0"), [false; 2]);
+    assert_eq!(withheld("999887654321098", "00100000-000001-0"), [true; 2]);
+    assert_eq!(withheld("001010000000001", "00440198-765432-0"), [true; 2]);
 }

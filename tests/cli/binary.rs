@@ -36,6 +36,19 @@ impl Desk {
         self
     }
 
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// `line` is split at its spaces.
+    pub fn enter(&self, line: &str) -> Reply {
+        self.mayday(&Vec::from_iter(line.split_whitespace()))
+    }
+
     pub fn mayday(&self, arguments: &[&str]) -> Reply {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mayday"));
         let output = command

@@ -37,7 +37,7 @@ fn each_end_hears_three_seconds_of_the_other() {
 }
 
 #[test]
-fn the_result_has_its_fields_and_the_four_phases() {
+fn the_result_has_its_fields_and_its_phases() {
     let result = MAIN_JOB.result();
     assert_eq!(result["schema"], 1);
     assert_eq!(result["scenario"], "csfb-emergency");
@@ -53,13 +53,14 @@ fn the_result_has_its_fields_and_the_four_phases() {
         }
     }
     let phases = result["timings_ms"].as_object().unwrap();
-    let keys = [
+    for key in [
         "dial_to_release",
         "release_to_target",
         "target_to_answer",
         "clearing_to_tau_accept",
-    ];
-    assert!(phases.keys().eq(keys));
+    ] {
+        assert!(phases.contains_key(key), "{phases:?}");
+    }
     assert!(
         phases
             .values()

@@ -9,7 +9,9 @@ fn every_built_in_scenario_passes() {
         .as_array()
         .unwrap()
         .len();
-    let reply = desk.mayday(&["run", "--all", "--seed", "2"]).exits(0);
+    let reply = desk
+        .mayday(&["run", "--all", "--seed", "2", "--jobs", "2"])
+        .exits(0);
     assert!(
         reply
             .out

@@ -102,6 +102,7 @@ fn capture(plan: &Plan, radio: &RadioPlan, centre_hz: f64) -> Result<Vec<Cf32>, 
         ..radio.config.clone()
     };
     config.rx.hz = centre_hz;
+    let _claim = open::claim(plan, radio, &Default::default())?;
     let device = open::open(radio, &config)?;
     let mut samples = vec![Cf32::ZERO; (STEP_SECONDS * config.rate_hz) as usize];
     Transceiver::start(device, open::options(plan, 0), &Interlock::default())

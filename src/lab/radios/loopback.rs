@@ -30,6 +30,7 @@ const LEAST_COHERENCE: f32 = 0.03;
 pub fn measure(plan: &Plan, radio: &RadioPlan, controls: &Controls) -> Result<i64, Refusal> {
     let mut config = radio.config.clone();
     config.rx.hz = config.tx.as_ref().map_or(config.rx.hz, |port| port.hz);
+    let _claim = open::claim(plan, radio, controls)?;
     let device = open::open(radio, &config)?;
     let mut rng = rng(0, "loopback");
     let signal: Vec<_> = (0..PERIOD)

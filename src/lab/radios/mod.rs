@@ -6,6 +6,7 @@ pub mod loopback;
 
 mod band;
 mod carrier;
+mod claim;
 mod open;
 mod workload;
 
@@ -35,6 +36,8 @@ struct Unit {
     transceiver: Option<Transceiver>,
     meter: Meter,
     noted: Option<Health>,
+    /// Last, so that it outlives the device.
+    _claim: Option<claim::Claim>,
 }
 
 impl Unit {
@@ -65,6 +68,7 @@ impl Radios {
                 .take_if(|_| !controls.interlock.allows_transmission());
             let measured = calibration::load(radio, &find(radio)?)?;
             units.push(Unit {
+                _claim: open::claim(plan, radio, controls)?,
                 band: Band::new(radio),
                 options: open::options(plan, measured.unwrap_or(radio.delay_samples)),
                 device: Some(open::open(radio, &config)?),

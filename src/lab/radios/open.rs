@@ -5,6 +5,7 @@ use mayday_hardware::radio::soapy::{self, Config, Found};
 use mayday_hardware::radio::transceiver::Options;
 use mayday_hardware::radio::zmq::{self, Ports};
 
+use super::claim::Claim;
 use crate::lab::Controls;
 use crate::profile::{Enclosure, Plan, RadioPlan};
 
@@ -48,6 +49,20 @@ pub fn find(radio: &RadioPlan) -> Result<Found, Refusal> {
     }
     soapy::modules().map_err(Refusal::NotAllowed)?;
     soapy::find(device).map_err(Refusal::by(radio))
+}
+
+/// Makes a radio ours. A ZeroMQ one needs no claim, since only one run can bind its port.
+pub(super) fn claim(
+    plan: &Plan,
+    radio: &RadioPlan,
+    controls: &Controls,
+) -> Result<Option<Claim>, Refusal> {
+    if zmq::is_named_by(&radio.config.device) {
+        return Ok(None);
+    }
+    let is_stopped = || controls.stop_reason().is_some();
+    let claim = super::claim::take(&find(radio)?, plan.settings.wait_for_radio, is_stopped);
+    claim.map(Some).map_err(Refusal::by(radio))
 }
 
 /// Opens a radio with `config` in place of its own.

@@ -2,8 +2,10 @@
 
 #[macro_use]
 mod markup;
+mod index;
 mod ladder;
 mod page;
 mod timeline;
 
-pub use page::write;
+pub use index::write_index;
+pub(super) use page::write;

@@ -70,7 +70,7 @@ pub fn write(mut out: impl Write, outcome: &Outcome, run: &Run) -> io::Result<()
     out.write_all(page.0.as_bytes())
 }
 
-fn class(verdict: Verdict) -> String {
+pub(super) fn class(verdict: Verdict) -> String {
     summary::word(verdict).to_lowercase()
 }
 

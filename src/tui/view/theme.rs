@@ -43,6 +43,6 @@ pub fn verdict(verdict: Verdict) -> Color {
         Verdict::Pass => GOOD,
         Verdict::Fail => BAD,
         Verdict::Inconclusive => BUSY,
-        Verdict::NotApplicable => FAINT,
+        Verdict::NotApplicable | Verdict::NotObserved => FAINT,
     }
 }

@@ -77,6 +77,7 @@ impl Rig {
         command
             .current_dir(self.desk.path(""))
             .env("SOAPY_SDR_PLUGIN_PATH", mayday_testkit::soapy::module())
+            .env("MAYDAY_LOCKS", self.desk.path(""))
             .env("MAYDAY_STATE", self.desk.path("state"))
             .stdin(Stdio::null());
         command

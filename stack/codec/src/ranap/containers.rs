@@ -96,6 +96,7 @@ pub struct HandoverToUtran {
 
 impl HandoverToUtran {
     /// Each field's width and value. With no physical layer, the others only have to be valid.
+    #[allow(clippy::unusual_byte_groupings, reason = "each group is a field")]
     fn fields(self) -> [(u32, u16); 12] {
         [
             (4, 0), // Release 99, with no extension, activation time or ciphering.

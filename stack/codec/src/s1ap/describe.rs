@@ -23,6 +23,11 @@ const FALLBACK: &[FieldKind] = &[
         Values::OneOf(&["no-restriction", "restriction"]),
     ),
     FieldKind("registered_lai", Values::Presence),
+];
+const CONTEXT_SETUP: &[FieldKind] = &[
+    FALLBACK[0],
+    FALLBACK[1],
+    FALLBACK[2],
     FieldKind("correlation_id", Values::Text),
 ];
 const HANDOVER_TYPE: FieldKind = FieldKind(
@@ -72,7 +77,7 @@ pub(crate) const DISSECTOR: Dissector = Dissector {
         MessageKind::new(
             "Initial Context Setup Request",
             "TS 36.413 §9.1.4.1",
-            FALLBACK,
+            CONTEXT_SETUP,
         ),
         MessageKind::new("Initial Context Setup Response", "TS 36.413 §9.1.4.3", &[]),
         MessageKind::new(

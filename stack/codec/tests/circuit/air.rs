@@ -304,7 +304,7 @@ fn packet_mobility() -> Vec<Case> {
                 p_tmsi: TMSI,
                 isr_activated: true,
             },
-            &["ISR activated", "0x12345678"],
+            &[".100 .... = Update Result", "0x12345678"],
         ),
         case(
             RoutingAreaUpdateComplete {},
