@@ -13,6 +13,7 @@ mod calibrate;
 mod compare;
 mod decode;
 mod doctor;
+mod generate;
 mod guard;
 mod judge;
 mod profiles;
@@ -88,6 +89,22 @@ enum Command {
     Doctor(doctor::Arguments),
     /// Measure each radio's TX-to-RX delay over a loopback cable, and store it
     Calibrate(calibrate::Arguments),
+    /// Print the JSON Schema of profiles, for an editor
+    Schema {
+        /// Only for this kind of profile
+        kind: Option<crate::profile::schema::Kind>,
+    },
+    /// Print a shell's completions
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages
+    Man {
+        /// Where to, such as ~/.local/share/man/man1
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
 }
 
 /// The exit status.
@@ -157,6 +174,9 @@ pub fn main() -> ExitCode {
         Some(Command::Decode(arguments)) => decode::decode(&arguments),
         Some(Command::Doctor(arguments)) => doctor::doctor(&arguments),
         Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
+        Some(Command::Schema { kind }) => Ok(generate::schema(kind)),
+        Some(Command::Completions { shell }) => Ok(generate::completions(shell)),
+        Some(Command::Man { folder }) => generate::man(&folder),
         None if screen::is_there() => screen::browse(crate::tui::Opening::Start),
         None => {
             say!("{}", Arguments::command().render_help());

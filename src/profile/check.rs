@@ -9,7 +9,7 @@ use super::document::Entry;
 use super::value::{flag, integer, text};
 use super::{Party, ProfileError, choice};
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "name",
     "spec",
     "message",
@@ -47,9 +47,9 @@ pub enum When {
 }
 
 impl When {
-    const ALL: &[Self] = &[Self::InOrder, Self::InStep, Self::InRun, Self::Never];
+    pub(super) const ALL: &[Self] = &[Self::InOrder, Self::InStep, Self::InRun, Self::Never];
 
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::InOrder => "in-order",
             Self::InStep => "in-step",
@@ -124,7 +124,7 @@ impl Expectation {
             Values::OneOf(words) => among(words)?,
             Values::Flag => among(&["true", "false"])?,
             Values::Presence => among(&[])?,
-            Values::Text => word.to_owned(),
+            Values::Text => among(&[]).unwrap_or(word.to_owned()),
             Values::Number => among(&[]).or_else(|_| {
                 integer(word, i64::from(i32::MIN)..=u32::MAX.into()).map(|n| n.to_string())
             })?,

@@ -7,9 +7,11 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{FORMAT, choice, value};
+use super::limits::MOST_BYTES;
+use super::{FORMAT, choice, spelling, unit, value};
 
-const MAX_BYTES: u64 = 1 << 20;
+/// More hexadecimal digits in a row than any identity has.
+const KEY_LIKE_DIGITS: usize = 20;
 
 /// What is wrong with a profile or a setting, and where.
 #[derive(Debug, thiserror::Error)]
@@ -23,9 +25,20 @@ impl ProfileError {
     pub(super) fn new(place: impl ToString, problem: impl ToString) -> Self {
         Self {
             place: place.to_string(),
-            problem: problem.to_string(),
+            problem: without_keys(&problem.to_string()),
         }
     }
+}
+
+/// An error may repeat a wrong value, and that may be a key in the wrong place.
+fn without_keys(text: &str) -> String {
+    let is_foreign = |c: char| !c.is_ascii_hexdigit() && !" :_-".contains(c);
+    let is_key = |run: &&str| run.bytes().filter(u8::is_ascii_hexdigit).count() >= KEY_LIKE_DIGITS;
+    let quotations = text.split('`').skip(1).step_by(2);
+    let keys = quotations
+        .flat_map(|it| it.split(is_foreign))
+        .filter(is_key);
+    keys.fold(text.to_owned(), |text, key| text.replace(key, "(withheld)"))
 }
 
 /// A parsed profile.
@@ -57,25 +70,15 @@ pub enum Value {
 impl Document {
     pub fn load(path: &Path) -> Result<Self, ProfileError> {
         let source = path.display().to_string();
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| ProfileError::new(&source, error))?;
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(ProfileError::new(source, "a profile is limited to 1 MiB"));
-        }
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         Ok(Self {
             folder: path.parent().map(Path::to_owned),
-            ..Self::parse(
-                &name,
-                &source,
-                &decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"),
-            )?
+            ..Self::parse(&name, &source, &read_text(path)?)?
         })
     }
 
     pub fn parse(name: &str, source: &str, text: &str) -> Result<Self, ProfileError> {
+        let text = &spelling::to_toml(text);
         let ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
         let lines = Lines { source, ends };
         let table = DeTable::parse(text).map_err(|error| {
@@ -84,6 +87,14 @@ impl Document {
                 .split('\n')
                 .nth(lines.number(offset) - 1)
                 .unwrap_or_default();
+            let (before, after) = text.split_at_checked(offset).unwrap_or_default();
+            let mut words = after.split(|c: char| !c.is_alphanumeric());
+            if words.next().is_some_and(spelling::has_leading_zero)
+                && !before.ends_with(char::is_alphanumeric)
+            {
+                let problem = "as a number, this would lose its leading zero: put it in quotes";
+                return ProfileError::new(lines.place(offset), problem);
+            }
             let cause = pasting_fault(line).unwrap_or(error.message());
             ProfileError::new(lines.place(offset), format!("this is not TOML: {cause}"))
         })?;
@@ -118,6 +129,21 @@ impl Document {
         let keys = ["step", "steps", "check", "extends", "spec"];
         keys.iter().any(|key| self.root.get(key).is_some())
     }
+}
+
+/// A file of a bounded size, with plain line ends.
+pub fn read_text(path: &Path) -> Result<String, ProfileError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| ProfileError::new(path.display(), error))?;
+    if bytes.len() as u64 > MOST_BYTES {
+        return Err(ProfileError::new(
+            path.display(),
+            "a file is limited to 1 MiB",
+        ));
+    }
+    Ok(decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// Reads UTF-8, and what Windows editors save: a byte order mark, UTF-16, or Latin-1.
@@ -206,7 +232,8 @@ impl Entry {
         let Value::Text(text) = &self.value else {
             return Err(self.error(format!("`{}` takes a single value", self.key)));
         };
-        parse(text.trim()).map_err(|problem| self.error(format!("{}: {problem}", self.key)))
+        parse(&unit::converted(&self.key, text.trim()))
+            .map_err(|problem| self.error(format!("{}: {problem}", self.key)))
     }
 
     /// As [`Self::read`], for a key of this table that may be left out.

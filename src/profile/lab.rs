@@ -6,12 +6,14 @@ use mayday_codec::identity::{Imei, Imsi};
 use mayday_stack::security::Credentials;
 
 use super::document::{Document, Entry};
+use super::identity::{self, key};
+use super::limits::MOST_SIMS;
 use super::radio::{Enclosure, Radio, Side};
 use super::settings::{Assignment, Scope};
-use super::value::{integer, parsed, text};
-use super::{CellName, ProfileError, Scenario, Settings, builtin, choice};
+use super::value::{integer, text};
+use super::{CellName, ProfileError, Scenario, Settings, builtin, choice, sim_file, spelling};
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "format",
     "name",
     "title",
@@ -19,7 +21,10 @@ const KEYS: &[&str] = &[
     "enclosure",
     "radio",
     "sim",
+    "sim_file",
 ];
+pub(super) const SIM_KEYS: &[&str] = &["imsi", "imei", "algorithm", "k", "opc", "op", "res_bytes"];
+pub(super) const ALGORITHMS: &[&str] = &["milenage", "xor"];
 /// The width of a GSM carrier (TS 45.005 §2).
 pub(super) const GSM_WIDTH_HZ: f64 = 200e3;
 /// A real radio takes about this long to pass samples in and out.
@@ -37,16 +42,39 @@ pub struct Sim {
 }
 
 impl Sim {
+    /// A lab's own, and then those of its files.
+    fn read_all(document: &Document) -> Result<Vec<Self>, ProfileError> {
+        let (mut sims, folder) = (Vec::new(), document.folder.clone().unwrap_or_default());
+        Self::add(&mut sims, document.root.list("sim"))?;
+        for file in document.root.list("sim_file") {
+            Self::add(&mut sims, &sim_file::read(&folder.join(file.read(text)?))?)?;
+        }
+        Ok(sims)
+    }
+
+    fn add(sims: &mut Vec<Self>, entries: &[Entry]) -> Result<(), ProfileError> {
+        for entry in entries {
+            let sim = Self::read(entry)?;
+            if sims.len() == MOST_SIMS {
+                return Err(entry.error(format!("a lab is limited to {MOST_SIMS} SIMs")));
+            } else if sims.iter().any(|other| other.imsi == sim.imsi) {
+                return Err(entry.error(format!("IMSI {} is listed twice", sim.imsi)));
+            }
+            sims.push(sim);
+        }
+        Ok(())
+    }
+
     fn read(entry: &Entry) -> Result<Self, ProfileError> {
-        let algorithm = |word: &str| choice::pick("algorithm", word, &["milenage", "xor"], |it| it);
+        let algorithm = |word: &str| choice::pick("algorithm", word, ALGORITHMS, |it| it);
         let is_xor = entry.optional("algorithm", algorithm)? == Some("xor");
-        let own_keys: &[_] = if is_xor {
-            &["res_bytes"]
-        } else {
-            &["opc", "op"]
+        let is_foreign = |key: &str| match is_xor {
+            true => key.starts_with("op"),
+            false => key == "res_bytes",
         };
-        entry.allow_only(&[&["imsi", "imei", "algorithm", "k"], own_keys].concat())?;
-        let key = |text: &str| parsed(&text.trim_start_matches("0x").replace([' ', ':'], ""));
+        entry.allow_only(&Vec::from_iter(
+            SIM_KEYS.iter().copied().filter(|key| !is_foreign(key)),
+        ))?;
         let k = entry.required("k", key)?;
         let res_octets = entry.optional("res_bytes", |text| integer(text, 4..=16))?;
         let credentials = match (entry.optional("opc", key)?, entry.optional("op", key)?) {
@@ -59,8 +87,8 @@ impl Sim {
             _ => return Err(entry.error("this sim needs one of `opc` and `op`")),
         };
         Ok(Self {
-            imsi: entry.required("imsi", parsed)?,
-            imei: entry.optional("imei", parsed)?,
+            imsi: entry.required("imsi", identity::imsi)?,
+            imei: entry.optional("imei", identity::imei)?,
             credentials,
         })
     }
@@ -118,13 +146,7 @@ impl Lab {
             ));
         }
         lab.radios = Radio::read_all(root.list("radio"), &lab.cells)?;
-        for entry in root.list("sim") {
-            let sim = Sim::read(entry)?;
-            if lab.sims.iter().any(|other| other.imsi == sim.imsi) {
-                return Err(entry.error(format!("IMSI {} is listed twice", sim.imsi)));
-            }
-            lab.sims.push(sim);
-        }
+        lab.sims = Sim::read_all(document)?;
         Ok(lab)
     }
 
@@ -138,7 +160,7 @@ impl Lab {
     pub fn idle_cells(&self, overrides: &[String]) -> Vec<CellName> {
         let is_asked_for = |cell: CellName| {
             let mut groups = overrides.iter().filter_map(|it| it.split_once('.'));
-            groups.any(|(group, _)| group.trim_start() == cell.name())
+            groups.any(|(group, _)| spelling::key(group) == cell.name())
         };
         let is_usual = |cell| matches!(cell, CellName::Lte | CellName::Gsm);
         let mut cells = self.cells.clone();

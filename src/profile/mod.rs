@@ -2,6 +2,7 @@
 
 pub mod builtin;
 pub mod choice;
+pub mod schema;
 pub mod settings;
 
 mod band_plan;
@@ -14,15 +15,20 @@ mod fallback;
 mod fallback_target;
 mod handover;
 mod handset;
+mod identity;
 mod lab;
+mod limits;
 mod nr;
 mod party;
 mod priority;
 mod radio;
 mod repetition;
 mod scenario;
+mod sim_file;
+mod spelling;
 mod turns;
 mod umts;
+mod unit;
 mod value;
 
 use std::path::Path;
@@ -107,6 +113,7 @@ impl Plan {
         for assignment in lab.settings.iter().chain(&scenario.settings) {
             assignment.apply(&mut settings)?;
         }
+        let overrides = Vec::from_iter(overrides.iter().map(|text| spelling::option(text)));
         let is_for_radio = |text: &&String| text.trim_start().starts_with("radio.");
         let (for_radios, others): (Vec<_>, Vec<_>) = overrides.iter().partition(is_for_radio);
         lab.adjust_radios(&for_radios)?;
@@ -133,7 +140,7 @@ impl Plan {
             lab,
             settings,
             seed,
-            overrides: overrides.to_vec(),
+            overrides,
             variant: Vec::new(),
             tun: None,
         };

@@ -140,7 +140,7 @@ fn overlapped(
 
 /// Reads `nr.band`, with or without its n.
 pub(super) fn band(text: &str) -> Result<Option<u16>, String> {
-    if text == "auto" {
+    if text.eq_ignore_ascii_case("auto") {
         return Ok(None);
     }
     let name = format!("n{}", text.trim_start_matches(['n', 'N']));
@@ -154,7 +154,7 @@ pub(super) fn band(text: &str) -> Result<Option<u16>, String> {
 
 /// Reads `nr.arfcn`.
 pub(super) fn arfcn(text: &str) -> Result<Option<NrArfcn>, String> {
-    if text == "auto" {
+    if text.eq_ignore_ascii_case("auto") {
         return Ok(None);
     }
     NrArfcn::new(integer(text, 0..=3_279_165)?)

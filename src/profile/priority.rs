@@ -56,7 +56,7 @@ impl PrioritySettings {
 }
 
 pub(super) fn users(text: &str) -> Result<Option<u8>, String> {
-    match text {
+    match text.to_lowercase().as_str() {
         "all" => Ok(None),
         _ => integer(text, 0..=255)
             .map(Some)

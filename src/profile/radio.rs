@@ -9,7 +9,7 @@ use super::document::{Entry, Value};
 use super::value::{flag, integer, number, text};
 use super::{CellName, ProfileError, choice};
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "device",
     "role",
     "cells",
@@ -67,9 +67,10 @@ pub enum Enclosure {
 }
 
 impl Enclosure {
+    pub(super) const ALL: &[Self] = &[Self::None, Self::Cabled, Self::Shielded];
+
     pub(super) fn named(word: &str) -> Result<Self, String> {
-        let all = [Self::None, Self::Cabled, Self::Shielded];
-        choice::pick("enclosure", word, &all, Self::name)
+        choice::pick("enclosure", word, Self::ALL, Self::name)
     }
 
     /// Its name in profiles.

@@ -7,9 +7,9 @@ use mayday_codec::identity::PhoneNumber;
 use super::document::{Document, Entry};
 use super::settings::{Assignment, Change, Scope, loss};
 use super::value::{self, flag, parsed, seconds, text};
-use super::{CellName, Check, ProfileError, builtin, choice};
+use super::{CellName, Check, ProfileError, builtin, choice, limits};
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "format",
     "name",
     "group",
@@ -21,6 +21,20 @@ const KEYS: &[&str] = &[
     "insert_before",
     "cells",
     "step",
+];
+pub(super) const STEP_KEYS: &[&str] = &[
+    "do",
+    "number",
+    "cell",
+    "loss_db",
+    "ue",
+    "setting",
+    "limited_service",
+    "in_turns",
+    "node",
+    "seconds",
+    "timeout_seconds",
+    "check",
 ];
 const LONGEST_CHAIN: usize = 8;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -156,20 +170,7 @@ impl Step {
     }
 
     fn read(entry: &Entry) -> Result<Self, ProfileError> {
-        entry.allow_only(&[
-            "do",
-            "number",
-            "cell",
-            "loss_db",
-            "ue",
-            "setting",
-            "limited_service",
-            "in_turns",
-            "node",
-            "seconds",
-            "timeout_seconds",
-            "check",
-        ])?;
+        entry.allow_only(STEP_KEYS)?;
         let action = entry.required("do", |word| {
             choice::pick("action", word, Action::ALL, Action::name)
         })?;
@@ -321,6 +322,7 @@ impl Scenario {
             return Err(check.error("a check belongs to a step: write [[step.check]]"));
         }
         let mut scenario = Self::extended_by(document, depth)?;
+        limits::admit_size(&scenario, root)?;
         scenario
             .settings
             .extend(Assignment::read_all(root, KEYS, Scope::Any)?);
@@ -346,6 +348,7 @@ impl Scenario {
             scenario.steps.push(Step::read(step)?);
         }
         scenario.steps.extend(tail);
+        limits::admit_time(&scenario, root)?;
         if scenario.steps.iter().all(|step| step.checks.is_empty()) {
             return Err(root.error("a scenario needs a [[step]] with a [[step.check]]"));
         }

@@ -29,7 +29,9 @@ use super::nr::{self, NrSettings};
 use super::priority::{self, PrioritySettings};
 use super::umts::{self, UmtsSettings};
 use super::value::{flag, integer, list, number, number_or_random, parsed, seconds};
-use super::{CellName, DriverName, FallbackTarget, ProfileError, choice, emergency};
+use super::{
+    CellName, DriverName, FallbackTarget, ProfileError, choice, emergency, identity, unit,
+};
 
 /// Every setting of a run. `docs/profiles.md` describes each.
 #[derive(Debug, Clone, PartialEq)]
@@ -454,13 +456,13 @@ settings! {
     "ue.imsi_attach_on_return", Any: habits.skips_imsi_attach = |text| flag(text).map(|yes| !yes);
     "ue.ecall_only", Any: habits.ecall_category = circuit::ecall;
     "ue.at_port", Lab: at_port = unless_empty;
-    "ue.imsi", Lab: ue_imsi = unless_empty;
-    "ue.imei", Lab: ue_imei = unless_empty;
+    "ue.imsi", Lab: ue_imsi = |text| (!text.is_empty()).then(|| identity::imsi(text)).transpose();
+    "ue.imei", Lab: ue_imei = |text| (!text.is_empty()).then(|| identity::imei(text)).transpose();
     "handset.driver", Lab: driver = DriverName::named;
     "handset.port", Lab: handset_port = unless_empty;
     "handset.baud", Lab: handset_baud = |text| integer(text, 300..=4_000_000);
     "handset.serial", Lab: handset_serial = unless_empty;
-    "handset.imeis", Lab: imeis = |text| list(text, parsed);
+    "handset.imeis", Lab: imeis = |text| list(text, identity::imei);
     "handset.patience_seconds", Lab: handset_patience = seconds;
     "handset.heard_within_seconds", Lab: heard_within = |text| {
         number(text, 1.0..=120.0).map(Duration::from_secs_f64)
@@ -475,6 +477,19 @@ pub fn keys() -> impl Iterator<Item = &'static str> {
     SETTINGS.iter().map(|setting| setting.key)
 }
 
+/// Those that such a file may hold.
+pub(super) fn keys_in(file: Scope) -> impl Iterator<Item = &'static str> {
+    let held = SETTINGS
+        .iter()
+        .filter(move |it| file == Scope::Lab || it.scope == file);
+    held.map(|setting| setting.key)
+}
+
+/// Whether a setting can have this value.
+pub(super) fn takes(key: &str, text: &str) -> bool {
+    Assignment::new(key, text, String::new()).is_ok()
+}
+
 fn switch(text: &str) -> Result<bool, String> {
     choice::pick("value", text, &["true", "false"], |word| word).map(|word| word == "true")
 }
@@ -484,9 +499,9 @@ fn flag_or_auto(text: &str) -> Result<Option<bool>, String> {
 }
 
 fn or_auto<T>(text: &str, parse: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
-    match text {
-        "auto" => Ok(None),
-        _ => parse(text).map(Some),
+    match text.eq_ignore_ascii_case("auto") {
+        true => Ok(None),
+        false => parse(text).map(Some),
     }
 }
 
@@ -574,7 +589,7 @@ fn bandwidth(text: &str) -> Result<Bandwidth, String> {
 }
 
 fn test_plmn(text: &str) -> Result<Plmn, String> {
-    let plmn: Plmn = parsed(text)?;
+    let plmn = identity::plmn(text)?;
     match (plmn.mcc(), plmn.mnc()) {
         ([0, 0, 1] | [9, 9, 9], _) | ([9, 0, 1], [7, 0]) => Ok(plmn),
         _ => Err(format!(
@@ -717,7 +732,7 @@ impl Change {
         let setting = SETTINGS.iter().find(|setting| setting.key == key);
         let (setting, value) = (
             setting.expect("a live setting is one"),
-            value.trim().to_owned(),
+            unit::converted(key, value.trim()),
         );
         (setting.set)(&mut Settings::default(), &value)?;
         Ok(Self { setting, value })

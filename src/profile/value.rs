@@ -57,7 +57,10 @@ pub fn list<T>(text: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<
 
 fn parse_number(text: &str) -> Option<f64> {
     // U+2212 is the minus sign of text copied from a typeset page.
-    let text = text.replace('\u{2212}', "-").replace('_', "");
+    let text = text
+        .to_lowercase()
+        .replace('\u{2212}', "-")
+        .replace('_', "");
     match text.strip_prefix("0x") {
         Some(digits) => u64::from_str_radix(digits, 16)
             .ok()
