@@ -160,7 +160,9 @@ impl Row {
                 .get(columns.iter().position(|column| *column == name)?)?;
             (!cell.is_empty()).then_some(cell.as_str())
         };
-        if cell("imsi").zip(cell("k")).is_none() && !self.has_long_number() {
+        let is_total = cell("k").is_none()
+            && cell("imsi").is_some_and(|it| !it.contains(|c: char| c.is_ascii_digit()));
+        if is_total || cell("imsi").zip(cell("k")).is_none() && !self.has_long_number() {
             return Ok(None);
         }
         let algorithm = cell("algorithm").map(str::to_lowercase);
@@ -177,8 +179,7 @@ impl Row {
             (_, op, either, Some(kind @ ("op" | "opc"))) => (kind, either.or(op)),
             (_, op, None, None) => ("op", op),
             _ => {
-                let problem =
-                    "it does not say whether this is OP or OPc: head the column with one of them";
+                let problem = "it does not say whether this is OP or OPc: its type or its heading must be one of them";
                 return Err(ProfileError::new(place, problem));
             }
         };

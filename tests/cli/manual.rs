@@ -23,3 +23,12 @@ fn its_examples_are_valid_profiles() {
             .exits(0);
     }
 }
+
+#[test]
+fn every_scenario_is_mapped_to_conformance_cases() {
+    let rows = include_str!("../../docs/conformance.md").lines();
+    let first_cells: String = rows.filter_map(|row| row.split('|').nth(1)).collect();
+    for (name, _) in mayday::profile::builtin::SCENARIOS {
+        assert!(first_cells.contains(&format!("`{name}`")), "{name}");
+    }
+}

@@ -33,7 +33,9 @@ fn every_form_of_a_vendors_file_gives_the_same_sim() {
     let expected = [(IMSI.to_owned(), Credentials::Milenage { k, opc })];
     let upper = K.to_uppercase();
     for csv in [
-        format!("IMSI,ICCID,Ki,OPC\n{IMSI},8988211000000000001,{K},{OPC}"),
+        format!(
+            "IMSI,ICCID,Ki,OPC\n{IMSI},8988211000000000001,{K},{OPC}\nTotal,8988211000000000001,,"
+        ),
         format!(
             "\u{feff}Order 17, test SIMs;;\r\n\r\nOP;Ki (hex);imsi\r\n{OP};{upper};{IMSI}\r\n;;\r\nTotal;;1\r\n"
         ),
