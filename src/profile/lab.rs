@@ -126,6 +126,10 @@ impl Lab {
 
     pub(super) fn read(document: &Document) -> Result<Self, ProfileError> {
         let root = &document.root;
+        let mut tables = root.table()?.iter().flat_map(Entry::elements);
+        if let Some(entry) = tables.find_map(|table| table.get("sim_file")) {
+            return Err(entry.error("`sim_file` must stand above the lab's first table"));
+        }
         let mut lab = Self {
             settings: Assignment::read_all(root, KEYS, Scope::Lab)?,
             name: root

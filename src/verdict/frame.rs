@@ -105,7 +105,8 @@ impl Frame {
             let holds = match expected {
                 Expectation::Present => !values.is_empty(),
                 Expectation::Absent => values.is_empty(),
-                Expectation::Among(allowed) => values.iter().any(|value| allowed.contains(value)),
+                Expectation::Among(allowed) => (values.iter())
+                    .any(|value| allowed.iter().any(|it| it.eq_ignore_ascii_case(value))),
             };
             let seen = if values.is_empty() {
                 "absent".into()

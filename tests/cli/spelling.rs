@@ -45,6 +45,18 @@ fn a_loosely_written_profile_means_what_the_tidy_one_does() {
 }
 
 #[test]
+fn a_fields_text_is_matched_in_any_case() {
+    for (apn, status) in [("INTERNET", 0), ("INTERNE", 1)] {
+        let check = format!("message = Create Session Request, fields.apn = {apn}");
+        let step =
+            format!("step = [{{ do = power on, timeout seconds = 1, check = [{{ {check} }}] }}]");
+        let desk = Desk::new();
+        desk.write("apn.toml", format!("cells = lte\n{step}"));
+        desk.mayday(&["run", "apn.toml"]).exits(status);
+    }
+}
+
+#[test]
 fn an_option_keeps_its_guards_in_any_spelling() {
     let plan = plan(
         &format!("cells = 'lte'\n{STEP}"),
@@ -91,6 +103,10 @@ fn a_lost_leading_zero_is_named_and_a_misplaced_key_is_not() {
             "network.emergency_numbers = [5550100, 000]".into(),
             "would lose its leading zero",
         ),
+        (
+            "[lte]\nsim_file = 'a.csv'".into(),
+            ":3: `sim_file` must stand above",
+        ),
         ("lte.bandwidth_mhz = 5 dB".into(), "no number"),
         ("lte.pci = 1\nLTE.PCI = 2".into(), "duplicate key"),
         (sim(&format!("algorithm = '{K}'")), "unknown algorithm"),
@@ -108,7 +124,8 @@ fn a_lost_leading_zero_is_named_and_a_misplaced_key_is_not() {
 fn each_limit_is_reached_and_cannot_be_passed() {
     let sim = |number| format!("[[sim]]\nimsi = '00101{number:010}'\nk = '{K}'\nop = '{K}'\n");
     let padded = |size: usize| format!("#{}", " ".repeat(size - "cells = 'lte'\n#".len()));
-    let cases: [(usize, &dyn Fn(usize) -> String, &str); 6] = [
+    type Text<'a> = &'a dyn Fn(usize) -> String;
+    let cases: [(usize, Text, &str); 6] = [
         (1 << 20, &padded, "limited to 1 MiB"),
         (
             1000,
