@@ -60,6 +60,7 @@ impl Domain {
 const COLUMNS: &[(Role, Option<Domain>)] = &[
     (Role::Ue, None),
     (Role::Gnb, Some(Domain::NR)),
+    (Role::NgEnb, Some(Domain::LTE)),
     (Role::Enb, Some(Domain::LTE)),
     (Role::Bss, Some(Domain::GSM)),
     (Role::Rnc, Some(Domain::GSM)),

@@ -141,9 +141,9 @@ impl Owners {
 /// Adds the base station to those identifiers that each gives out by itself.
 fn within_cell(frame: &Frame, mut identifiers: Vec<Identifier>) -> Vec<Identifier> {
     let mut ends = [frame.event.from, frame.event.to].into_iter();
-    if let Some(cell) = ends.find(|node| matches!(node.role, Role::Enb | Role::Bss)) {
+    if let Some(cell) = ends.find(|node| matches!(node.role, Role::Enb | Role::NgEnb | Role::Bss)) {
         for (kind, value) in &mut identifiers {
-            if ["rnti", "s1", "sdcch", "tch"].contains(kind) {
+            if ["rnti", "s1", "n2", "sdcch", "tch"].contains(kind) {
                 *value = format!("{cell} {value}");
             }
         }

@@ -3,12 +3,21 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
+use mayday_stack::trace::Role;
+
 use crate::profile::message_kinds;
 use crate::verdict::Frame;
 
 /// By protocol, then by message.
-static SENTENCES: LazyLock<BTreeMap<String, BTreeMap<String, String>>> =
-    LazyLock::new(|| toml::from_str(include_str!("sentences.toml")).expect("it is built in"));
+type Book = BTreeMap<String, BTreeMap<String, String>>;
+
+const TEXT: &str = include_str!("sentences.toml");
+static SENTENCES: LazyLock<Book> = LazyLock::new(|| toml::from_str(TEXT).expect("it is built in"));
+/// An ng-eNB has the eNB's part towards the UE, and the gNB's towards the core.
+static OF_NG_ENB: LazyLock<Book> = LazyLock::new(|| {
+    let text = TEXT.replace(" eNB", " ng-eNB").replace(" gNB", " ng-eNB");
+    toml::from_str(&text).expect("it is built in")
+});
 
 /// One sentence on a frame.
 pub fn why(frame: &Frame) -> &'static str {
@@ -18,7 +27,13 @@ pub fn why(frame: &Frame) -> &'static str {
             None => "A note, and no message: it tells what only this node can know.",
         };
     };
-    let sentences = SENTENCES.get(layer.protocol());
+    let ends = [frame.event.from.role, frame.event.to.role];
+    let book = if ends.contains(&Role::NgEnb) {
+        &OF_NG_ENB
+    } else {
+        &SENTENCES
+    };
+    let sentences = book.get(layer.protocol());
     let sentence = sentences.and_then(|all| all.get(frame.name()).or(all.get("*")));
     sentence.map_or("", String::as_str)
 }

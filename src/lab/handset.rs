@@ -130,7 +130,8 @@ impl Handset {
             habits: settings.habits,
         };
         let eutra_capability = Some(rrc.capability());
-        let (eutra, lte) = ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));
+        let (eutra, eutra_5gc, lte) =
+            ue::rrc::spawn(rrc, trace.clone(), rng(seeds.random(), "LTE"));
         let usim = ue::usim::Usim::new(subscriber.credentials.clone())
             .used_until(Sqn(settings.habits.sqn));
         let gsm = ue::gsm::Config {
@@ -151,8 +152,14 @@ impl Handset {
         };
         let mut nr_seeds = plan.secret_rng(&format!("NR seeds of {node}"));
         let (access, nr) = ue::nr_rrc::spawn(rrc, trace.clone(), rng(nr_seeds.random(), "NR"));
-        let n1_mode = (plan.has(CellName::Nr) && !settings.habits.lacks_sim).then(|| ue::N1Mode {
-            nr: access,
+        let access = [
+            plan.has(CellName::Nr).then_some((ue::Rat::Nr, access)),
+            (plan.has(CellName::Lte) && settings.has_ng_enb())
+                .then_some((ue::Rat::Eutra, eutra_5gc)),
+        ];
+        let access = Vec::from_iter(access.into_iter().flatten());
+        let n1_mode = (!access.is_empty() && !settings.habits.lacks_sim).then(|| ue::N1Mode {
+            access,
             scheme: settings.suci,
             rng: rng(nr_seeds.random(), "SUCI"),
         });

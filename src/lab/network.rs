@@ -13,7 +13,7 @@ use mayday_stack::link::ideal;
 use mayday_stack::link::lte::mac::enb::Mac;
 use mayday_stack::link::nr;
 use mayday_stack::policy::SharedPolicy;
-use mayday_stack::ran::{bss, enb, gnb};
+use mayday_stack::ran::{bss, enb, gnb, ng_enb};
 use mayday_stack::sap::SapSender;
 use mayday_stack::speech::{self, Recordings};
 use mayday_stack::trace::{Node, Note, Role, Trace};
@@ -210,6 +210,7 @@ fn spawn_packet_core(
         ims_voice: settings.ims_voice.unwrap_or(true),
         emergency_services: settings.nr.emergency_services,
         emergency_fallback: settings.emergency_fallback,
+        eutra: settings.eutra_policy(),
         n26: settings.n26,
         mmes: BTreeMap::from_iter(
             (settings.n26 && settings.nr.hands_over).then(|| area(plan, CellName::Lte)),
@@ -322,6 +323,19 @@ fn handover_policy(plan: &Plan, name: CellName) -> enb::HandoverPolicy {
     }
 }
 
+/// The first LTE cell has the same tracking area code in both cores.
+fn ng_enb(settings: &Settings) -> Option<ng_enb::Config> {
+    settings.has_ng_enb().then(|| ng_enb::Config {
+        node: Role::NgEnb.node(),
+        amf: Role::Amf.node(),
+        tai: NrTai {
+            plmn: settings.plmn,
+            tac: settings.tac.into(),
+        },
+        shares_cell: settings.eutra_5gc.core == crate::profile::eutra_5gc::Core::Both,
+    })
+}
+
 fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
     let (settings, cell) = (&plan.settings, plan.settings.lte_cell(name));
     let (tai, mme) = area(plan, name);
@@ -329,6 +343,7 @@ fn spawn_enb(plan: &Plan, name: CellName, backhaul: &Backhaul) -> Mac {
         node: name.node(),
         mme,
         tai,
+        ng_enb: ng_enb(settings).filter(|_| name == CellName::Lte),
         earfcn: cell.earfcn,
         pci: cell.pci,
         bandwidth: settings.bandwidth,
@@ -358,7 +373,11 @@ fn spawn_gnb(plan: &Plan, backhaul: &Backhaul) -> nr::mac::gnb::Mac {
         band: settings.nr.arfcn.band(),
         cell: settings.nr.cell(),
         eutra: settings.earfcn,
-        handover_target: (settings.nr.hands_over).then_some(gnb::EutranCell { ecgi, tai }),
+        handover_target: (settings.nr.hands_over).then_some(gnb::EutranCell {
+            ecgi,
+            tai,
+            tai_5gc: ng_enb(settings).map(|it| it.tai),
+        }),
         redirect_before_security: settings.nr.redirect_before_security,
         ciphering: settings.ciphering,
         integrity: settings.integrity,

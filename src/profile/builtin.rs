@@ -25,6 +25,7 @@ pub const SCENARIOS: &[Builtin] = embed!("scenarios": "lte-attach", "csfb-emerge
     "ims-emergency", "nr-register", "nr-emergency",
     "esfb-redirect", "esfb-redirect-connected", "esfb-unsecured-redirect", "esfb-no-n26",
     "esfb-handover", "esfb-then-csfb", "esfb-no-combined", "esfb-not-offered",
+    "esfb-5gc-redirect", "esfb-5gc-handover", "esfb-from-eutra",
     "emergency-attach-limited", "emergency-attach-no-sim", "emergency-tau-same-sgw",
     "emergency-tau-new-sgw", "emergency-tau-restricted", "emergency-tau-skip-checks",
     "emergency-tau-auth-fails", "emergency-tau-hss-fails", "emergency-tau-refused",

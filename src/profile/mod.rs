@@ -11,6 +11,7 @@ mod check;
 mod circuit;
 mod document;
 mod emergency;
+pub(crate) mod eutra_5gc;
 mod fallback;
 mod fallback_target;
 mod handover;

@@ -19,6 +19,7 @@ pub(super) const KEYS: &[&str] = &[
     "extends",
     "until",
     "insert_before",
+    "instead_of",
     "cells",
     "step",
 ];
@@ -341,9 +342,13 @@ impl Scenario {
         let end = root.optional("until", |word| scenario.first_step(word))?;
         scenario.steps.truncate(end.unwrap_or(usize::MAX));
         let place = root.optional("insert_before", |word| scenario.first_step(word))?;
-        let tail = scenario
-            .steps
-            .split_off(place.unwrap_or(scenario.steps.len()));
+        let replaced = root.optional("instead_of", |word| scenario.first_step(word))?;
+        if place.and(replaced).is_some() {
+            return Err(root.error("a scenario has `insert_before` or `instead_of`, and not both"));
+        }
+        let place = place.or(replaced).unwrap_or(scenario.steps.len());
+        let tail = scenario.steps.split_off(place).into_iter();
+        let tail = tail.skip(replaced.is_some().into());
         for step in root.list("step") {
             scenario.steps.push(Step::read(step)?);
         }

@@ -23,6 +23,7 @@ use mayday_stack::ue::Habits;
 use super::cells::{GsmCell, Losses, LteCell};
 use super::circuit::{self, CircuitSettings};
 use super::document::{Entry, Value};
+use super::eutra_5gc::{self, Eutra5gc};
 use super::fallback::{FallbackSettings, Uptake, Wish};
 use super::handover::HandoverSettings;
 use super::nr::{self, NrSettings};
@@ -87,6 +88,8 @@ pub struct Settings {
     pub(super) loss_db: Losses,
     /// The NR cell.
     pub nr: NrSettings,
+    /// The first LTE cell's way to the 5GC.
+    pub eutra_5gc: Eutra5gc,
     /// Handovers to the LTE cells.
     pub handover: HandoverSettings,
     /// The GSM carrier.
@@ -216,6 +219,7 @@ impl Default for Settings {
             asked_arfcn2: None,
             loss_db: Losses::default(),
             nr: NrSettings::default(),
+            eutra_5gc: Eutra5gc::default(),
             handover: HandoverSettings::default(),
             arfcn: Arfcn::new(871, false).expect("in DCS 1800"),
             pcs_1900: false,
@@ -320,6 +324,8 @@ settings! {
     "lte.bandwidth_mhz", Any: bandwidth = bandwidth;
     "lte.pci", Any: pci = |text| integer(text, 0..=503).map(Pci);
     "lte.tac", Any: tac = area_code;
+    "lte.core", Any: eutra_5gc.core = eutra_5gc::core;
+    "lte.emergency_services", Any: eutra_5gc.emergency_services = switch;
     "lte.inactivity_seconds", Any: inactivity = inactivity;
     "lte.fixed_load_prb", Any: fixed_load_prb = |text| integer(text, 0..=100);
     "lte.fallback_target", Any: fallback_target = FallbackTarget::named;
@@ -382,6 +388,7 @@ settings! {
     "network.ims_voice", Any: ims_voice = flag_or_auto;
     "network.emergency_bearers", Any: emergency_bearers = switch;
     "network.emergency_fallback", Any: emergency_fallback = switch;
+    "network.fallback_core", Any: eutra_5gc.is_fallback_target = eutra_5gc::fallback_core;
     "network.n26", Any: n26 = switch;
     "network.sgs", Any: sgs = switch;
     "network.forbid_unsecured_redirect", Any: forbid_unsecured_redirect = switch;

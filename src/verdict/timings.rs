@@ -33,11 +33,12 @@ pub(super) fn measure(frames: &[Frame]) -> Vec<(Timing, Duration)> {
         is_command || !frame.field("redirected_carrier_info").is_empty()
     });
     let target = match release.map(|frame| frame.event.from.role) {
-        Some(Role::Gnb) => Role::Enb,
-        _ => Role::Bss,
+        Some(Role::Gnb) => &[Role::Enb, Role::NgEnb][..],
+        Some(Role::NgEnb) => &[Role::Enb],
+        _ => &[Role::Bss],
     };
     let access = next(release, &|frame| {
-        (frame.event.from.role, frame.event.to.role) == (Role::Ue, target)
+        frame.event.from.role == Role::Ue && target.contains(&frame.event.to.role)
     });
     let answer = next(access.or(dial), &|frame| {
         let is_answer = frame.name() == "200 OK" && frame.field("method") == ["INVITE"];

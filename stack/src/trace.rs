@@ -55,6 +55,8 @@ pub enum Role {
     Rnc,
     /// Serving GPRS support node.
     Sgsn,
+    /// The side of an LTE base station that serves the 5GC.
+    NgEnb,
 }
 
 impl Role {
@@ -80,6 +82,7 @@ impl Role {
         Self::Gmlc,
         Self::Rnc,
         Self::Sgsn,
+        Self::NgEnb,
     ];
 
     /// Its name in the specifications.
@@ -105,6 +108,7 @@ impl Role {
             Self::Gmlc => "GMLC",
             Self::Rnc => "RNC",
             Self::Sgsn => "SGSN",
+            Self::NgEnb => "ng-eNB",
         }
     }
 

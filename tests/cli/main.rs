@@ -22,6 +22,7 @@ mod live;
 mod location;
 mod manual;
 mod namespace;
+mod ng_enb;
 mod nothing_lost;
 mod nr;
 mod outputs;

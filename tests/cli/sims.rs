@@ -86,6 +86,14 @@ fn an_unlisted_sim_or_imei_is_turned_away_on_nr_even_if_concealed() {
 }
 
 #[test]
+fn an_unlisted_sim_or_imei_is_turned_away_by_an_ng_enb() {
+    let scenario = "esfb-from-eutra --set lte.core=5gc";
+    let refusal = "Registration Reject: no-suitable-cells";
+    assert_turned_away(scenario, "ue.imsi", STRANGERS_IMSI, refusal);
+    assert_turned_away(scenario, "ue.imei", STRANGERS_IMEI, refusal);
+}
+
+#[test]
 fn an_unlisted_sim_or_imei_is_turned_away_on_gsm_even_in_an_emergency() {
     let refusal = "CM Service Reject";
     assert_turned_away("gsm.toml", "ue.imsi", STRANGERS_IMSI, refusal);

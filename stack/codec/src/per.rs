@@ -97,7 +97,23 @@ macro_rules! logical_channels {
     )+};
 }
 
-pub(crate) use {choices, enumerations, logical_channels, quantities, sequences};
+/// Wraps an extension in those that lead to it, from the inside out. They hold nothing else.
+macro_rules! chain {
+    ($inner:expr $(, $outer:ident)*) => {{
+        let chain = $inner;
+        $(let chain = $outer { non_critical_extension: Some(chain), ..Default::default() };)*
+        chain
+    }};
+}
+
+/// Goes down a chain of extensions, one for each name.
+macro_rules! follow {
+    ($outer:expr, $($name:ident)+) => {
+        Some($outer)$(.and_then(|$name| $name.non_critical_extension.as_ref()))+
+    };
+}
+
+pub(crate) use {chain, choices, enumerations, follow, logical_channels, quantities, sequences};
 
 /// The value `infinity` of a quantity.
 pub const INFINITY: i32 = i32::MAX;
@@ -227,6 +243,46 @@ pub struct Present;
 impl Serialize for Present {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str("present")
+    }
+}
+
+/// Extensions that end their message. If they hold what Mayday cannot read, they are skipped whole.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(transparent)]
+pub struct IfReadable<T>(pub Option<T>);
+
+impl<T> From<T> for IfReadable<T> {
+    fn from(extensions: T) -> Self {
+        Self(Some(extensions))
+    }
+}
+
+impl<T: AsnType> AsnType for IfReadable<T> {
+    const TAG: Tag = T::TAG;
+}
+
+impl<T: Encode + Default> Encode for IfReadable<T> {
+    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(
+        &self,
+        encoder: &mut E,
+        tag: Tag,
+        constraints: &Constraints,
+        identifier: Identifier,
+    ) -> Result<(), E::Error> {
+        let empty = T::default();
+        let extensions = self.0.as_ref().unwrap_or(&empty);
+        extensions.encode_with_tag_and_constraints(encoder, tag, constraints, identifier)
+    }
+}
+
+impl<T: Decode> Decode for IfReadable<T> {
+    fn decode_with_tag_and_constraints<D: Decoder>(
+        decoder: &mut D,
+        tag: Tag,
+        constraints: &Constraints,
+    ) -> Result<Self, D::Error> {
+        let extensions = T::decode_with_tag_and_constraints(decoder, tag, constraints);
+        Ok(Self(extensions.ok()))
     }
 }
 

@@ -1,17 +1,24 @@
-//! The chain of keys from which each handover takes a fresh one (TS 33.401 §7.2.8).
+//! The chain of keys from which each handover takes a fresh one (TS 33.401 §7.2.8,
+//! TS 33.501 §6.9.2.1.1).
 
 use mayday_codec::s1ap::NextHop;
 
-use super::{Kasme, Kenb, Key};
+use super::{Kamf, Kasme, Kenb, Key, Kgnb};
 
 /// NCC has three bits.
 const COUNTS: u8 = 8;
 
-/// The chain, as the MME and the UE each hold it. An eNB gets one link, and can make no other.
+/// The chain, as the core and the UE each hold it. A cell gets one link, and can make no other.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct KeyChain {
-    kasme: Kasme,
+    root: Root,
     link: NextHop,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum Root {
+    Eps(Kasme),
+    FiveGs(Kamf),
 }
 
 impl KeyChain {
@@ -37,7 +44,18 @@ impl KeyChain {
 
     /// Goes on from where another node left it.
     pub fn resume(kasme: Kasme, link: NextHop) -> Self {
-        Self { kasme, link }
+        let root = Root::Eps(kasme);
+        Self { root, link }
+    }
+
+    /// In 5GS. Link 1 is made with the first K_gNB and given to no cell, so the chain starts there.
+    pub fn in_5gs(kamf: Kamf, initial: &Kgnb) -> Self {
+        let link = NextHop {
+            next_hop: kamf.next_hop(&initial.0),
+            chaining_count: 1,
+        };
+        let root = Root::FiveGs(kamf);
+        Self { root, link }
     }
 
     /// The present link's key.
@@ -53,7 +71,10 @@ impl KeyChain {
     /// Moves on to the next link, and gives it.
     pub fn advance(&mut self) -> NextHop {
         self.link = NextHop {
-            next_hop: self.kasme.next_hop(&self.link.next_hop),
+            next_hop: match &self.root {
+                Root::Eps(kasme) => kasme.next_hop(&self.link.next_hop),
+                Root::FiveGs(kamf) => kamf.next_hop(&self.link.next_hop),
+            },
             chaining_count: (self.count() + 1) % COUNTS,
         };
         self.link.clone()
@@ -86,6 +107,20 @@ mod tests {
         let mut ours = KeyChain::after_mapping(Kamf(Key([7; 32])).handover_kasme(0x03_0201));
         ours.advance_to(2);
         assert_eq!(&ours.key().for_cell(301, 1575).0.0, theirs.as_octets());
+    }
+
+    #[test]
+    fn the_key_of_a_handover_to_an_ng_enb_agrees_with_another_implementation() {
+        use oxirush_security::nas_5gs::{KGnb, derive_kng_ran_star_ng_enb, derive_nh};
+
+        let kamf = KAmf::new(&[7; 32]);
+        let second = derive_nh(&kamf, &derive_nh(&kamf, &KGnb::new(&[9; 32])));
+        let theirs = derive_kng_ran_star_ng_enb(&second, 301, 1575).unwrap();
+
+        let link = KeyChain::in_5gs(Kamf(Key([7; 32])), &Kgnb(Key([9; 32]))).advance();
+        assert_eq!(link.chaining_count, 2);
+        let ours = Kgnb(link.next_hop).for_ng_enb(301, 1575);
+        assert_eq!(&ours.0.0, theirs.as_octets());
     }
 
     #[test]

@@ -104,6 +104,11 @@ impl Kenb {
     pub fn user_cipher(&self, algorithm: Ciphering) -> Cipher {
         ALGORITHM_KEYS.cipher(&self.0, Usage::UserCiphering, algorithm)
     }
+
+    /// The algorithm with K_UPint.
+    pub fn user_signer(&self, algorithm: Integrity) -> Signer {
+        ALGORITHM_KEYS.signer(&self.0, Usage::UserIntegrity, algorithm)
+    }
 }
 
 /// The derivation of the algorithms' keys, which differs between EPS and 5GS in its code alone.

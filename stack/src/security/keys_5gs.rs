@@ -3,14 +3,16 @@
 use mayday_codec::identity::{Imsi, Plmn};
 
 use super::keys::{AlgorithmKeys, Usage, kdf, low_half};
-use super::{AgreedKeys, Cipher, Ciphering, Integrity, Kasme, Key, Signer};
+use super::{AgreedKeys, Cipher, Ciphering, Integrity, Kasme, Kenb, Key, Signer};
 
-/// The function codes of §A.2, §A.4, §A.6, §A.7, §A.9, §A.14 and §A.8.
+/// The function codes of §A.2, §A.4, §A.6, §A.7, §A.9, §A.10, §A.12, §A.14 and §A.8.
 const FC_KAUSF: u8 = 0x6a;
 const FC_RES_STAR: u8 = 0x6b;
 const FC_KSEAF: u8 = 0x6c;
 const FC_KAMF: u8 = 0x6d;
 const FC_KGNB: u8 = 0x6e;
+const FC_NEXT_HOP: u8 = 0x6f;
+const FC_NG_ENB_STAR: u8 = 0x71;
 const FC_KASME_IN_IDLE_MODE: u8 = 0x73;
 const FC_KASME_IN_HANDOVER: u8 = 0x74;
 const ALGORITHM_KEYS: AlgorithmKeys = AlgorithmKeys { function: 0x69 };
@@ -65,6 +67,11 @@ impl Kamf {
         Kgnb(kdf(&self.0.0, FC_KGNB, &[&count, &[ACCESS_3GPP]]))
     }
 
+    /// The NH that follows another, or the first K_gNB (§A.10).
+    pub(super) fn next_hop(&self, previous: &Key<32>) -> Key<32> {
+        kdf(&self.0.0, FC_NEXT_HOP, &[&previous.0])
+    }
+
     /// K_ASME', for the move to EPS that the TAU Request with this COUNT started (§A.14.1).
     pub fn mapped_kasme(&self, uplink_nas_count: u32) -> Kasme {
         let count = uplink_nas_count.to_be_bytes();
@@ -93,6 +100,17 @@ impl Kamf {
 pub struct Kgnb(pub Key<32>);
 
 impl Kgnb {
+    /// K_NG-RAN*: the key in the ng-eNB's cell with this identity and downlink channel (§A.12).
+    /// The algorithms' keys come from it as in EPS (TS 36.331 §5.4.2.3).
+    pub fn for_ng_enb(&self, pci: u16, earfcn: u32) -> Kenb {
+        let [_, earfcn @ ..] = earfcn.to_be_bytes();
+        Kenb(kdf(
+            &self.0.0,
+            FC_NG_ENB_STAR,
+            &[&pci.to_be_bytes(), &earfcn],
+        ))
+    }
+
     /// The algorithm with K_RRCenc.
     pub fn rrc_cipher(&self, algorithm: Ciphering) -> Cipher {
         ALGORITHM_KEYS.cipher(&self.0, Usage::RrcCiphering, algorithm)

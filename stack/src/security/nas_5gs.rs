@@ -63,6 +63,11 @@ impl NasSecurity5gs {
         self.kamf.kgnb(self.protection.latest_uplink())
     }
 
+    /// The keys for the handovers of a connection that starts with [`Self::kgnb`].
+    pub fn key_chain(&self) -> super::KeyChain {
+        super::KeyChain::in_5gs(self.kamf.clone(), &self.kgnb())
+    }
+
     /// Wraps a plain message.
     pub fn protect(&mut self, header: SecurityHeader, message: &[u8]) -> Vec<u8> {
         let (mac, sequence, payload) = self.protection.seal(header, message);

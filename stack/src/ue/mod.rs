@@ -15,6 +15,7 @@ mod fgsm;
 mod habits;
 mod handset;
 mod host;
+mod n1_bearers;
 mod n1_mode;
 mod user;
 
@@ -25,7 +26,7 @@ use mayday_codec::identity::{Imei, Imsi, PhoneNumber};
 use self::access::eutra::Eutra;
 use self::access::geran::Geran;
 use self::access::ims::Ims;
-pub use self::fgmm::N1Mode;
+pub use self::fgmm::{N1Mode, Rat};
 pub use self::habits::Habits;
 use self::usim::Usim;
 use crate::sap::{self, SapSender};
@@ -62,7 +63,7 @@ impl Config {
 /// What a user does with a UE.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Command {
-    /// Finds a cell and registers: on NR if the UE has it, or else on LTE.
+    /// Finds a cell and registers: in 5GS if the UE has N1 mode, or else in EPS.
     PowerOn,
     /// Detaches and falls silent.
     PowerOff,

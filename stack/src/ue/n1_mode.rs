@@ -1,5 +1,5 @@
-//! The top level of a UE that has NR: it stays in N1 mode, and leaves it for S1 mode to make a call
-//! that NR does not take (TS 24.501 §4.8, §4.9.2; TS 23.167 annex H.5).
+//! The top level of a UE that has N1 mode: it stays in it, and leaves it for S1 mode to make a call
+//! that 5GS does not take (TS 24.501 §4.8, §4.9.2; TS 23.167 annex H.5).
 
 use std::convert::Infallible;
 use std::time::Duration;
@@ -10,7 +10,7 @@ use super::access::geran::{Destination, Geran};
 use super::call;
 use super::emm::{Emm, Link, retry_time};
 use super::fgmm::service_request::{self, Way};
-use super::fgmm::{Failure, Fgmm, pdu_session, registration};
+use super::fgmm::{Failure, Fgmm, Rat, pdu_session, registration};
 use super::handset::{self, SwitchedOff};
 
 /// How long the UE looks for a cell of one technology before it turns to the next.
@@ -25,16 +25,22 @@ pub async fn stay_on(
 ) -> Result<Infallible, SwitchedOff> {
     loop {
         fgmm.select_cell();
-        stay_on_nr(fgmm, emm).await?;
-        while call::on_nr::run(fgmm).await? == call::Outcome::Over {
-            stay_on_nr(fgmm, emm).await?;
-        }
-        let way = ask_for_fallback(fgmm).await?;
+        let way = loop {
+            stay_in_5gs(fgmm, emm).await?;
+            if call::in_5gs::run(fgmm).await? == call::Outcome::Failed {
+                let way = ask_for_fallback(fgmm).await?;
+                match fgmm.move_within_5gc(way) {
+                    Ok(()) => register_on_eutra(fgmm).await?,
+                    Err(way) => break way,
+                }
+            }
+        };
         if let Some(arrival) = fgmm.leave() {
             emm.arrive_from_5gs(arrival);
         }
         match way {
             Way::Search(carrier) => emm.select_cell(Vec::from_iter(carrier)),
+            Way::SearchFor5gc(carrier) => emm.select_cell(vec![carrier]),
             Way::Handover(handover) => emm.follow_handover(handover).await?,
         }
         stay_on_lte(emm, geran, fgmm.is_barred).await?;
@@ -43,23 +49,25 @@ pub async fn stay_on(
     }
 }
 
-/// Lasts until there is a call to make, or NR has no service.
-async fn stay_on_nr(fgmm: &mut Fgmm, emm: &mut Emm) -> Result<(), SwitchedOff> {
+/// Lasts until there is a call to make, or 5GS has no service.
+async fn stay_in_5gs(fgmm: &mut Fgmm, emm: &mut Emm) -> Result<(), SwitchedOff> {
     let (mut failures, mut not_before) = (0, Instant::now());
     while !fgmm.user.wants_call() && !fgmm.is_barred {
         if fgmm.cell.is_none() {
             let deadline = fgmm.searching_since + SEARCH_TIME;
-            if Instant::now() >= deadline {
-                fgmm.remark("no NR cell: N1 mode is disabled");
+            if Instant::now() < deadline {
+                wait(fgmm, Some(deadline)).await?;
+            } else if !fgmm.search_further() {
+                fgmm.remark(format!("no {} cell: N1 mode is disabled", name(fgmm.rat())));
                 break;
             }
-            wait(fgmm, Some(deadline)).await?;
         } else if emm.guti.is_some() {
             emm.leave_for_5gs();
         } else if Instant::now() < not_before {
             wait(fgmm, Some(not_before)).await?;
         } else {
             match do_what_is_due(fgmm).await {
+                None if fgmm.is_due_back && fgmm.link == Link::Idle => fgmm.select_cell(),
                 None => wait(fgmm, fgmm.next_update()).await?,
                 Some(Ok(())) => failures = 0,
                 Some(Err(Failure::SwitchedOff)) => return Err(SwitchedOff),
@@ -69,6 +77,34 @@ async fn stay_on_nr(fgmm: &mut Fgmm, emm: &mut Emm) -> Result<(), SwitchedOff> {
                     not_before = retry_time(failures);
                 }
             }
+        }
+    }
+    Ok(())
+}
+
+fn name(rat: Rat) -> &'static str {
+    match rat {
+        Rat::Nr => "NR",
+        Rat::Eutra => "E-UTRA/5GC",
+    }
+}
+
+/// After a fallback within the 5GC, which as a rule is to another tracking area.
+async fn register_on_eutra(fgmm: &mut Fgmm) -> Result<(), SwitchedOff> {
+    let deadline = Instant::now() + SEARCH_TIME;
+    while fgmm.cell.is_none() && Instant::now() < deadline {
+        wait(fgmm, Some(deadline)).await?;
+    }
+    for _ in 0..ATTEMPTS {
+        let may_try = fgmm.cell.is_some() && !fgmm.is_barred;
+        let Some(kind) = fgmm.due_registration().filter(|_| may_try) else {
+            break;
+        };
+        fgmm.is_in_emergency = true;
+        let outcome = registration::run(fgmm, kind).await;
+        fgmm.is_in_emergency = false;
+        if let Err(failure) = outcome {
+            fgmm.recover(failure).await?;
         }
     }
     Ok(())
@@ -109,8 +145,11 @@ async fn ask_for_fallback(fgmm: &mut Fgmm) -> Result<Way, SwitchedOff> {
     if !is_emergency(call::destination(&fgmm.user, &offer.emergency_numbers)) {
         return Ok(UNAIDED);
     }
-    if !offer.features.emergency_fallback.on_nr() {
-        fgmm.remark("NR offers no emergency call and no fallback: looking for LTE unaided");
+    if !fgmm.has(offer.features.emergency_fallback) {
+        let rat = name(fgmm.rat());
+        fgmm.remark(format!(
+            "{rat} offers no emergency call and no fallback: looking for LTE unaided"
+        ));
         return Ok(UNAIDED);
     }
     match service_request::fall_back(fgmm).await {

@@ -14,6 +14,7 @@ use mayday_codec::gtpu::{self, Endpoint, GPdu, Teid};
 use mayday_codec::identity::{FiveGSTmsi, Guami, NrTai, Plmn, Snssai};
 use mayday_codec::key::Key;
 use mayday_codec::ngap::*;
+use mayday_codec::nr_rrc::{CapabilityInformation, RatContainer, RatContainerList};
 use mayday_hardware::radio::air::{Air, AirConfig, Owner, Site};
 use mayday_phy::nr::slot::Slot;
 use mayday_stack::backhaul::{Backhaul, Socket, port};
@@ -259,6 +260,11 @@ async fn keep_time(air: Air, mut stations: Vec<Box<dyn Station>>) {
 
 /// With no session, and with capabilities that the AMF has kept.
 pub fn context() -> UeContext {
+    let containers = vec![RatContainer::plain_nr([3].into_iter())];
+    let capability = CapabilityInformation {
+        rat_container_list: Some(RatContainerList { containers }),
+        ..Default::default()
+    };
     UeContext {
         guami: GUAMI,
         maximum_bit_rate: None,
@@ -267,7 +273,7 @@ pub fn context() -> UeContext {
         security_capabilities: SecurityCapabilities::ALL,
         eutra_security_capabilities: SecurityCapabilities::ALL,
         security_key: KEY,
-        radio_capability: Some(mayday_codec::nr_rrc::CapabilityInformation::default().to_stored()),
+        radio_capability: Some(capability.to_stored()),
         nas: None,
         emergency_fallback: None,
     }

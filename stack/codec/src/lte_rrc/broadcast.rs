@@ -69,17 +69,6 @@ sequences! {
         pub non_critical_extension: Option<Sib1V890>,
     }
 
-    pub struct Sib1V890 {
-        pub late_non_critical_extension: Option<Octets>,
-        pub non_critical_extension: Option<Sib1V920>,
-    }
-
-    pub struct Sib1V920 {
-        pub ims_emergency_support: Option<Present>,
-        pub cell_selection_info: Option<Present>,
-        pub non_critical_extension: Option<Present>,
-    }
-
     pub struct CellAccessRelatedInfo {
         #[rasn(size("1..=6"))]
         pub plmn_identity_list: Vec<PlmnIdentityInfo>,
@@ -159,8 +148,9 @@ choices! {
         STmsi(ShortTmsi),
         #[rasn(size("6..=21"))]
         Imsi(Vec<Digit>),
-        #[rasn(extension_addition)]
-        Ng5gSTmsi(Present),
+        #[rasn(extension_addition, value("0..=281474976710655"))]
+        #[serde(rename = "ng_5g_s_tmsi")]
+        Ng5gSTmsi(u64),
         #[rasn(extension_addition)]
         FullIRnti(Present),
     }
@@ -176,28 +166,7 @@ impl Mib {
     }
 }
 
-impl Sib1V890 {
-    /// The extension that offers IMS emergency calls to UEs in limited service.
-    pub fn ims_emergency() -> Self {
-        Self {
-            late_non_critical_extension: None,
-            non_critical_extension: Some(Sib1V920 {
-                ims_emergency_support: Some(Present),
-                cell_selection_info: None,
-                non_critical_extension: None,
-            }),
-        }
-    }
-}
-
 impl Sib1 {
-    /// Whether a UE in limited service may attach for an IMS emergency call.
-    pub fn offers_ims_emergency(&self) -> bool {
-        let v890 = self.non_critical_extension.as_ref();
-        let v920 = v890.and_then(|it| it.non_critical_extension.as_ref());
-        v920.is_some_and(|it| it.ims_emergency_support.is_some())
-    }
-
     /// The networks that share the cell.
     pub fn plmns(&self) -> Vec<Plmn> {
         let list = &self.cell_access_related_info.plmn_identity_list;

@@ -38,6 +38,7 @@ pub const BCCH_DL_SCH: Dissector = Dissector {
             &[
                 FieldKind("tracking_area_code", Number),
                 FieldKind("ims_emergency_support", Presence),
+                FieldKind("tracking_area_code_5gc", Number),
                 FieldKind("cell_barred", OneOf(&["barred", "not-barred"])),
             ],
         ),
@@ -92,6 +93,7 @@ pub const UL_CCCH: Dissector = Dissector {
             &[
                 FieldKind("establishment_cause", OneOf(ESTABLISHMENT_CAUSES)),
                 FieldKind("s_tmsi", Presence),
+                FieldKind("ue_identity_5gc", Presence),
             ],
         ),
         message(
@@ -138,6 +140,8 @@ pub const DL_DCCH: Dissector = Dissector {
             &[
                 FieldKind("drb_to_add_mod_list", Presence),
                 FieldKind("eps_bearer_identity", Number),
+                FieldKind("nr_radio_bearer_config1", Presence),
+                FieldKind("pdu_session", Number),
                 FieldKind("mobility_control_info", Presence),
                 FieldKind("target_phys_cell_id", Number),
                 FieldKind("ra_preamble_index", Number),
@@ -156,6 +160,8 @@ pub const DL_DCCH: Dissector = Dissector {
                 FieldKind("redirected_carrier_info", Presence),
                 FieldKind("geran", Presence),
                 FieldKind("starting_arfcn", Number),
+                FieldKind("eutra", Presence),
+                FieldKind("cn_type", OneOf(&["epc", "5gc"])),
                 FieldKind("utra_fdd", Presence),
                 FieldKind("cell_info_list", Presence),
                 FieldKind("base_station_colour_code", Number),
@@ -186,7 +192,13 @@ const CAPABILITY_INFORMATION: MessageKind = message(
 pub const UL_DCCH: Dissector = Dissector {
     describe: |bytes| UlDcch::decode(bytes).map(alternative),
     messages: &[
-        message("RRC Connection Setup Complete", &[]),
+        message(
+            "RRC Connection Setup Complete",
+            &[
+                FieldKind("registered_amf", Presence),
+                FieldKind("ng_5g_s_tmsi_bits", Presence),
+            ],
+        ),
         message("UL Information Transfer", &[]),
         message("Security Mode Complete", &[]),
         message("Security Mode Failure", &[]),

@@ -67,7 +67,7 @@ choices! {
         #[serde(rename = "RRC Connection Reestablishment Request")]
         ReestablishmentRequest(Release8<1, ReestablishmentRequest>),
         #[serde(rename = "RRC Connection Request")]
-        Request(Release8<1, ConnectionRequest>),
+        Request(CoreRequest),
     }
 
     pub enum DlDcch {

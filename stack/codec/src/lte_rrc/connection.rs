@@ -8,6 +8,9 @@ use crate::Layer;
 use crate::algorithm::{Ciphering, Integrity};
 use crate::per::{choices, enumerations, sequences};
 
+/// No EPS message begins with it (TS 24.007 §11.2.3.1.1A).
+const DISCRIMINATOR_5GMM: u8 = 0x7e;
+
 enumerations! {
     pub enum EstablishmentCause {
         Emergency, HighPriorityAccess, MtAccess, MoSignalling,
@@ -36,7 +39,11 @@ impl From<Vec<u8>> for DedicatedInfoNas {
 
 impl Serialize for DedicatedInfoNas {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match Layer::NasEps.describe(&self.0) {
+        let layer = match self.0.first() {
+            Some(&DISCRIMINATOR_5GMM) => Layer::Nas5gs,
+            _ => Layer::NasEps,
+        };
+        match layer.describe(&self.0) {
             Ok(nas) => serializer.collect_map([(nas.name, nas.fields)]),
             Err(_) => self.0.serialize(serializer),
         }
@@ -104,7 +111,8 @@ sequences! {
         pub selected_plmn_identity: u8,
         pub registered_mme: Option<RegisteredMme>,
         pub dedicated_info_nas: DedicatedInfoNas,
-        pub non_critical_extension: Option<Present>,
+        #[serde(flatten)]
+        pub non_critical_extension: Option<IfReadable<Box<SetupCompleteV8a0>>>,
     }
 
     pub struct InformationTransfer {

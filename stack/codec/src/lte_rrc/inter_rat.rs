@@ -67,15 +67,18 @@ sequences! {
         pub band_indicator: BandIndicatorGeran,
     }
 
+    #[derive(Default)]
     pub struct ReleaseV890 {
         pub late_non_critical_extension: Option<Octets>,
         #[serde(flatten)]
         pub non_critical_extension: Option<ReleaseV920>,
     }
 
+    #[derive(Default)]
     pub struct ReleaseV920 {
         pub cell_info_list: Option<CellInfoList>,
-        pub non_critical_extension: Option<Present>,
+        #[serde(flatten)]
+        pub non_critical_extension: Option<IfReadable<ReleaseV1020>>,
     }
 
     pub struct CellInfoGeran {

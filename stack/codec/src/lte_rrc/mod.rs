@@ -12,6 +12,7 @@ mod channels;
 mod common_config;
 mod connection;
 mod dedicated_config;
+mod five_gc;
 mod handover;
 mod identity;
 mod inter_rat;
@@ -21,6 +22,7 @@ mod measurement_report;
 mod mobility_tests;
 mod reconfiguration_extensions;
 mod reselection;
+mod sib1_extensions;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +34,7 @@ pub use channels::*;
 pub use common_config::*;
 pub use connection::*;
 pub use dedicated_config::*;
+pub use five_gc::*;
 pub use handover::*;
 pub use identity::*;
 pub use inter_rat::*;
@@ -39,5 +42,8 @@ pub use measurement::*;
 pub use measurement_report::*;
 pub use reconfiguration_extensions::*;
 pub use reselection::*;
+pub use sib1_extensions::*;
 
-pub use crate::per::{Below, Extensible, INFINITY, Octets, OrDefault, Present, SetupRelease};
+pub use crate::per::{
+    Below, Extensible, INFINITY, IfReadable, Octets, OrDefault, Present, SetupRelease,
+};

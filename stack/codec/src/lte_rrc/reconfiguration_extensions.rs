@@ -3,8 +3,12 @@
 
 use rasn::Decoder;
 
+use rasn::{AsnType, Decode, Encode};
+use serde::Serialize;
+
 use super::*;
-use crate::per::{Unsupported, sequences};
+use crate::nr_rrc::RadioBearerConfig;
+use crate::per::{Unsupported, chain, follow, sequences};
 
 sequences! {
     #[derive(Default)]
@@ -73,8 +77,8 @@ sequences! {
     pub struct ReconfigurationV1510 {
         pub nr_config: Option<Unsupported>,
         pub sk_counter: Option<Unsupported>,
-        pub nr_radio_bearer_config1: Option<Octets>,
-        pub nr_radio_bearer_config2: Option<Octets>,
+        pub nr_radio_bearer_config1: Option<NrBearers>,
+        pub nr_radio_bearer_config2: Option<NrBearers>,
         pub tdm_pattern_config: Option<Unsupported>,
         #[serde(flatten)]
         pub non_critical_extension: Option<ReconfigurationV1530>,
@@ -92,18 +96,38 @@ sequences! {
     }
 }
 
+/// An NR `RadioBearerConfig`, for bearers that have NR PDCP.
+#[derive(AsnType, Decode, Encode, Debug, Clone, PartialEq, Eq)]
+#[rasn(delegate)]
+pub struct NrBearers(Octets);
+
+impl From<RadioBearerConfig> for NrBearers {
+    fn from(config: RadioBearerConfig) -> Self {
+        Self(crate::per::encode(&Extensible::from(config)).into())
+    }
+}
+
+impl NrBearers {
+    pub fn config(&self) -> Result<Extensible<RadioBearerConfig>, crate::DecodeError> {
+        crate::per::decode(&self.0)
+    }
+}
+
+impl Serialize for NrBearers {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.config().ok().serialize(serializer)
+    }
+}
+
 impl ReconfigurationV890 {
     /// Says that the message holds the UE's whole configuration, with what Release 15 adds to it.
     pub fn full_config(release_15: Option<ReconfigurationV1510>) -> Self {
-        macro_rules! within {
-            ($inner:expr $(, $outer:ident)*) => {{
-                let chain = $inner;
-                $(let chain = $outer { non_critical_extension: Some(chain), ..Default::default() };)*
-                chain
-            }};
-        }
+        Self::new(Some(Present), release_15)
+    }
+
+    pub fn new(full_config: Option<Present>, release_15: Option<ReconfigurationV1510>) -> Self {
         let later = release_15.map(|inner| {
-            within!(
+            chain!(
                 inner,
                 ReconfigurationV1430,
                 ReconfigurationV1310,
@@ -114,10 +138,10 @@ impl ReconfigurationV890 {
         });
         let release_9 = ReconfigurationV920 {
             other_config: None,
-            full_config: Some(Present),
+            full_config,
             non_critical_extension: later,
         };
-        within!(release_9, Self)
+        chain!(release_9, Self)
     }
 }
 
@@ -144,12 +168,11 @@ impl Reconfiguration {
     }
 
     pub fn release_15(&self) -> Option<&ReconfigurationV1510> {
-        let v1020 = self.release_9()?.non_critical_extension.as_ref()?;
-        let v1130 = v1020.non_critical_extension.as_ref()?;
-        let v1250 = v1130.non_critical_extension.as_ref()?;
-        let v1310 = v1250.non_critical_extension.as_ref()?;
-        let v1430 = v1310.non_critical_extension.as_ref()?;
-        v1430.non_critical_extension.as_ref()
+        follow!(self.release_9()?, v1020 v1130 v1250 v1310 v1430 v1510)
+    }
+
+    pub fn nr_bearers(&self) -> Option<&NrBearers> {
+        self.release_15()?.nr_radio_bearer_config1.as_ref()
     }
 
     pub fn security_config_ho_v1530(&self) -> Option<&SecurityConfigHoV1530> {

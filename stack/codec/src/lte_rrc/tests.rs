@@ -127,3 +127,17 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_extension_that_cannot_be_read_is_skipped_and_spoils_nothing() {
+    let release = ConnectionRelease::to_eutra(1575, Some(crate::nr_rrc::CnType::Epc));
+    let bytes = DlDcch::Release(Transaction::new(0, release)).encode();
+    for length in 5..=bytes.len() {
+        let Ok(DlDcch::Release(read)) = DlDcch::decode(&bytes[..length]) else {
+            panic!("refused at {length} octets");
+        };
+        let target = Some(RedirectedCarrier::Eutra(1575));
+        assert_eq!(read.contents.redirected_carrier_info, target);
+        assert_eq!(read.contents.cn_type().is_some(), length == bytes.len());
+    }
+}

@@ -45,6 +45,21 @@ coded! {
 }
 
 impl Offer {
+    /// For a service that holds on NR, on E-UTRA, on both or on neither.
+    pub fn new(on_nr: bool, on_eutra: bool) -> Self {
+        match (on_nr, on_eutra) {
+            (false, false) => Self::None,
+            (true, false) => Self::Nr,
+            (false, true) => Self::Eutra,
+            (true, true) => Self::Both,
+        }
+    }
+
+    /// Whether it holds on an E-UTRA cell.
+    pub fn on_eutra(self) -> bool {
+        matches!(self, Self::Eutra | Self::Both)
+    }
+
     /// Whether it holds on an NR cell.
     pub fn on_nr(self) -> bool {
         matches!(self, Self::Nr | Self::Both)

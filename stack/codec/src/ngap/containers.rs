@@ -1,12 +1,12 @@
 //! What a gNB and an ng-eNB tell each other in a handover, and no AMF reads (TS 38.413 §9.3.1.29,
 //! §9.3.1.30).
 
+use oxirush_ngap::Error;
 use oxirush_ngap::ngap::{self as asn, decode_open_type, encode_open_type};
-use oxirush_ngap::{Bits, Error};
 
 use super::elements::Element;
 use crate::DecodeError;
-use crate::identity::{Ecgi, Ncgi, Plmn};
+use crate::identity::{Ecgi, Ncgi};
 use crate::s1ap::LONGEST_STAY;
 
 const IN_RANGE: &str = "the values are within their constraints";
@@ -45,8 +45,7 @@ impl SourceToTarget {
     }
 
     fn try_encode(self) -> Result<Vec<u8>, Error> {
-        let cell = asn::EUTRACellIdentity(Bits::new(self.target.cell_id.into(), 28)?);
-        let target = asn::EUTRACGI::new(self.target.plmn.to_asn()?, cell, None);
+        let target = self.target.to_asn()?;
         let visited = asn::LastVisitedCellInformation::nGRANCell(self.last_visited.to_asn()?);
         let container = asn::SourceNGRANNodeToTargetNGRANNodeTransparentContainer::new(
             self.rrc.into(),
@@ -75,10 +74,7 @@ impl SourceToTarget {
         };
         Ok(Self {
             rrc: container.rrc_container.0.to_vec(),
-            target: Ecgi {
-                plmn: Plmn::from_asn(&target.plmn_identity)?,
-                cell_id: target.eutra_cell_identity.0.value() as u32,
-            },
+            target: Ecgi::from_asn(target)?,
             last_visited: VisitedCell::from_asn(stay)?,
         })
     }

@@ -194,15 +194,21 @@ fn slices(list: &asn::SliceSupportList) -> Vec<Snssai> {
 }
 
 fn ng_setup_request(pdu: &NGAP_PDU) -> Result<Message> {
-    let asn::GlobalRANNodeID::globalGNB_ID(asn::GlobalGNBID {
-        plmn_identity,
-        gnb_id: asn::GNBID::gNB_ID(id),
-        ..
-    }) = mandatory!(pdu, GlobalRANNodeID)
-    else {
-        return Err(DecodeError::Unsupported(
-            "a node other than a gNB".to_owned(),
-        ));
+    let (plmn_identity, node) = match mandatory!(pdu, GlobalRANNodeID) {
+        asn::GlobalRANNodeID::globalGNB_ID(asn::GlobalGNBID {
+            plmn_identity,
+            gnb_id: asn::GNBID::gNB_ID(id),
+            ..
+        }) => (plmn_identity, super::RanNodeId::Gnb(id.value() as u32)),
+        asn::GlobalRANNodeID::globalNgENB_ID(asn::GlobalNgENBID {
+            plmn_identity,
+            ng_enb_id: asn::NgENBID::macroNgENB_ID(id),
+            ..
+        }) => (plmn_identity, super::RanNodeId::NgEnb(id.value() as u32)),
+        _ => {
+            let what = "a node other than a gNB or a macro ng-eNB";
+            return Err(DecodeError::Unsupported(what.to_owned()));
+        }
     };
     let (mut tracking_areas, mut supported) = (Vec::new(), Vec::new());
     for area in mandatory!(pdu, SupportedTAList).0 {
@@ -218,7 +224,7 @@ fn ng_setup_request(pdu: &NGAP_PDU) -> Result<Message> {
     let name = pdu.ie::<ie::RANNodeName>().and_then(|name| name.ok());
     Ok(Message::NgSetupRequest {
         plmn: Plmn::from_asn(&plmn_identity)?,
-        gnb_id: id.value() as u32,
+        node,
         name: name.map(|name| name.0.into_owned()),
         tracking_areas,
         slices: supported,

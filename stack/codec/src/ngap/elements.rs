@@ -3,12 +3,12 @@
 use oxirush_ngap::{BitString, Bits, Error, helpers, ngap as asn};
 
 use super::{
-    BitRates, EmergencyFallback, EstablishmentCause, HandoverType, Location, Target, TargetCn,
+    BitRates, Cgi, EmergencyFallback, EstablishmentCause, HandoverType, Location, Target, TargetCn,
 };
 use crate::DecodeError;
 use crate::algorithm::SecurityCapabilities;
 use crate::gtpu::Endpoint;
-use crate::identity::{FiveGSTmsi, Guami, Ncgi, NrTai, Plmn, Snssai, Tai};
+use crate::identity::{Ecgi, FiveGSTmsi, Guami, Ncgi, NrTai, Plmn, Snssai, Tai};
 
 /// One of our types that has an ASN.1 twin.
 pub(super) trait Element: Sized {
@@ -76,24 +76,56 @@ impl Element for Ncgi {
     }
 }
 
+impl Element for Ecgi {
+    type Asn<'a> = asn::EUTRACGI;
+
+    fn to_asn(self) -> Result<asn::EUTRACGI, Error> {
+        let cell = asn::EUTRACellIdentity(Bits::new(self.cell_id.into(), 28)?);
+        Ok(asn::EUTRACGI::new(self.plmn.to_asn()?, cell, None))
+    }
+
+    fn from_asn(value: &asn::EUTRACGI) -> Result<Self, DecodeError> {
+        Ok(Self {
+            plmn: Plmn::from_asn(&value.plmn_identity)?,
+            cell_id: value.eutra_cell_identity.0.value() as u32,
+        })
+    }
+}
+
 impl Element for Location {
     type Asn<'a> = asn::UserLocationInformation<'a>;
 
     fn to_asn(self) -> Result<Self::Asn<'static>, Error> {
-        let ncgi = self.ncgi.to_asn()?;
-        let nr = asn::UserLocationInformationNR::new(ncgi, self.tai.to_asn()?, None, None);
-        Ok(asn::UserLocationInformation::userLocationInformationNR(nr))
+        let tai = self.tai.to_asn()?;
+        Ok(match self.cell {
+            Cgi::Nr(cell) => asn::UserLocationInformation::userLocationInformationNR(
+                asn::UserLocationInformationNR::new(cell.to_asn()?, tai, None, None),
+            ),
+            Cgi::Eutra(cell) => asn::UserLocationInformation::userLocationInformationEUTRA(
+                asn::UserLocationInformationEUTRA::new(cell.to_asn()?, tai, None, None),
+            ),
+        })
     }
 
     fn from_asn(value: &Self::Asn<'_>) -> Result<Self, DecodeError> {
-        let asn::UserLocationInformation::userLocationInformationNR(nr) = value else {
-            return Err(DecodeError::Unsupported("access other than NR".to_owned()));
+        let (tai, cell) = match value {
+            asn::UserLocationInformation::userLocationInformationNR(it) => {
+                (&it.tai, Cgi::Nr(Ncgi::from_asn(&it.nr_cgi)?))
+            }
+            asn::UserLocationInformation::userLocationInformationEUTRA(it) => {
+                (&it.tai, Cgi::Eutra(Ecgi::from_asn(&it.eutra_cgi)?))
+            }
+            _ => return Err(DecodeError::Unsupported("non-3GPP access".to_owned())),
         };
-        Ok(Self {
-            tai: NrTai::from_asn(&nr.tai)?,
-            ncgi: Ncgi::from_asn(&nr.nr_cgi)?,
-        })
+        let tai = NrTai::from_asn(tai)?;
+        Ok(Self { tai, cell })
     }
+}
+
+/// The global identity of a macro eNB or ng-eNB.
+pub(super) fn macro_node(plmn: Plmn, id: u32) -> Result<asn::GlobalNgENBID, Error> {
+    let id = asn::NgENBID::macroNgENB_ID(Bits::new(id.into(), 20)?);
+    Ok(asn::GlobalNgENBID::new(plmn.to_asn()?, id, None))
 }
 
 impl Element for Guami {
@@ -228,20 +260,16 @@ impl Element for Target {
     type Asn<'a> = asn::TargetID;
 
     fn to_asn(self) -> Result<asn::TargetID, Error> {
-        let node = |plmn: Plmn, id: u32| {
-            let id = asn::NgENBID::macroNgENB_ID(Bits::new(id.into(), 20)?);
-            Ok::<_, Error>(asn::GlobalNgENBID::new(plmn.to_asn()?, id, None))
-        };
         Ok(match self {
             Self::NgEnb { enb_id, tai } => {
-                let node = asn::GlobalRANNodeID::globalNgENB_ID(node(tai.plmn, enb_id)?);
+                let node = asn::GlobalRANNodeID::globalNgENB_ID(macro_node(tai.plmn, enb_id)?);
                 asn::TargetID::targetRANNodeID(asn::TargetRANNodeID::new(node, tai.to_asn()?, None))
             }
             Self::Enb { enb_id, tai } => {
                 let tac = asn::EPSTAC(tai.tac.to_be_bytes());
                 let area = asn::EPSTAI::new(tai.plmn.to_asn()?, tac, None);
                 asn::TargetID::targeteNB_ID(asn::TargeteNBID::new(
-                    node(tai.plmn, enb_id)?,
+                    macro_node(tai.plmn, enb_id)?,
                     area,
                     None,
                 ))

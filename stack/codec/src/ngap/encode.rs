@@ -3,7 +3,7 @@
 use oxirush_ngap::ngap::*;
 use oxirush_ngap::{Error, build_ngap, build_ngap_ie, helpers};
 
-use super::elements::{Element, list_to_asn};
+use super::elements::{Element, list_to_asn, macro_node};
 use super::{self as ours, Message};
 use crate::identity::{NrTai, Snssai};
 
@@ -60,15 +60,23 @@ pub(super) fn pdu(message: &Message) -> Result<NGAP_PDU, Error> {
     Ok(match message.clone() {
         M::NgSetupRequest {
             plmn,
-            gnb_id,
+            node,
             name,
             tracking_areas,
             slices,
             paging_cycle,
         } => {
-            let gnb = helpers::global_gnb_id(plmn.to_asn()?, gnb_id, GNB_ID_BITS)?;
+            let node =
+                match node {
+                    ours::RanNodeId::Gnb(id) => GlobalRANNodeID::globalGNB_ID(
+                        helpers::global_gnb_id(plmn.to_asn()?, id, GNB_ID_BITS)?,
+                    ),
+                    ours::RanNodeId::NgEnb(id) => {
+                        GlobalRANNodeID::globalNgENB_ID(macro_node(plmn, id)?)
+                    }
+                };
             message!(InitiatingMessage, NGSetup, NGSetupRequest,
-                GlobalRANNodeID: Some(GlobalRANNodeID::globalGNB_ID(gnb)),
+                GlobalRANNodeID: Some(node),
                 RANNodeName: name.map(|name| RANNodeName(name.into())),
                 SupportedTAList: list(tracking_areas, |tai| supported(tai, &slices))?.map(SupportedTAList),
                 DefaultPagingDRX: Some(paging_drx(paging_cycle)),

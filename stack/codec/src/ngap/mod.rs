@@ -1,4 +1,4 @@
-//! NGAP, between a gNB and an AMF (TS 38.413).
+//! NGAP, between a gNB or an ng-eNB and an AMF (TS 38.413).
 //!
 //! [`Message`] holds what the nodes act on. The ASN.1 types of `oxirush-ngap` stay in this module.
 
@@ -22,7 +22,7 @@ pub use sessions::{
 
 use crate::DecodeError;
 use crate::algorithm::SecurityCapabilities;
-use crate::identity::{FiveGSTmsi, Guami, Ncgi, NrTai, Plmn, Snssai};
+use crate::identity::{Ecgi, FiveGSTmsi, Guami, Ncgi, NrTai, Plmn, Snssai};
 use crate::key::Key;
 pub use crate::s1ap::BitRates;
 
@@ -30,10 +30,10 @@ pub use crate::s1ap::BitRates;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[allow(missing_docs, reason = "fields are named after their elements")]
 pub enum Message {
-    /// §9.2.6.1. `gnb_id` is sent in 24 bits, and `paging_cycle` is 32, 64, 128 or 256 radio frames.
+    /// §9.2.6.1. `paging_cycle` is 32, 64, 128 or 256 radio frames.
     NgSetupRequest {
         plmn: Plmn,
-        gnb_id: u32,
+        node: RanNodeId,
         name: Option<String>,
         tracking_areas: Vec<NrTai>,
         slices: Vec<Snssai>,
@@ -218,13 +218,31 @@ pub struct UeIds {
     pub ran: RanUeId,
 }
 
-/// Where a UE is on NR (§9.3.1.16).
+/// A node's identity within its network (§9.3.1.5).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum RanNodeId {
+    /// It is sent in 24 bits.
+    Gnb(u32),
+    /// A macro node, with 20 bits.
+    NgEnb(u32),
+}
+
+/// A cell of NG-RAN (§9.3.1.73).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cgi {
+    /// A gNB's.
+    Nr(Ncgi),
+    /// An ng-eNB's.
+    Eutra(Ecgi),
+}
+
+/// Where a UE is (§9.3.1.16).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Location {
     /// Its tracking area.
     pub tai: NrTai,
     /// Its cell.
-    pub ncgi: Ncgi,
+    pub cell: Cgi,
 }
 
 /// What an Initial Context Setup Request gives the gNB.

@@ -261,3 +261,15 @@ impl SecurityModeCommand {
         ciphering.zip(Integrity::from_identity(config.integrity_algorithm? as u8).ok())
     }
 }
+
+impl RegisteredAmf {
+    /// The network is left out if it is the `selected` one.
+    pub fn new(amf: crate::identity::Guami, selected: crate::identity::Plmn) -> Self {
+        Self {
+            plmn_identity: (amf.plmn != selected).then(|| amf.plmn.into()),
+            amf_identifier: u32::from(amf.amf_region) << 16
+                | u32::from(amf.amf_set) << 6
+                | u32::from(amf.amf_pointer),
+        }
+    }
+}

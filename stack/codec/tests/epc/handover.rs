@@ -292,7 +292,7 @@ pub fn ngap_cases() -> Vec<Case> {
     };
     let location = ngap::Location {
         tai,
-        ncgi: NR_CELL.cell,
+        cell: mayday_codec::ngap::Cgi::Nr(NR_CELL.cell),
     };
     let cases = vec![
         case(

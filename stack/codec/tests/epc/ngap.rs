@@ -45,10 +45,10 @@ fn wireshark_reads_every_message() {
     };
     let location = Location {
         tai,
-        ncgi: Ncgi {
+        cell: mayday_codec::ngap::Cgi::Nr(Ncgi {
             plmn,
             cell_id: 0x8_0019_b001,
-        },
+        }),
     };
     let slices = vec![
         Snssai::EMBB,
@@ -135,7 +135,7 @@ fn wireshark_reads_every_message() {
         case(
             NgSetupRequest {
                 plmn,
-                gnb_id: 411,
+                node: mayday_codec::ngap::RanNodeId::Gnb(411),
                 name: Some("gnb".to_owned()),
                 tracking_areas: vec![tai],
                 slices: slices.clone(),

@@ -8,7 +8,7 @@ use std::time::Duration;
 use mayday_codec::diameter::Subscription;
 use mayday_codec::gtpv2;
 use mayday_codec::identity::{FiveGGuti, Imsi, NrTai};
-use mayday_codec::nas_5gs::Message;
+use mayday_codec::nas_5gs::{Message, Offer};
 use mayday_codec::ngap::{self, Cause, Location, UeIds};
 use tokio::time::timeout;
 
@@ -17,7 +17,7 @@ use super::smf::Sessions;
 use super::{Amf, context_transfer};
 use crate::core::gateway::Notice;
 use crate::sap::Sap;
-use crate::security::NasSecurity5gs;
+use crate::security::{KeyChain, NasSecurity5gs};
 
 /// T3550, T3560 and T3570 (§10.2).
 const ANSWER_TIME: Duration = Duration::from_secs(6);
@@ -51,6 +51,8 @@ pub enum Request {
 pub enum Event {
     Gnb(Box<ngap::Message>),
     Mme(Box<gtpv2::Message>),
+    /// A message of a handover that is not of the present connection.
+    Target(Box<ngap::Handover>),
 }
 
 /// A UE-associated N2 connection, and where it came from.
@@ -100,6 +102,8 @@ pub struct Ue {
     pub s1_capability: Option<Vec<u8>>,
     pub radio_capability: Option<Vec<u8>>,
     pub security: Option<NasSecurity5gs>,
+    /// For the handovers of the present connection.
+    pub key_chain: Option<KeyChain>,
     pub registration: Option<Registration>,
     pub sessions: Sessions,
     /// Whether secure exchange is established on this connection.
@@ -134,12 +138,26 @@ impl Ue {
             s1_capability: None,
             radio_capability: None,
             security: None,
+            key_chain: None,
             registration: None,
             is_secure: false,
             has_gnb_context: false,
             has_downlink_data: false,
             backlog: VecDeque::new(),
             errands: VecDeque::new(),
+        }
+    }
+
+    pub fn is_on_nr(&self) -> bool {
+        matches!(self.n2.location.cell, ngap::Cgi::Nr(_))
+    }
+
+    /// Whether an offer holds in its cell.
+    pub fn has(&self, offer: Offer) -> bool {
+        if self.is_on_nr() {
+            offer.on_nr()
+        } else {
+            offer.on_eutra()
         }
     }
 
@@ -237,7 +255,10 @@ impl Ue {
         let input = self.inbox.recv().await;
         let message = match self.take(input)? {
             Some(Event::Gnb(message)) if message.ue_ids() == Some(self.n2.ids) => message,
-            Some(Event::Gnb(_)) => return Ok(None),
+            Some(Event::Gnb(message)) => match *message {
+                ngap::Message::Handover(it) => return Ok(Some(Event::Target(Box::new(it)))),
+                _ => return Ok(None),
+            },
             other => return Ok(other),
         };
         match *message {

@@ -59,6 +59,7 @@ pub fn security_context(ue: &Ue) -> Result<UeContext, Abort> {
 /// The inner error is the gNB's reason for not doing as it was asked.
 pub async fn run(ue: &mut Ue, context: UeContext) -> Result<Result<(), Cause>, Abort> {
     let ids = ue.n2.ids;
+    ue.key_chain = ue.security.as_ref().map(|it| it.key_chain());
     let request = Message::InitialContextSetupRequest { ids, context };
     let answer = ue.ask_gnb(&request, |message| match message {
         Message::InitialContextSetupResponse { sessions, .. } => Some(Ok(sessions)),

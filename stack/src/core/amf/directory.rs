@@ -5,7 +5,7 @@ use std::net::SocketAddrV4;
 
 use mayday_codec::gtpu::Teid;
 use mayday_codec::identity::{Imsi, NrTai};
-use mayday_codec::ngap::AmfUeId;
+use mayday_codec::ngap::{AmfUeId, RanNodeId};
 use rand::RngExt;
 
 use super::connection::Input;
@@ -16,8 +16,10 @@ use crate::sap::SapSender;
 pub type ContextId = Teid;
 
 pub struct Directory {
-    /// The tracking areas of each gNB that has been set up.
+    /// The tracking areas of each gNB and ng-eNB that has been set up.
     pub gnbs: BTreeMap<SocketAddrV4, Vec<NrTai>>,
+    /// Where each of them is.
+    pub addresses: BTreeMap<RanNodeId, SocketAddrV4>,
     pub contexts: BTreeMap<ContextId, Entry>,
     pub connections: BTreeMap<AmfUeId, ContextId>,
     /// The last name that a context or a connection was given.
@@ -35,6 +37,7 @@ impl Directory {
     pub fn new(rng: Rng) -> Self {
         Self {
             gnbs: BTreeMap::new(),
+            addresses: BTreeMap::new(),
             contexts: BTreeMap::new(),
             connections: BTreeMap::new(),
             last_name: 0,

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use mayday_codec::gtpu::Teid;
 use mayday_codec::identity::{FiveGGuti, NrTai};
 use mayday_codec::nas_5gs::{self, Identity, Pdu};
-use mayday_codec::ngap::{AmfUeId, Cause, Message, UeIds};
+use mayday_codec::ngap::{AmfUeId, Cause, Handover, Message, RanNodeId, UeIds};
 use mayday_codec::{Layer, gtpv2};
 
 use super::connection::{Input, N2, Ue};
@@ -66,8 +66,12 @@ fn take_n26(amf: &Amf, mme: SocketAddrV4, message: gtpv2::Message) {
 
 fn take_n2(amf: &Rc<Amf>, gnb: SocketAddrV4, message: Message) {
     match message {
-        Message::NgSetupRequest { tracking_areas, .. } => {
-            amf.tell_gnb(gnb, &set_up(amf, gnb, tracking_areas));
+        Message::NgSetupRequest {
+            node,
+            tracking_areas,
+            ..
+        } => {
+            amf.tell_gnb(gnb, &set_up(amf, gnb, node, tracking_areas));
         }
         Message::InitialUeMessage {
             ran_ue_id,
@@ -87,17 +91,24 @@ fn take_n2(amf: &Rc<Amf>, gnb: SocketAddrV4, message: Message) {
             amf.directory.borrow_mut().connections.remove(&ids.amf);
         }
         Message::ErrorIndication { cause, .. } => amf.remark(format!("a gNB reports {cause:?}")),
+        Message::Handover(Handover::Failure { amf_ue_id, .. }) => {
+            let mut directory = amf.directory.borrow_mut();
+            if let Some(id) = directory.connections.remove(&amf_ue_id) {
+                directory.deliver(id, Input::N2(Box::new(message)));
+            }
+        }
         message => route(amf, gnb, message),
     }
 }
 
-fn set_up(amf: &Amf, gnb: SocketAddrV4, tracking_areas: Vec<NrTai>) -> Message {
+fn set_up(amf: &Amf, gnb: SocketAddrV4, id: RanNodeId, tracking_areas: Vec<NrTai>) -> Message {
     let guami = amf.config.guami;
     if tracking_areas.iter().all(|tai| tai.plmn != guami.plmn) {
         let cause = Cause::UnknownPlmn;
         return Message::NgSetupFailure { cause };
     }
     amf.directory.borrow_mut().gnbs.insert(gnb, tracking_areas);
+    amf.directory.borrow_mut().addresses.insert(id, gnb);
     Message::NgSetupResponse {
         name: "mayday".to_owned(),
         guami,

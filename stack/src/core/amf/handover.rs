@@ -14,7 +14,7 @@ use crate::backhaul::port;
 use crate::security::{Kasme, KeyChain};
 
 /// For a gNB that lets its own timers pass in silence.
-const GUARD_TIME: Duration = Duration::from_secs(6);
+pub const GUARD_TIME: Duration = Duration::from_secs(6);
 
 /// The MME's end of the control tunnel. Its TEID is 0 until it has answered.
 struct Mme(SocketAddrV4, Teid);
@@ -99,7 +99,7 @@ async fn relay(ue: &mut Ue, mme: &mut Mme, sequence_number: u8) -> Result<Outcom
                 Message::Handover(Handover::Cancel { .. }) => return Ok(Outcome::Cancelled),
                 _ => continue,
             },
-            None => continue,
+            _ => continue,
         };
         match (message.kind, &message.elements) {
             (

@@ -12,6 +12,7 @@ mod directory;
 mod dispatcher;
 mod emergency_fallback;
 mod handover;
+mod n2_handover;
 mod nas_transport;
 mod paging;
 mod pdu_session;
@@ -29,6 +30,7 @@ use std::net::SocketAddrV4;
 
 use mayday_codec::identity::{Guami, Imsi, Snssai, Tai};
 use mayday_codec::nas::EmergencyNumber;
+use mayday_codec::nas_5gs::Offer;
 use mayday_codec::ngap;
 
 use self::directory::Directory;
@@ -66,10 +68,12 @@ pub struct Config {
     pub emergency_numbers: Vec<EmergencyNumber>,
     /// Whether it offers IMS voice, without which a voice-centric UE leaves (TS 24.501 §4.3.2).
     pub ims_voice: bool,
-    /// Whether it offers and grants emergency PDU sessions.
+    /// Whether it offers and grants emergency PDU sessions on NR.
     pub emergency_services: bool,
-    /// Whether it offers emergency services fallback.
+    /// Whether it offers emergency services fallback on NR.
     pub emergency_fallback: bool,
+    /// What it does with the cells of its ng-eNBs.
+    pub eutra: Eutra,
     /// Whether it hands its UEs' contexts to an MME.
     pub n26: bool,
     /// The MME of each tracking area of EPS that its gNBs hand UEs over to. With any, a fallback
@@ -79,6 +83,19 @@ pub struct Config {
     pub handsets: BTreeMap<Imsi, Node>,
 }
 
+/// What an AMF does with E-UTRA cells that are connected to it. The default is nothing.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Eutra {
+    /// Whether it offers and grants emergency PDU sessions there.
+    pub emergency_services: bool,
+    /// Whether it offers a fallback from there to the EPC.
+    pub emergency_fallback: bool,
+    /// Whether a fallback from NR goes there, and not to the EPC.
+    pub is_fallback_target: bool,
+    /// Whether it goes there by handover, and so needs the UE's sessions.
+    pub takes_handovers: bool,
+}
+
 /// What the dispatcher and the UEs' tasks share.
 struct Amf {
     config: Config,
@@ -86,6 +103,16 @@ struct Amf {
     n2: Sender,
     n26: Sender,
     directory: RefCell<Directory>,
+}
+
+impl Config {
+    fn emergency_services(&self) -> Offer {
+        Offer::new(self.emergency_services, self.eutra.emergency_services)
+    }
+
+    fn emergency_fallback(&self) -> Offer {
+        Offer::new(self.emergency_fallback, self.eutra.emergency_fallback)
+    }
 }
 
 impl Amf {

@@ -107,7 +107,9 @@ fn create(
     let subscription = match (&ue.registration, request_type) {
         _ if !SESSION_IDS.contains(&id) => return Err(SmCause::InvalidSession),
         (Some(registration), None | Some(RequestType::Initial)) => &registration.subscription,
-        (Some(registration), _) if wish.is_emergency && ue.amf.config.emergency_services => {
+        (Some(registration), _)
+            if wish.is_emergency && ue.has(ue.amf.config.emergency_services()) =>
+        {
             &registration.subscription
         }
         (_, Some(RequestType::Existing | RequestType::ExistingEmergency)) => {

@@ -134,15 +134,14 @@ async fn accept(
     request: &RegistrationRequest,
 ) -> Result<(), Abort> {
     let (config, private) = (&ue.amf.config, &request.private);
-    let offer = |is_offered| if is_offered { Offer::Nr } else { Offer::None };
     let accept = Message::RegistrationAccept(RegistrationAccept {
         guti: Some(registration.guti),
         tracking_areas: vec![registration.tracking_area],
         slices: vec![SLICE],
         features: Features {
             ims_voice: config.ims_voice,
-            emergency_services: offer(config.emergency_services),
-            emergency_fallback: offer(config.emergency_fallback),
+            emergency_services: config.emergency_services(),
+            emergency_fallback: config.emergency_fallback(),
             interworking_without_n26: !config.n26,
         },
         session_status: private.session_status.map(|_| ue.sessions.status()),

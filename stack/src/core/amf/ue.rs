@@ -8,7 +8,9 @@ use mayday_codec::nas_5gs::Message;
 use mayday_codec::ngap::{self, Cause};
 
 use super::connection::{Abort, Request, Ue};
-use super::{handover, paging, pdu_session, registration, service_request, voice_flow};
+use super::{
+    handover, n2_handover, paging, pdu_session, registration, service_request, voice_flow,
+};
 use crate::core::gateway::Notice;
 
 /// How long an MME has to move the sessions (TS 23.502 §4.11.1.3.2 step 6).
@@ -42,6 +44,9 @@ async fn serve_connection(ue: &mut Ue, initial: &[u8]) -> Result<Infallible, Abo
             Request::Ue(request) => serve_request(ue, *request).await,
             Request::Session(id, Notice::VoiceStarts(filters, rates)) => {
                 voice_flow::start(ue, id, filters, rates).await
+            }
+            Request::Handover(ngap::Target::NgEnb { enb_id, .. }, container) => {
+                n2_handover::run(ue, enb_id, container).await
             }
             Request::Handover(target, container) => handover::run(ue, target, container).await,
             Request::Session(id, _) => voice_flow::end(ue, id).await,

@@ -46,3 +46,8 @@ pub fn geran_carrier(arfcn: Arfcn) -> CarrierFreqGeran {
         },
     }
 }
+
+/// UE_ID of TS 36.304 §7.1, for a UE of the 5GC.
+pub fn paging_index_5gc(identity: mayday_codec::identity::FiveGSTmsi) -> u16 {
+    (identity.to_bits() % 1024) as u16
+}

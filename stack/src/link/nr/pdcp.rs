@@ -9,7 +9,7 @@ use tokio::time::Instant;
 
 use super::{Direction, RadioBearer, SRB1, SRB2, sdap};
 pub use crate::link::lte::pdcp::{Dropped, Protection};
-use crate::security::{Cipher, Ciphering, Integrity, Kgnb, Signer};
+use crate::security::{Cipher, Ciphering, Integrity, Kenb, Kgnb, Signer};
 
 const SHORT_SN_BITS: u32 = 12;
 /// The D/C bit of a data bearer's header.
@@ -195,6 +195,15 @@ impl Pdcp {
             cipher: kgnb.user_cipher(ciphering),
         };
         self.keys = Some([signalling, user]);
+    }
+
+    /// Likewise on E-UTRA, where they are derived as in EPS on either core (TS 36.331 §5.3.4.3).
+    pub fn set_eutra_keys(&mut self, kenb: &Kenb, ciphering: Ciphering, integrity: Integrity) {
+        let keys = |signer, cipher| Keys { signer, cipher };
+        self.keys = Some([
+            keys(kenb.rrc_signer(integrity), kenb.rrc_cipher(ciphering)),
+            keys(kenb.user_signer(integrity), kenb.user_cipher(ciphering)),
+        ]);
     }
 
     fn keys_of(&self, bearer: RadioBearer) -> Option<&Keys> {

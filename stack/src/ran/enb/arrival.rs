@@ -7,6 +7,7 @@ use mayday_codec::lte_rrc::*;
 use mayday_codec::s1ap::{
     Cause, Handover, HandoverRequest, HandoverType, SourceToTarget, TargetToSource, UeIds,
 };
+use mayday_phy::lte::slot::Rnti;
 
 use super::connection::{Connection, End};
 use super::{Config, algorithms, bearers, handover, radio_config};
@@ -16,12 +17,12 @@ use crate::security::{Integrity, Kenb};
 
 const T304_MS: i32 = 1000;
 /// Longer than any source waits, so that it is the source that cancels.
-const ARRIVAL_TIME: Duration = Duration::from_secs(4);
+pub const ARRIVAL_TIME: Duration = Duration::from_secs(4);
 const PREAMBLES: u16 = 64;
 
 /// Gets ready for the UE, and waits until it is here.
 pub async fn run(ue: &mut Connection, request: HandoverRequest) -> Result<(), End> {
-    let (mme_ue_id, preamble) = (request.mme_ue_id, own_preamble(ue));
+    let (mme_ue_id, preamble) = (request.mme_ue_id, own_preamble(&ue.enb.config, ue.place));
     ue.enb.mac.send(Request::Expect(ue.rnti, preamble));
     let command = prepare(ue, &request, preamble).map_err(|cause| {
         (ue.enb).tell_mme(&Handover::Failure { mme_ue_id, cause }.into());
@@ -54,9 +55,9 @@ pub async fn run(ue: &mut Connection, request: HandoverRequest) -> Result<(), En
 }
 
 /// Each of the first places has one of the preambles that SIB2 keeps from other UEs.
-fn own_preamble(ue: &Connection) -> Option<u8> {
-    let index = system_information::SHARED_PREAMBLES + ue.place;
-    (index < PREAMBLES && !ue.enb.config.handover.shares_preambles).then_some(index as u8)
+pub fn own_preamble(cell: &Config, place: u16) -> Option<u8> {
+    let index = system_information::SHARED_PREAMBLES + place;
+    (index < PREAMBLES && !cell.handover.shares_preambles).then_some(index as u8)
 }
 
 /// Admits every bearer or none, and gives the message for the UE.
@@ -86,7 +87,7 @@ fn prepare(
 
     let algorithms = SecurityAlgorithmConfig::new(ciphering, integrity);
     let command = Reconfiguration {
-        mobility_control_info: Some(mobility(ue, preamble).into()),
+        mobility_control_info: Some(mobility(cell, ue.rnti, preamble).into()),
         radio_resource_config_dedicated: Some(config.into()),
         ..security(request.kind, algorithms, ue.chaining_count)
     };
@@ -135,8 +136,8 @@ fn security(
     }
 }
 
-fn mobility(ue: &Connection, preamble: Option<u8>) -> MobilityControlInfo {
-    let cell = &ue.enb.config;
+/// How a UE finds the cell, and gets into it.
+pub fn mobility(cell: &Config, rnti: Rnti, preamble: Option<u8>) -> MobilityControlInfo {
     let (mib, sib2) = (
         system_information::mib(cell),
         system_information::sib2(cell),
@@ -158,7 +159,7 @@ fn mobility(ue: &Connection, preamble: Option<u8>) -> MobilityControlInfo {
         }),
         additional_spectrum_emission: Some(sib2.freq_info.additional_spectrum_emission),
         t304: HandoverTime::of(T304_MS),
-        new_ue_identity: ue.rnti.0,
+        new_ue_identity: rnti.0,
         radio_resource_config_common: TargetConfigCommon::new(common, phich, AntennaPorts::of(1))
             .into(),
         rach_config_dedicated: preamble.map(|ra_preamble_index| RachConfigDedicated {

@@ -9,7 +9,6 @@ use super::connection::{Connection, End};
 use super::radio_config::{self, DataBearer};
 use crate::link::lte::Lcid;
 
-const LOGICAL_CHANNELS: std::ops::RangeInclusive<u8> = 3..=10;
 /// No identity is used twice, since it would repeat a key stream (TS 36.331 §5.3.1.2).
 const LAST_IDENTITY: u8 = 32;
 
@@ -53,7 +52,7 @@ pub fn admit(ue: &mut Connection, bearer: &BearerToSetUp) -> Option<DataBearer> 
         return None;
     }
     let is_free = |lcid: &u8| ue.bearers.values().all(|other| other.radio.lcid != *lcid);
-    let lcid = LOGICAL_CHANNELS.clone().find(is_free)?;
+    let lcid = radio_config::DATA_CHANNELS.clone().find(is_free)?;
     if ue.bearers.contains_key(&bearer.id) || ue.last_data_bearer == LAST_IDENTITY {
         return None;
     }

@@ -174,8 +174,8 @@ impl Dispatcher {
         enb.tap(Role::Ue.node(), rnti, Layer::LteRrcUlCcch, bytes);
         let place = self.free_place().filter(|_| self.has_mme);
         let refusal = match (UlCcch::decode(bytes), place) {
-            (Ok(UlCcch::Request(request)), Some(place)) => {
-                return self.connect(rnti, place, Origin::Request(request.contents));
+            (Ok(UlCcch::Request(rrc::CoreRequest::Epc(request))), Some(place)) => {
+                return self.connect(rnti, place, Origin::Request(request));
             }
             (Ok(UlCcch::ReestablishmentRequest(request)), _) => {
                 if self.hand_back(rnti, &request.contents) {
@@ -206,7 +206,8 @@ impl Dispatcher {
     }
 
     fn free_place(&self) -> Option<u16> {
-        (0..radio_config::PLACES).find(|place| self.ues.values().all(|ue| ue.place != *place))
+        let mut ours = (0..radio_config::PLACES).filter(|&it| !self.enb.config.is_for_5gc(it));
+        ours.find(|place| self.ues.values().all(|ue| ue.place != *place))
     }
 
     /// Gives a connection to the UE that proves it to be its own.

@@ -2,7 +2,7 @@
 
 mod access_control;
 mod algorithms;
-mod arrival;
+pub(super) mod arrival;
 mod bearers;
 mod connection;
 mod context_setup;
@@ -29,6 +29,7 @@ use mayday_phy::lte::slot::{Bandwidth, Cell, Pci, PhichResource};
 
 pub use self::ps_handover::PsHandover;
 pub use self::target::{GeranCell, Preference, TargetPolicy, UtranCell};
+use super::ng_enb;
 use crate::backhaul::Backhaul;
 use crate::link::lte::CellConfig;
 use crate::link::lte::mac::enb::Mac;
@@ -62,6 +63,8 @@ pub struct Config {
     pub mme: Node,
     /// Its network and tracking area.
     pub tai: Tai,
+    /// With this, the cell leads to the 5GC.
+    pub ng_enb: Option<ng_enb::Config>,
     /// Its carrier.
     pub earfcn: Earfcn,
     /// Its physical identity.
@@ -107,7 +110,12 @@ impl Config {
         }
     }
 
-    fn ecgi(&self) -> Ecgi {
+    /// Whether a place on the PUCCH is the ng-eNB's. Where both cores are served, each has every other.
+    pub(super) fn is_for_5gc(&self, place: u16) -> bool {
+        (self.ng_enb).is_some_and(|it| !it.shares_cell || place % 2 == 1)
+    }
+
+    pub(super) fn ecgi(&self) -> Ecgi {
         Self::ecgi_of(self.node, self.tai.plmn)
     }
 }
@@ -124,6 +132,12 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> Mac {
     if let Some(records) = config.access.paging_capacity {
         mac.limit_paging(records);
     }
-    tokio::task::spawn_local(dispatcher::Dispatcher::new(config, sap, backhaul).run());
+    let for_epc = match config.ng_enb {
+        Some(ng_enb) => ng_enb::spawn(ng_enb, &config, sap, backhaul),
+        None => Some(sap),
+    };
+    if let Some(sap) = for_epc {
+        tokio::task::spawn_local(dispatcher::Dispatcher::new(config, sap, backhaul).run());
+    }
     mac
 }

@@ -13,6 +13,9 @@ pub const PLACES: u16 = SR_RESOURCES * SR_PERIOD;
 /// `cqi-pmi-ConfigIndex` for a period of that many subframes and offset 0.
 const FIRST_CQI_INDEX: u16 = 37;
 
+/// The logical channels that data bearers can have.
+pub const DATA_CHANNELS: std::ops::RangeInclusive<u8> = 3..=10;
+
 /// A data radio bearer.
 #[derive(Debug, Clone, Copy)]
 pub struct DataBearer {
@@ -22,7 +25,7 @@ pub struct DataBearer {
     pub qci: u8,
 }
 
-fn signalling_bearer(srb_identity: u8) -> Option<Vec<Extensible<SrbToAddMod>>> {
+pub fn signalling_bearer(srb_identity: u8) -> Option<Vec<Extensible<SrbToAddMod>>> {
     let bearer = SrbToAddMod {
         srb_identity,
         rlc_config: Some(OrDefault::DefaultValue),
@@ -113,7 +116,6 @@ pub fn full(place: u16, data: &[DataBearer]) -> RadioResourceConfigDedicated {
     }
 }
 
-/// Speech is not worth repeating late, so it goes unacknowledged, and ahead of other data.
 fn data_bearer(bearer: &DataBearer) -> DrbToAddMod {
     let is_voice = bearer.qci == Qos::VOICE;
     let pdcp = PdcpConfig {
@@ -122,7 +124,17 @@ fn data_bearer(bearer: &DataBearer) -> DrbToAddMod {
         pdcp_sn_size: is_voice.then(|| PdcpSnSize::of(12)),
         header_compression: SetupRelease::Release,
     };
-    let rlc = match is_voice {
+    DrbToAddMod {
+        eps_bearer_identity: Some(bearer.eps_bearer),
+        pdcp_config: Some(pdcp.into()),
+        ..rlc_bearer(bearer.identity, bearer.lcid, bearer.qci)
+    }
+}
+
+/// A data bearer from RLC down, for a QCI or the 5QI of the same number. Speech is not worth
+/// repeating late, so it goes unacknowledged, and ahead of other data.
+pub fn rlc_bearer(identity: u8, lcid: u8, qci: u8) -> DrbToAddMod {
+    let rlc = match qci == Qos::VOICE {
         true => RlcConfig::UmBiDirectional(UmConfig {
             ul_sn_field_length: RlcSnLength::of(10),
             dl_sn_field_length: RlcSnLength::of(10),
@@ -137,7 +149,7 @@ fn data_bearer(bearer: &DataBearer) -> DrbToAddMod {
             t_status_prohibit: TStatusProhibit::of(20),
         }),
     };
-    let (priority, group) = match bearer.qci {
+    let (priority, group) = match qci {
         Qos::IMS_SIGNALLING => (4, 2),
         Qos::VOICE => (5, 1),
         _ => (11, 3),
@@ -151,11 +163,11 @@ fn data_bearer(bearer: &DataBearer) -> DrbToAddMod {
         }),
     };
     DrbToAddMod {
-        eps_bearer_identity: Some(bearer.eps_bearer),
-        drb_identity: DrbIdentity(bearer.identity),
-        pdcp_config: Some(pdcp.into()),
+        eps_bearer_identity: None,
+        drb_identity: DrbIdentity(identity),
+        pdcp_config: None,
         rlc_config: Some(rlc),
-        logical_channel_identity: Some(bearer.lcid),
+        logical_channel_identity: Some(lcid),
         logical_channel_config: Some(channel.into()),
     }
 }

@@ -68,7 +68,11 @@ pub fn sib1(config: &Config, sib_mapping_info: Vec<SibType>) -> Sib1 {
             }],
             tracking_area_code: config.tai.tac,
             cell_identity: config.ecgi().cell_id,
-            cell_barred: CellBarred::NotBarred,
+            // This bars the EPC alone (TS 36.304 §5.3.1).
+            cell_barred: match config.ng_enb {
+                Some(ng_enb) if !ng_enb.shares_cell => CellBarred::Barred,
+                _ => CellBarred::NotBarred,
+            },
             intra_freq_reselection: IntraFreqReselection::Allowed,
             csg_indication: false,
             csg_identity: None,
@@ -86,7 +90,10 @@ pub fn sib1(config: &Config, sib_mapping_info: Vec<SibType>) -> Sib1 {
         tdd_config: None,
         si_window_length: SiWindowLength::of(SI_WINDOW_MS.into()),
         system_info_value_tag: 0,
-        non_critical_extension: config.ims_emergency.then(Sib1V890::ims_emergency),
+        non_critical_extension: Sib1V890::new(
+            config.ims_emergency,
+            config.ng_enb.map(|it| it.tai.tac),
+        ),
     }
 }
 

@@ -33,6 +33,7 @@ pub fn config() -> Config {
         bandwidth: mayday_phy::lte::slot::Bandwidth::Prb25,
         geran: vec![gsm_cell(871, 1), gsm_cell(873, 1)],
         utran: None,
+        ng_enb: None,
         access: AccessControl::default(),
         fallback: FallbackPolicy::default(),
         handover: Default::default(),

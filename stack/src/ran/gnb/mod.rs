@@ -1,15 +1,9 @@
-//! A gNB with one cell: RRC towards the UEs, NG towards the core.
+//! A gNB with one cell: NR RRC beneath the procedures of NG-RAN.
 
 mod bearers;
-mod connection;
-mod context_setup;
-mod dispatcher;
-mod emergency_fallback;
-mod establishment;
+mod cell;
 mod handover;
 pub(crate) mod radio_config;
-mod release;
-mod sessions;
 pub(crate) mod system_information;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -17,12 +11,13 @@ pub(crate) mod tests;
 use std::time::Duration;
 
 use mayday_codec::identity::{Ncgi, NrTai};
-use mayday_codec::ngap::Location;
+use mayday_codec::ngap::{Cgi, Location, RanNodeId};
 use mayday_codec::nr_rrc::BcchDlSch;
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::nr::slot::Cell;
 
 pub use self::handover::EutranCell;
+use super::ng_ran;
 use crate::backhaul::Backhaul;
 use crate::link::nr::CellConfig;
 use crate::link::nr::mac::gnb::Mac;
@@ -60,13 +55,10 @@ pub struct Config {
 }
 
 impl Config {
-    fn location(&self) -> Location {
-        Location {
-            tai: self.tai,
-            ncgi: Ncgi {
-                plmn: self.tai.plmn,
-                cell_id: u64::from(self.node.number) << CELL_BITS | 1,
-            },
+    fn ncgi(&self) -> Ncgi {
+        Ncgi {
+            plmn: self.tai.plmn,
+            cell_id: u64::from(self.node.number) << CELL_BITS | 1,
         }
     }
 }
@@ -77,6 +69,26 @@ pub fn spawn(config: Config, backhaul: &Backhaul) -> Mac {
     let cell = CellConfig::new(&config.cell, &sib1).expect("the gNB can follow its own SIB1");
     let sib1 = BcchDlSch::Sib1(sib1.into()).encode();
     let (mac, sap) = Mac::new(config.node, cell.clone(), sib1, backhaul.trace().clone());
-    tokio::task::spawn_local(dispatcher::Dispatcher::new(config, cell, sap, backhaul).run());
+    let node = ng_ran::Config {
+        node: config.node,
+        id: RanNodeId::Gnb(config.node.number.into()),
+        amf: config.amf,
+        location: Location {
+            tai: config.tai,
+            cell: Cgi::Nr(config.ncgi()),
+        },
+        paging_cycle: system_information::PAGING_CYCLE,
+        eutra: config.eutra,
+        redirect_before_security: config.redirect_before_security,
+        ciphering: config.ciphering,
+        integrity: config.integrity,
+        inactivity: config.inactivity,
+    };
+    let cell = cell::NrCell {
+        config,
+        common: cell,
+        mac: sap.sender(),
+    };
+    ng_ran::spawn(node, cell, sap, backhaul);
     mac
 }

@@ -30,7 +30,7 @@ pub fn sib1(config: &Config) -> Sib1 {
         plmn_identity_list: vec![config.tai.plmn.into()],
         tracking_area_code: Some(config.tai.tac),
         ranac: None,
-        cell_identity: config.location().ncgi.cell_id,
+        cell_identity: config.ncgi().cell_id,
         cell_reserved_for_operator_use: Reservation::NotReserved,
     };
     let access = CellAccessRelatedInfo {

@@ -3,9 +3,9 @@ use mayday_codec::nr_rrc::*;
 use mayday_phy::carrier::NrArfcn;
 use mayday_phy::nr::slot::Pci;
 
-use super::bearers::Change;
 use super::*;
 use crate::link::nr::sdap::Flow;
+use crate::ran::ng_ran::bearers::Change;
 use crate::trace::Role;
 
 fn config(arfcn: u32, mhz: u8) -> Config {
@@ -38,15 +38,9 @@ pub fn bearers() -> Change {
     change
 }
 
-fn reconfiguration(change: Change) -> Vec<u8> {
-    let contents = Reconfiguration {
-        v1530: Some(ReconfigurationV1530 {
-            master_cell_group: Some((&change.cell_group).into()),
-            ..Default::default()
-        }),
-        radio_bearer_config: Some(change.bearers.into()),
-        ..Default::default()
-    };
+fn reconfiguration(change: Change, first: CellGroupConfig) -> Vec<u8> {
+    let group = CellGroup::from(&bearers::cell_group(&change, first));
+    let contents = cell::reconfiguration(change, group, Vec::new());
     DlDcch::Reconfiguration(Transaction::new(0, contents)).encode()
 }
 
@@ -64,10 +58,10 @@ fn wireshark_reads_what_the_cell_configures() {
     let sib1 = |config| BcchDlSch::Sib1(system_information::sib1(config).into()).encode();
     let cell = CellConfig::new(&paired.cell, &system_information::sib1(&paired)).unwrap();
     let place = radio_config::places(&cell).nth(13).unwrap();
-    let mut first = Change {
-        cell_group: radio_config::cell_group(&paired.cell, place),
-        ..Change::default()
-    };
+    let (mut first, group) = (
+        Change::default(),
+        radio_config::cell_group(&paired.cell, place),
+    );
     first.release_data(4);
     let capability = CapabilityInformation {
         rat_container_list: Some(RatContainerList {
@@ -79,8 +73,11 @@ fn wireshark_reads_what_the_cell_configures() {
     let Some(trees) = mayday_testkit::tshark::dissect(&[
         ("nr-rrc.bcch.dl.sch", sib1(&paired)),
         ("nr-rrc.bcch.dl.sch", sib1(&unpaired)),
-        ("nr-rrc.dl.dcch", reconfiguration(first)),
-        ("nr-rrc.dl.dcch", reconfiguration(bearers())),
+        ("nr-rrc.dl.dcch", reconfiguration(first, group)),
+        (
+            "nr-rrc.dl.dcch",
+            reconfiguration(bearers(), Default::default()),
+        ),
         ("nr-rrc.dl.dcch", enquiry.encode()),
         (
             "nr-rrc.ul.dcch",

@@ -53,6 +53,13 @@ pub enum Location {
         /// Its identity: 28 bits.
         cell_id: u32,
     },
+    /// The same, in the 5GC.
+    Eutra5gc {
+        /// Its tracking area.
+        tai: NrTai,
+        /// Its identity: 28 bits.
+        cell_id: u64,
+    },
     /// An NR cell.
     Nr {
         /// Its tracking area.

@@ -1,10 +1,12 @@
-//! What NR RRC offers the NAS (TS 38.331 §4.3.1).
+//! What RRC offers the NAS in N1 mode: NR RRC (TS 38.331 §4.3.1), and LTE RRC in a cell of the 5GC.
 
 use mayday_codec::identity::{FiveGSTmsi, Guami, NrTai};
 use mayday_codec::key::Key;
+use mayday_codec::nr_rrc::CnType;
 use mayday_phy::carrier::Earfcn;
 
 pub use super::eutra::EstablishmentCause;
+use crate::security::KeyChain;
 
 /// The NAS's end.
 pub type Nr = crate::sap::Sap<Request, Indication>;
@@ -13,7 +15,12 @@ pub type Nr = crate::sap::Sap<Request, Indication>;
 pub enum Request {
     /// Searches the UE's carriers, round and round until it camps.
     SelectCell,
-    /// Drops any connection without signalling, and switches the NR receiver off.
+    /// On E-UTRA: the same, with this carrier first.
+    FollowRedirect(Earfcn),
+    /// On E-UTRA: follows the command that NR has brought, with a key of this chain. Answered by
+    /// `BearersEstablished`, or by `Released` and a search. `Camped` follows either.
+    FollowHandover(Vec<u8>, Box<KeyChain>),
+    /// Drops any connection without signalling, and switches the receiver off.
     Deactivate,
     /// Sets whose paging to listen for.
     Identify(Option<FiveGSTmsi>),
@@ -52,7 +59,7 @@ pub enum Indication {
     Camped {
         /// Its tracking area.
         tai: NrTai,
-        /// Its identity: 36 bits.
+        /// Its identity: 36 bits on NR, 28 on E-UTRA.
         cell_id: u64,
         /// Whether it is in a TDD band.
         is_tdd: bool,
@@ -89,6 +96,20 @@ pub enum Release {
     HandoverToEutra(Handover),
     /// Set-up or the radio link failed, or the NAS gave it up.
     Failure,
+}
+
+impl Release {
+    /// With a redirect, unless that is to a channel that the UE does not know.
+    pub(crate) fn redirect(earfcn: u32, cn_type: Option<CnType>) -> Self {
+        let core = cn_type.map(|core| match core {
+            CnType::Epc => CoreType::Epc,
+            CnType::FiveGc => CoreType::FiveGc,
+        });
+        Earfcn::new(earfcn).map_or(Self::Normal, |carrier| Self::RedirectToEutra {
+            carrier,
+            core,
+        })
+    }
 }
 
 /// What a Mobility From NR Command holds.

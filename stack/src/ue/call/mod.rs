@@ -2,7 +2,7 @@
 //! (TS 23.167 annex H, TS 24.301 §5.3.7).
 
 pub mod ecall;
-pub mod on_nr;
+pub mod in_5gs;
 
 mod cell_change;
 mod circuit;

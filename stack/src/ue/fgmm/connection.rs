@@ -8,7 +8,6 @@ use mayday_codec::qos::Qos;
 use tokio::time::{Instant, timeout};
 
 use super::{Failure, Fgmm};
-use crate::ue::access::ims::Location;
 use crate::ue::access::nr::{EstablishmentCause, Indication, Release, Request};
 use crate::ue::emm::{Link, Timer};
 use crate::ue::handset::SwitchedOff;
@@ -28,12 +27,12 @@ impl Fgmm {
     pub(super) fn request(&mut self, cause: EstablishmentCause, message: &Message) {
         let nas = self.security.protect_request(message);
         if self.link != Link::Idle {
-            return self.mode.nr.send(Request::SendNas(nas));
+            return self.rrc().send(Request::SendNas(nas));
         }
         self.give_kgnb();
         let is_registered_here = (self.registration.as_ref().zip(self.cell))
             .is_some_and(|(it, tai)| it.tracking_areas.contains(&tai));
-        self.mode.nr.send(Request::Connect {
+        self.rrc().send(Request::Connect {
             cause,
             s_tmsi: self
                 .guti
@@ -54,12 +53,13 @@ impl Fgmm {
 
     pub(super) fn send_encoded(&mut self, plain: &[u8]) {
         let nas = self.security.protect(plain);
-        self.mode.nr.send(Request::SendNas(nas));
+        self.rrc().send(Request::SendNas(nas));
     }
 
-    pub(super) fn give_kgnb(&self) {
+    pub(super) fn give_kgnb(&mut self) {
         if let Some(context) = &self.security.current {
-            self.mode.nr.send(Request::SecurityKey(context.kgnb().0));
+            self.key_chain = Some(context.key_chain());
+            self.rrc().send(Request::SecurityKey(context.kgnb().0));
         }
     }
 
@@ -90,7 +90,7 @@ impl Fgmm {
 
     pub(super) async fn release_locally(&mut self) -> Result<(), SwitchedOff> {
         if self.link != Link::Idle {
-            self.mode.nr.send(Request::ReleaseLocally);
+            self.rrc().send(Request::ReleaseLocally);
         }
         self.await_idle().await
     }
@@ -111,7 +111,7 @@ impl Fgmm {
     pub async fn next(&mut self) -> Result<Option<Event>, SwitchedOff> {
         tokio::select! {
             biased;
-            indication = self.mode.nr.recv() => Ok(self.take(indication)),
+            indication = self.mode.access[self.rat].1.recv() => Ok(self.take(indication)),
             outcome = self.user.next() => outcome.map(|()| None),
         }
     }
@@ -124,11 +124,7 @@ impl Fgmm {
                 is_tdd,
             } => {
                 self.cell = Some(tai);
-                self.user.host.locate(Location::Nr {
-                    tai,
-                    cell_id,
-                    is_tdd,
-                });
+                self.user.host.locate(self.location(tai, cell_id, is_tdd));
             }
             Indication::CellLost => (self.cell, self.searching_since) = (None, Instant::now()),
             Indication::Paged => self.is_paged = self.link == Link::Idle,

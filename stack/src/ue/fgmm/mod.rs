@@ -4,6 +4,7 @@ pub mod pdu_session;
 pub mod registration;
 pub mod service_request;
 
+mod cell_change;
 mod connection;
 mod security;
 
@@ -13,6 +14,7 @@ use mayday_codec::identity::{FiveGGuti, Guami, NrTai, Plmn};
 use mayday_codec::nas_5gs::{EmergencyNumber, Features, MmCause, RegistrationType, SmCause};
 use tokio::time::Instant;
 
+pub use self::cell_change::Rat;
 use self::security::Security;
 use super::Config;
 use super::access::nr::{Nr, Request};
@@ -22,7 +24,7 @@ use super::handset::SwitchedOff;
 use super::host::Purpose;
 use super::user::User;
 use crate::runtime::Rng;
-use crate::security::suci;
+use crate::security::{KeyChain, suci};
 use crate::trace::Trace;
 
 /// Of an AMF that no lab has.
@@ -38,8 +40,8 @@ const FOREIGN_GUTI: FiveGGuti = FiveGGuti {
 
 /// What a UE needs for N1 mode.
 pub struct N1Mode {
-    /// Its NR access stratum.
-    pub nr: Nr,
+    /// Its access strata that can reach the 5GC, as it prefers them: at least one.
+    pub access: Vec<(Rat, Nr)>,
     /// How its USIM has it conceal its IMSI.
     pub scheme: suci::Scheme,
     /// For the ephemeral keys of that.
@@ -83,8 +85,14 @@ pub struct Fgmm {
     pub is_barred: bool,
     pub registration: Option<Registration>,
     pub sessions: Sessions,
-    /// From dialling an emergency call on NR until it is over.
+    /// From dialling an emergency call in 5GS until it is over.
     pub is_in_emergency: bool,
+    /// Whether a fallback has moved it within the 5GC, so that it goes back once it is idle.
+    pub is_due_back: bool,
+    /// The place in `mode.access` of the one that is in use.
+    rat: usize,
+    /// For a handover of the present connection, or of the one that has just ended.
+    key_chain: Option<KeyChain>,
     /// It outlives a registration.
     guti: Option<FiveGGuti>,
     security: Security,
@@ -120,6 +128,9 @@ impl Fgmm {
             registration: None,
             sessions: Sessions::default(),
             is_in_emergency: false,
+            is_due_back: false,
+            rat: 0,
+            key_chain: None,
             guti: config.habits.foreign_guti.then_some(FOREIGN_GUTI),
             security: Security::default(),
             idle_since: Instant::now(),
@@ -133,16 +144,7 @@ impl Fgmm {
         self.trace.remark(self.config.node, text);
     }
 
-    /// Switches NR on.
-    pub fn select_cell(&mut self) {
-        // Whatever is waiting is about the cell that was left.
-        while self.mode.nr.try_recv().is_some() {}
-        self.set_guti(self.guti);
-        self.searching_since = Instant::now();
-        self.mode.nr.send(Request::SelectCell);
-    }
-
-    /// Switches NR off. If the UE was registered, gives what follows it to S1 mode (§4.8.2.3).
+    /// Switches N1 mode off. If the UE was registered, gives what follows it to S1 mode (§4.8.2.3).
     pub fn leave(&mut self) -> Option<from_5gs::Arrival> {
         self.deactivate();
         let registration = self.registration.take()?;
@@ -222,7 +224,7 @@ impl Fgmm {
         }
         for packet in self.user.host.take_packets() {
             if let Some((session, qfi)) = self.sessions.route(&packet) {
-                self.mode.nr.send(Request::SendPacket {
+                self.rrc().send(Request::SendPacket {
                     session,
                     qfi,
                     packet,
@@ -237,7 +239,7 @@ impl Fgmm {
     }
 
     fn deactivate(&mut self) {
-        self.mode.nr.send(Request::Deactivate);
+        self.rrc().send(Request::Deactivate);
         (self.cell, self.is_paged) = (None, false);
         self.enter_idle();
     }
@@ -255,8 +257,7 @@ impl Fgmm {
 
     fn set_guti(&mut self, guti: Option<FiveGGuti>) {
         self.guti = guti;
-        self.mode
-            .nr
+        self.rrc()
             .send(Request::Identify(guti.map(FiveGGuti::s_tmsi)));
     }
 }

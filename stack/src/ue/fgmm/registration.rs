@@ -22,10 +22,11 @@ pub async fn run(fgmm: &mut Fgmm, registration_type: RegistrationType) -> Result
     if let Some(registration) = &mut fgmm.registration {
         registration.open_update = Some(registration_type);
     }
-    fgmm.request(
-        EstablishmentCause::MoSignalling,
-        &Message::RegistrationRequest(request),
-    );
+    let cause = match fgmm.is_in_emergency {
+        true => EstablishmentCause::Emergency,
+        false => EstablishmentCause::MoSignalling,
+    };
+    fgmm.request(cause, &Message::RegistrationRequest(request));
     let accept = fgmm.await_outcome(T3510, |event| match event {
         Event::Mobility(message) => match &**message {
             Message::RegistrationAccept(accept) => Some(accept.clone()),
@@ -73,7 +74,7 @@ fn request(fgmm: &mut Fgmm, registration_type: RegistrationType) -> Registration
         .is_none_or(|it| !it.wanted.is_empty());
     RegistrationRequest {
         registration_type,
-        follow_on: wants_sessions || fgmm.uplink_data().is_some(),
+        follow_on: wants_sessions || fgmm.is_in_emergency || fgmm.uplink_data().is_some(),
         ksi: fgmm.security.ksi(),
         identity: fgmm.identity(fgmm.guti.map_or(IdentityType::Suci, |_| IdentityType::Guti)),
         security_capability: tells_all.then(|| security::CAPABILITY.into()),

@@ -203,6 +203,6 @@ impl Fgmm {
         self.security.agreed = None;
         (self.security.current, self.security.is_secure) = (Some(context), true);
         self.give_kgnb();
-        self.mode.nr.send(Request::SendNas(nas));
+        self.rrc().send(Request::SendNas(nas));
     }
 }

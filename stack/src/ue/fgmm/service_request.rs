@@ -42,6 +42,8 @@ pub async fn run(fgmm: &mut Fgmm) -> Result<(), Failure> {
 pub enum Way {
     /// It searches, on this carrier first.
     Search(Option<Earfcn>),
+    /// The same, for a cell of the 5GC.
+    SearchFor5gc(Earfcn),
     Handover(Handover),
 }
 
@@ -58,6 +60,9 @@ pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Way, Failure> {
             carrier,
             core: None | Some(CoreType::Epc),
         }) => Some(Way::Search(Some(*carrier))),
+        Event::Released(Release::RedirectToEutra { carrier, .. }) => {
+            Some(Way::SearchFor5gc(*carrier))
+        }
         Event::Released(Release::HandoverToEutra(it)) => Some(Way::Handover(it.clone())),
         _ => None,
     });

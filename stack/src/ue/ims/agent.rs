@@ -159,6 +159,11 @@ fn access_network_info(location: Location) -> String {
             tai.plmn,
             format!("{:04X}{cell_id:07X}", tai.tac),
         ),
+        Location::Eutra5gc { tai, cell_id } => (
+            "E-UTRAN-FDD",
+            tai.plmn,
+            format!("{:06X}{cell_id:07X}", tai.tac),
+        ),
         Location::Nr {
             tai,
             cell_id,

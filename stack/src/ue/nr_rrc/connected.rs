@@ -5,30 +5,26 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use mayday_codec::nr_rrc::{self as rrc, *};
-use mayday_phy::carrier::Earfcn;
 
 use super::{Event, Interruption, Rrc};
 use crate::link::nr::mac::ue as mac;
-use crate::link::nr::pdcp::{Pdcp, Protection};
-use crate::link::nr::sdap::{Flow, Sdap};
-use crate::link::nr::{Direction, SRB1};
-use crate::ue::access::nr::{CoreType, Handover, Indication, Release, Request};
+use crate::link::nr::sdap::Flow;
+use crate::ue::access::nr::{Handover, Indication, Release, Request};
+use crate::ue::n1_bearers::{Bearers, Delivery, Pdu};
 
 /// Time for the lower layers to acknowledge a release (§5.3.8.3).
 const RELEASE_DELAY: Duration = Duration::from_millis(60);
 
 pub struct Connection<'a> {
     rrc: &'a mut Rrc,
-    pdcp: Pdcp,
-    sdap: Sdap,
+    bearers: Bearers,
 }
 
 impl<'a> Connection<'a> {
     pub fn new(rrc: &'a mut Rrc) -> Self {
         Self {
             rrc,
-            pdcp: Pdcp::new(Direction::Uplink),
-            sdap: Sdap::new(Direction::Uplink),
+            bearers: Bearers::new(),
         }
     }
 
@@ -43,7 +39,7 @@ impl<'a> Connection<'a> {
             let event = tokio::select! {
                 biased;
                 event = self.rrc.next() => event?,
-                () = self.pdcp.reordering_expiry() => continue,
+                () = self.bearers.pdcp.reordering_expiry() => continue,
             };
             match event {
                 Event::Nas(Request::SendNas(nas)) => {
@@ -56,15 +52,16 @@ impl<'a> Connection<'a> {
                     qfi,
                     packet,
                 }) => {
-                    if let Some((bearer, sdu)) = self.sdap.pack(Flow { session, qfi }, &packet) {
-                        self.send_sdu(bearer, &sdu);
-                    }
+                    let pdu = self.bearers.packet(Flow { session, qfi }, &packet);
+                    self.transmit(pdu);
                 }
                 Event::Nas(Request::ReleaseLocally) => return Ok(Release::Failure),
                 Event::Mac(mac::Indication::LinkFailure) => {
                     return Ok(self.fail("the radio link has failed"));
                 }
-                Event::Mac(mac::Indication::Received(bearer, pdu)) => self.pdcp.accept(bearer, pdu),
+                Event::Mac(mac::Indication::Received(bearer, pdu)) => {
+                    self.bearers.pdcp.accept(bearer, pdu)
+                }
                 _ => {}
             }
         }
@@ -81,11 +78,13 @@ impl<'a> Connection<'a> {
             self.rrc.mac.send(mac::Request::Configure(config.into()));
         }
         if let Some(bearers) = bearers {
-            if bearers.drb_to_add_mod_list.is_some() && !self.is_secured() {
-                return Err(self.fail("bearers were set up before security"));
+            let added = self
+                .bearers
+                .configure(bearers)
+                .map_err(|why| self.fail(why))?;
+            if !added.is_empty() {
+                self.tell_nas(Indication::BearersEstablished(added));
             }
-            self.pdcp.configure(bearers);
-            self.sdap.configure(bearers);
         }
         Ok(())
     }
@@ -95,21 +94,15 @@ impl<'a> Connection<'a> {
     }
 
     pub fn send(&mut self, message: UlDcch) {
-        let bearer = match message {
-            UlDcch::InformationTransfer(_) => self.pdcp.nas_bearer(),
-            _ => SRB1,
-        };
-        self.send_sdu(bearer, &message.encode());
+        let carries_nas = matches!(message, UlDcch::InformationTransfer(_));
+        let pdu = self.bearers.message(&message.encode(), carries_nas);
+        self.transmit(pdu);
     }
 
-    fn send_sdu(&mut self, bearer: RadioBearer, sdu: &[u8]) {
-        if let Some(pdu) = self.pdcp.protect(bearer, sdu) {
+    fn transmit(&self, pdu: Option<Pdu>) {
+        if let Some((bearer, pdu)) = pdu {
             self.rrc.mac.send(mac::Request::Send(bearer, pdu));
         }
-    }
-
-    fn is_secured(&self) -> bool {
-        self.pdcp.receiving == Protection::Full
     }
 
     fn fail(&self, why: impl ToString) -> Release {
@@ -119,14 +112,10 @@ impl<'a> Connection<'a> {
 
     /// Acts on the SDUs that are in order, until one ends the connection.
     fn take_deliveries(&mut self) -> Result<(), Release> {
-        while let Some(delivery) = self.pdcp.deliver() {
-            match delivery.map_err(|why| self.fail(why))? {
-                (RadioBearer::Drb(drb), sdu) => {
-                    if let Some((_, packet)) = self.sdap.unpack(drb, &sdu) {
-                        self.tell_nas(Indication::Packet(packet.to_vec()));
-                    }
-                }
-                (RadioBearer::Srb(_), sdu) => self.take_message(&sdu)?,
+        while let Some(delivery) = self.bearers.deliver().map_err(|why| self.fail(why))? {
+            match delivery {
+                Delivery::Packet(packet) => self.tell_nas(Indication::Packet(packet)),
+                Delivery::Rrc(bytes) => self.take_message(&bytes)?,
             }
         }
         Ok(())
@@ -144,7 +133,7 @@ impl<'a> Connection<'a> {
             Ok(DlDcch::Reconfiguration(message)) => self.reconfigure(&message)?,
             Ok(DlDcch::Release(release)) => return Err(self.outcome(&release.contents)),
             // Only with AS security (§5.4.3.2).
-            Ok(DlDcch::MobilityFromNrCommand(command)) if self.is_secured() => {
+            Ok(DlDcch::MobilityFromNrCommand(command)) if self.bearers.is_secured() => {
                 return Err(self.handover(&command.contents));
             }
             Ok(_) => {}
@@ -160,12 +149,10 @@ impl<'a> Connection<'a> {
         if let Some((kgnb, (ciphering, integrity))) =
             self.rrc.kgnb.take().zip(command.contents.algorithms())
         {
-            self.pdcp.set_keys(&kgnb, ciphering, integrity);
-            if self.pdcp.verify_last() {
-                self.pdcp.sending = Protection::Integrity;
-                self.send(UlDcch::SecurityModeComplete(answer));
-                (self.pdcp.sending, self.pdcp.receiving) = (Protection::Full, Protection::Full);
-                return;
+            self.bearers.pdcp.set_keys(&kgnb, ciphering, integrity);
+            let complete = UlDcch::SecurityModeComplete(answer.clone()).encode();
+            if let pdu @ Some(_) = self.bearers.start_security(&complete) {
+                return self.transmit(pdu);
             }
         }
         self.send(UlDcch::SecurityModeFailure(answer));
@@ -209,17 +196,12 @@ impl<'a> Connection<'a> {
             &message.contents.radio_bearer_config,
             message.contents.v1530.as_ref(),
         );
-        let before = self.sessions();
         self.configure(
             bearers.as_deref(),
             later.and_then(|it| it.master_cell_group.as_ref()),
         )?;
         let complete = Transaction::new(message.transaction, Empty::default());
         self.send(UlDcch::ReconfigurationComplete(complete));
-        let added: Vec<u8> = self.sessions().difference(&before).copied().collect();
-        if !added.is_empty() {
-            self.tell_nas(Indication::BearersEstablished(added));
-        }
         for nas in later
             .iter()
             .flat_map(|it| it.dedicated_nas_message_list.iter().flatten())
@@ -227,10 +209,6 @@ impl<'a> Connection<'a> {
             self.tell_nas(Indication::Nas(nas.0.to_vec()));
         }
         Ok(())
-    }
-
-    fn sessions(&self) -> BTreeSet<u8> {
-        self.sdap.flows().map(|(flow, _)| flow.session).collect()
     }
 
     fn handover(&self, command: &MobilityFromNr) -> Release {
@@ -249,19 +227,11 @@ impl<'a> Connection<'a> {
         let Some(RedirectedCarrier::Eutra(target)) = &release.redirected_carrier_info else {
             return Release::Normal;
         };
-        if !self.is_secured() {
+        if !self.bearers.is_secured() {
             self.rrc
                 .remark("ignored a redirect that came before AS security");
             return Release::Normal;
         }
-        let core = target.cn_type.map(|core| match core {
-            CnType::Epc => CoreType::Epc,
-            CnType::FiveGc => CoreType::FiveGc,
-        });
-        let carrier = Earfcn::new(target.eutra_frequency);
-        carrier.map_or(Release::Normal, |carrier| Release::RedirectToEutra {
-            carrier,
-            core,
-        })
+        Release::redirect(target.eutra_frequency, target.cn_type)
     }
 }

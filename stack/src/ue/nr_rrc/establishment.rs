@@ -88,12 +88,9 @@ fn setup_complete(cell: &ServingCell, attempt: Attempt) -> SetupComplete {
     let part_2 = |s_tmsi: FiveGSTmsi| Below((s_tmsi.to_bits() / IDENTITIES) as u16);
     SetupComplete {
         selected_plmn_identity: cell.plmn_index,
-        registered_amf: attempt.registered_amf.map(|amf| RegisteredAmf {
-            plmn_identity: (amf.plmn != cell.plmn).then(|| amf.plmn.into()),
-            amf_identifier: u32::from(amf.amf_region) << 16
-                | u32::from(amf.amf_set) << 6
-                | u32::from(amf.amf_pointer),
-        }),
+        registered_amf: attempt
+            .registered_amf
+            .map(|amf| RegisteredAmf::new(amf, cell.plmn)),
         guami_type: None,
         s_nssai_list: None,
         dedicated_nas_message: attempt.nas.into(),

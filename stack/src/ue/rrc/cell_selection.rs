@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use mayday_codec::identity::Tai;
+use mayday_codec::identity::{NrTai, Plmn, Tai};
 use mayday_codec::lte_rrc::{BcchDlSch, CellBarred, ExtendedSib2, Sib, Sib1};
 use mayday_phy::carrier::Earfcn;
 use mayday_phy::lte::slot::{Cell, Pci};
@@ -12,7 +12,7 @@ use super::barring::{self, Barring};
 use super::{Interruption, Rrc};
 use crate::link::lte::CellConfig;
 use crate::link::lte::mac::ue::{Indication, Request};
-use crate::ue::access::eutra;
+use crate::ue::access::{eutra, nr};
 
 /// How long one carrier is searched.
 const SEARCH_TIME: Duration = Duration::from_secs(1);
@@ -21,7 +21,10 @@ const READING_TIME: Duration = Duration::from_secs(6);
 
 /// The cell that the UE camps on.
 pub struct ServingCell {
+    /// Its network, and its tracking area in EPS.
     pub tai: Tai,
+    /// That in 5GS, if the UE has selected the cell for N1 mode.
+    tac_5gc: Option<u32>,
     pub cell_id: u32,
     pub pci: Pci,
     pub earfcn: Earfcn,
@@ -64,6 +67,7 @@ impl ServingCell {
                 plmn: rrc.config.home,
                 tac: 0,
             },
+            tac_5gc: None,
             cell_id: 0,
             pci: cell.pci,
             earfcn,
@@ -95,12 +99,23 @@ impl ServingCell {
 
     /// Tells the NAS of it, once.
     pub fn announce(&mut self, rrc: &Rrc) {
-        if !std::mem::replace(&mut self.is_announced, true) {
-            rrc.nas.send(eutra::Indication::Camped {
+        if std::mem::replace(&mut self.is_announced, true) {
+            return;
+        }
+        match self.tac_5gc {
+            Some(tac) => rrc.n1.nas.send(nr::Indication::Camped {
+                tai: NrTai {
+                    plmn: self.tai.plmn,
+                    tac,
+                },
+                cell_id: self.cell_id.into(),
+                is_tdd: false,
+            }),
+            None => rrc.nas.send(eutra::Indication::Camped {
                 tai: self.tai,
                 cell_id: self.cell_id,
                 ims_emergency: self.ims_emergency,
-            });
+            }),
         }
     }
 }
@@ -157,6 +172,29 @@ async fn read_information(rrc: &mut Rrc) -> Result<(Sib1, ExtendedSib2), Interru
     }
 }
 
+/// A network, with its 5GS TAC and its name for the cell.
+type Network = (Plmn, Option<u32>, u32);
+
+/// The networks of one core that the cell is open for (TS 36.304 §5.3.1).
+fn networks(sib1: &Sib1, of_5gc: bool) -> Result<Vec<Network>, &'static str> {
+    let access = &sib1.cell_access_related_info;
+    if of_5gc {
+        // RRC can name only so many.
+        let areas = sib1.areas_5gc().into_iter().take(6);
+        let networks = Vec::from_iter(areas.map(|(tai, cell)| (tai.plmn, Some(tai.tac), cell)));
+        return Some(networks)
+            .filter(|it| !it.is_empty())
+            .ok_or("it does not lead to the 5GC");
+    }
+    if access.cell_barred == CellBarred::Barred {
+        return Err("it is barred");
+    }
+    let plmns = sib1.plmns().into_iter();
+    Ok(plmns
+        .map(|plmn| (plmn, None, access.cell_identity))
+        .collect())
+}
+
 fn camp(
     rrc: &Rrc,
     earfcn: Earfcn,
@@ -164,31 +202,24 @@ fn camp(
     sib1: &Sib1,
     sib2: &ExtendedSib2,
 ) -> Result<ServingCell, String> {
-    let access = &sib1.cell_access_related_info;
-    if access.cell_barred == CellBarred::Barred {
-        return Err("it is barred".to_owned());
-    }
+    let networks = networks(sib1, rrc.n1.is_active)?;
     let config = CellConfig::from(&**sib2);
     (config.uplink.validate(cell.bandwidth)).map_err(|why| why.to_string())?;
-    let plmns = sib1.plmns();
-    let index = plmns.iter().position(|&plmn| plmn == rrc.config.home);
+    let index = networks.iter().position(|it| it.0 == rrc.config.home);
     let index = index.unwrap_or(0);
-    let tai = Tai {
-        plmn: *plmns.get(index).ok_or("it names no network")?,
-        tac: access.tracking_area_code,
-    };
-    rrc.remark(format!(
-        "read the SIBs and camped on {}, TAC {}",
-        tai.plmn, tai.tac
-    ));
+    let &(plmn, tac_5gc, cell_id) = networks.get(index).ok_or("it names no network")?;
+    let tac = sib1.cell_access_related_info.tracking_area_code;
+    let tai = Tai { plmn, tac };
+    let area = tac_5gc.map_or(format!("TAC {tac}"), |tac| format!("5GS TAC {tac}"));
+    rrc.remark(format!("read the SIBs and camped on {plmn}, {area}"));
     rrc.mac.send(Request::Camp(config));
-    let cell_id = access.cell_identity;
     let (timers, milliseconds) = (&sib2.ue_timers_and_constants, |ms| {
         Duration::from_millis(ms as u64)
     });
     let class = barring::valid_class(rrc.config.special_class, rrc.config.home, tai.plmn);
     Ok(ServingCell {
         tai,
+        tac_5gc,
         cell_id,
         pci: cell.pci,
         earfcn,

@@ -15,7 +15,7 @@ use crate::security::{Integrity, KeyChain};
 use crate::ue::access::eutra::{Indication, Release, Request};
 
 /// Time for the lower layers to acknowledge a release (§5.3.8.3).
-const RELEASE_DELAY: Duration = Duration::from_millis(60);
+pub const RELEASE_DELAY: Duration = Duration::from_millis(60);
 
 /// Why a connection is not served any further.
 pub enum Pause {

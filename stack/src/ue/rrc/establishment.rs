@@ -12,6 +12,8 @@ use crate::link::lte::Lcid;
 use crate::link::lte::mac::ue as mac;
 use crate::ue::access::eutra::{self, Indication, Release, Request};
 
+type Setup = Transaction<4, Box<ConnectionSetup>>;
+
 /// What the NAS asked for.
 pub struct Attempt {
     pub cause: eutra::EstablishmentCause,
@@ -31,9 +33,7 @@ pub async fn run(
         return Ok(refusal);
     }
     send_request(rrc, cell, &attempt);
-    let answer = timeout(cell.t300, await_setup(rrc)).await;
-    let Some(setup) = answer.unwrap_or(Ok(None))? else {
-        rrc.remark("the RRC connection could not be set up");
+    let Some(setup) = await_setup(rrc, cell).await? else {
         return Ok(Release::Failure);
     };
     let mut connection = Connection::new(rrc);
@@ -103,13 +103,22 @@ fn send_request(rrc: &mut Rrc, cell: &ServingCell, attempt: &Attempt) {
         spare: false,
     };
     (rrc.mac).send(mac::Request::Connect(
-        UlCcch::Request(request.into()).encode(),
+        UlCcch::Request(CoreRequest::Epc(request)).encode(),
     ));
 }
 
-async fn await_setup(
-    rrc: &mut Rrc,
-) -> Result<Option<Transaction<4, Box<ConnectionSetup>>>, Interruption> {
+/// None after a reject, or when T300 expires.
+pub async fn await_setup(rrc: &mut Rrc, cell: &ServingCell) -> Result<Option<Setup>, Interruption> {
+    let setup = timeout(cell.t300, await_answer(rrc))
+        .await
+        .unwrap_or(Ok(None))?;
+    if setup.is_none() {
+        rrc.remark("the RRC connection could not be set up");
+    }
+    Ok(setup)
+}
+
+async fn await_answer(rrc: &mut Rrc) -> Result<Option<Setup>, Interruption> {
     loop {
         match rrc.next().await? {
             Event::Mac(mac::Indication::Received(Lcid::CCCH, bytes)) => {
@@ -119,7 +128,8 @@ async fn await_setup(
                     _ => {}
                 }
             }
-            Event::Nas(Request::ReleaseLocally) => return Ok(None),
+            Event::Nas(Request::ReleaseLocally)
+            | Event::N1(crate::ue::access::nr::Request::ReleaseLocally) => return Ok(None),
             _ => {}
         }
     }

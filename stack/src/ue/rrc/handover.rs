@@ -21,12 +21,54 @@ use crate::ue::access::eutra::{Indication, Release};
 /// A reconfiguration with `mobilityControlInfo`.
 pub type Command = Transaction<4, Box<Reconfiguration>>;
 
-/// What a command comes to.
-struct Plan<'a> {
-    mobility: &'a MobilityControlInfo,
-    earfcn: Earfcn,
+/// Where a command sends the UE, on either core.
+pub struct Target<'a> {
+    pub mobility: &'a MobilityControlInfo,
+    pub earfcn: Earfcn,
+    pub dedicated: &'a RadioResourceConfigDedicated,
     common: CellConfig,
-    dedicated: &'a RadioResourceConfigDedicated,
+}
+
+impl<'a> Target<'a> {
+    /// None unless the command is a full configuration that leaves nothing out.
+    pub fn of(command: &'a Reconfiguration, source: Option<Earfcn>) -> Option<Self> {
+        let mobility = command.mobility_control_info.as_deref()?;
+        let dedicated = command.radio_resource_config_dedicated.as_deref();
+        Some(Self {
+            mobility,
+            earfcn: match &mobility.carrier_freq {
+                Some(carrier) => Earfcn::new(carrier.dl_carrier_freq.into())?,
+                None => source?,
+            },
+            dedicated: dedicated.filter(|_| command.is_full_config())?,
+            common: CellConfig::of_target(&mobility.radio_resource_config_common)?,
+        })
+    }
+
+    /// Goes there with the PDU that confirms the command. None if T304 expires.
+    pub async fn reach(
+        &self,
+        rrc: &mut Rrc,
+        complete: Vec<u8>,
+    ) -> Result<Option<ServingCell>, Interruption> {
+        let t304 = Duration::from_millis(self.mobility.t304.get() as u64);
+        let Ok(cell) = timeout(t304, access(rrc, self, complete)).await else {
+            rrc.remark("T304 expired: the handover has failed");
+            return Ok(None);
+        };
+        Ok(Some(ServingCell::unread(rrc, self.earfcn, cell?)))
+    }
+}
+
+/// The message that confirms a command.
+pub fn confirmation(command: &Command) -> Vec<u8> {
+    UlDcch::ReconfigurationComplete(Transaction::new(command.transaction, Empty::default()))
+        .encode()
+}
+
+/// What a command comes to in EPS.
+struct Plan<'a> {
+    target: Target<'a>,
     keys: KeyChain,
     pdcp: Pdcp,
 }
@@ -65,49 +107,40 @@ pub async fn run(
         return Ok(None);
     };
     connection.rrc.held.get_or_insert_default();
-    let t304 = Duration::from_millis(plan.mobility.t304.get() as u64);
-    let access = access(connection.rrc, &mut plan, command.transaction);
-    let Ok(cell) = timeout(t304, access).await else {
-        (connection.rrc).remark("T304 expired: the handover has failed");
+    let complete = plan.pdcp.protect(Lcid::SRB1, &confirmation(command));
+    let Some(cell) = plan
+        .target
+        .reach(connection.rrc, complete.unwrap_or_default())
+        .await?
+    else {
         return Ok(None);
     };
-    let cell = ServingCell::unread(connection.rrc, plan.earfcn, cell?);
-    connection.start_afresh(plan.pdcp, plan.dedicated);
+    connection.start_afresh(plan.pdcp, plan.target.dedicated);
     connection.keys = Some(plan.keys);
-    let bearers = plan.dedicated.drb_to_add_mod_list.iter().flatten();
+    let bearers = plan.target.dedicated.drb_to_add_mod_list.iter().flatten();
     let bearers = bearers.filter_map(|drb| drb.eps_bearer_identity);
     connection.tell_nas(Indication::BearersEstablished(bearers.collect()));
     connection.measure(&command.contents);
     Ok(Some(cell))
 }
 
-/// None unless the command is a full configuration that leaves nothing out.
+/// None if the UE cannot comply.
 fn plan<'a>(
     connection: &Connection,
     command: &'a Reconfiguration,
     source: Option<Earfcn>,
 ) -> Option<Plan<'a>> {
-    let mobility = command.mobility_control_info.as_deref()?;
-    let earfcn = match &mobility.carrier_freq {
-        Some(carrier) => Earfcn::new(carrier.dl_carrier_freq.into())?,
-        None => source?,
-    };
-    let dedicated = command.radio_resource_config_dedicated.as_deref();
-    let dedicated = dedicated.filter(|_| command.is_full_config())?;
+    let target = Target::of(command, source)?;
     let mut keys = connection.keys.clone()?;
     let (key, algorithms) = security(connection, command, &mut keys)?;
     let mut pdcp = Pdcp::new(Direction::Uplink);
-    pdcp.configure(dedicated);
-    let kenb = key.for_cell(mobility.target_phys_cell_id, earfcn.number() as u16);
+    pdcp.configure(target.dedicated);
+    let kenb = key.for_cell(
+        target.mobility.target_phys_cell_id,
+        target.earfcn.number() as u16,
+    );
     pdcp.secure(&kenb, algorithms);
-    Some(Plan {
-        mobility,
-        earfcn,
-        common: CellConfig::of_target(&mobility.radio_resource_config_common)?,
-        dedicated,
-        keys,
-        pdcp,
-    })
+    Some(Plan { target, keys, pdcp })
 }
 
 /// The key that the new K_eNB is made from: the present one, or a later link of the chain.
@@ -145,20 +178,21 @@ fn security(
 }
 
 /// Finds the target, and makes the random access that carries the confirmation.
-async fn access(rrc: &mut Rrc, plan: &mut Plan<'_>, transaction: u8) -> Result<Cell, Interruption> {
-    let cell = find(rrc, plan).await?;
-    let mobility = plan.mobility;
+async fn access(
+    rrc: &mut Rrc,
+    target: &Target<'_>,
+    complete: Vec<u8>,
+) -> Result<Cell, Interruption> {
+    let cell = find(rrc, target).await?;
+    let mobility = target.mobility;
     let preamble = (mobility.rach_config_dedicated.as_ref()).map(|it| it.ra_preamble_index);
-    rrc.mac.send(mac::Request::Camp(plan.common.clone()));
+    rrc.mac.send(mac::Request::Camp(target.common.clone()));
     (rrc.mac).send(mac::Request::Arrive(
         Rnti(mobility.new_ue_identity),
         preamble,
     ));
-    (rrc.mac).send(mac::Request::Configure(Box::new(plan.dedicated.clone())));
-    let complete = UlDcch::ReconfigurationComplete(Transaction::new(transaction, Empty::default()));
-    if let Some(pdu) = plan.pdcp.protect(Lcid::SRB1, &complete.encode()) {
-        rrc.mac.send(mac::Request::Send(Lcid::SRB1, pdu));
-    }
+    (rrc.mac).send(mac::Request::Configure(Box::new(target.dedicated.clone())));
+    rrc.mac.send(mac::Request::Send(Lcid::SRB1, complete));
     while !matches!(
         rrc.next_without_cell().await?,
         mac::Indication::Identified(_)
@@ -167,15 +201,15 @@ async fn access(rrc: &mut Rrc, plan: &mut Plan<'_>, transaction: u8) -> Result<C
 }
 
 /// The PHY takes the strongest cell of a carrier, which may be another.
-async fn find(rrc: &mut Rrc, plan: &Plan<'_>) -> Result<Cell, Interruption> {
-    rrc.mac.send(mac::Request::Tune(Some(plan.earfcn)));
+async fn find(rrc: &mut Rrc, target: &Target<'_>) -> Result<Cell, Interruption> {
+    rrc.mac.send(mac::Request::Tune(Some(target.earfcn)));
     loop {
         if let mac::Indication::Found(cell, _) = rrc.next_without_cell().await? {
-            let is_usable = plan.common.uplink.validate(cell.bandwidth).is_ok();
-            if cell.pci.0 == plan.mobility.target_phys_cell_id && is_usable {
+            let is_usable = target.common.uplink.validate(cell.bandwidth).is_ok();
+            if cell.pci.0 == target.mobility.target_phys_cell_id && is_usable {
                 return Ok(cell);
             }
-            rrc.mac.send(mac::Request::Tune(Some(plan.earfcn)));
+            rrc.mac.send(mac::Request::Tune(Some(target.earfcn)));
         }
     }
 }

@@ -1,10 +1,12 @@
-//! The UE's LTE RRC (TS 36.331 §5), behind [`access::eutra`](super::access::eutra).
+//! The UE's LTE RRC (TS 36.331 §5), behind [`access::eutra`](super::access::eutra) in S1 mode
+//! and [`access::nr`](super::access::nr) in N1 mode.
 
 mod barring;
 mod capability;
 mod cell_selection;
 mod connected;
 mod establishment;
+mod five_gc;
 mod handover;
 mod idle;
 mod inter_rat;
@@ -21,6 +23,7 @@ use rand::SeedableRng;
 
 use super::Habits;
 use super::access::eutra::{Eutra, Indication, Release, Request};
+use super::access::nr::{self, Nr};
 use crate::link::lte::mac::ue::{self as mac, Mac, MacSap};
 use crate::runtime::Rng;
 use crate::sap::Sap;
@@ -42,15 +45,18 @@ pub struct Config {
     pub habits: Habits,
 }
 
-/// Starts the RRC, switched off. Returns the NAS's end, and the MAC for the station to drive.
-pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
+/// Starts the RRC, switched off. Returns the NAS's ends for S1 mode and for N1 mode, and the MAC
+/// for the station to drive.
+pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Nr, Mac) {
     let (mac, mac_sap) = Mac::new(config.habits, Rng::from_rng(&mut rng));
     let (eutra, nas) = crate::sap::pair();
+    let (for_5gc, n1) = crate::sap::pair();
     let rrc = Rrc {
         config,
         trace,
         rng,
         nas,
+        n1: five_gc::N1::new(n1),
         mac: mac_sap,
         identities: None,
         keys: None,
@@ -59,7 +65,7 @@ pub fn spawn(config: Config, trace: Trace, mut rng: Rng) -> (Eutra, Mac) {
         held: None,
     };
     tokio::task::spawn_local(rrc.run());
-    (eutra, mac)
+    (eutra, for_5gc, mac)
 }
 
 /// What ends any procedure.
@@ -75,6 +81,7 @@ enum Interruption {
 
 enum Event {
     Nas(Request),
+    N1(nr::Request),
     Mac(mac::Indication),
 }
 
@@ -83,6 +90,7 @@ struct Rrc {
     trace: Trace,
     rng: Rng,
     nas: Sap<Indication, Request>,
+    n1: five_gc::N1,
     mac: MacSap,
     /// Whose paging to answer.
     identities: Option<(Option<Imsi>, Option<STmsi>)>,
@@ -103,13 +111,19 @@ impl Rrc {
             let Err(next) = match reason {
                 Interruption::Deactivated => self.stay_off().await,
                 Interruption::Selection(carriers) => self.stay_on(carriers).await,
+                Interruption::Handover(command, keys) if self.n1.is_active => {
+                    five_gc::from_nr(&mut self, &command, *keys).await
+                }
                 Interruption::Handover(command, keys) => {
                     self.is_unauthenticated = false;
                     handover::from_nr(&mut self, &command, *keys).await
                 }
                 Interruption::CellLost => {
                     self.remark("the LTE cell has faded");
-                    self.nas.send(Indication::CellLost);
+                    match self.n1.is_active {
+                        true => self.n1.nas.send(nr::Indication::CellLost),
+                        false => self.nas.send(Indication::CellLost),
+                    }
                     self.stay_on(Vec::new()).await
                 }
             };
@@ -126,7 +140,21 @@ impl Rrc {
 
     async fn stay_on(&mut self, carriers: Vec<Earfcn>) -> Result<Infallible, Interruption> {
         let cell = cell_selection::run(self, carriers).await?;
-        idle::run(self, cell).await
+        match self.n1.is_active {
+            true => five_gc::idle(self, cell).await,
+            false => idle::run(self, cell).await,
+        }
+    }
+
+    /// Serves the NAS of N1 mode from now on, or else that of S1 mode, and hears its paging.
+    fn serve(&mut self, is_n1: bool) {
+        self.n1.is_active = is_n1;
+        let imsi = self.identities.as_ref().and_then(|it| it.0.as_ref());
+        let index = match is_n1 {
+            true => self.n1.s_tmsi.map(crate::link::lte::paging_index_5gc),
+            false => imsi.map(paging_index),
+        };
+        self.mac.send(mac::Request::Identify(index.unwrap_or(0)));
     }
 
     fn remark(&self, text: impl Into<String>) {
@@ -139,15 +167,25 @@ impl Rrc {
             let event = tokio::select! {
                 biased;
                 request = self.nas.recv() => Event::Nas(request),
+                request = self.n1.nas.recv() => Event::N1(request),
                 indication = self.mac.recv() => Event::Mac(indication),
             };
             match event {
+                Event::N1(request) => {
+                    if let Some(request) = five_gc::take(self, request)? {
+                        return Ok(Event::N1(request));
+                    }
+                }
+                // The other mode has taken over already.
+                Event::Nas(Request::Deactivate) if self.n1.is_active => {}
                 Event::Nas(Request::Deactivate) => return Err(Interruption::Deactivated),
                 Event::Nas(Request::SelectCell(first)) => {
+                    self.serve(false);
                     return Err(Interruption::Selection(first));
                 }
                 Event::Mac(mac::Indication::Lost) => return Err(Interruption::CellLost),
                 Event::Nas(Request::HandOver { command, keys }) => {
+                    self.serve(false);
                     return Err(Interruption::Handover(command, Box::new(keys)));
                 }
                 Event::Mac(mac::Indication::Identified(rnti)) => {
@@ -161,10 +199,8 @@ impl Rrc {
                     (self.keys, self.is_unauthenticated) = (Some(KeyChain::null()), true);
                 }
                 Event::Nas(Request::Identify { imsi, s_tmsi }) => {
-                    self.mac.send(mac::Request::Identify(
-                        imsi.as_ref().map_or(0, paging_index),
-                    ));
                     self.identities = Some((imsi, s_tmsi));
+                    self.serve(self.n1.is_active);
                 }
                 Event::Nas(request) if self.held.is_some() => {
                     self.held.get_or_insert_default().push_back(request);
@@ -182,7 +218,10 @@ impl Rrc {
                 Ok(Event::Nas(Request::Connect { .. })) => {
                     self.nas.send(Indication::Released(Release::Failure));
                 }
-                Ok(Event::Nas(_)) | Err(Interruption::CellLost) => {}
+                Ok(Event::N1(nr::Request::Connect { .. })) => {
+                    (self.n1.nas).send(nr::Indication::Released(nr::Release::Failure));
+                }
+                Ok(Event::Nas(_) | Event::N1(_)) | Err(Interruption::CellLost) => {}
                 Err(interruption) => return Err(interruption),
             }
         }

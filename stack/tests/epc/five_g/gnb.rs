@@ -59,7 +59,7 @@ pub fn spawn(number: u8, backhaul: &Backhaul, knobs: Rc<Knobs>) -> (Nr, SapSende
     };
     gnb.tell(Message::NgSetupRequest {
         plmn: TAI.plmn,
-        gnb_id: number.into(),
+        node: mayday_codec::ngap::RanNodeId::Gnb(number.into()),
         name: None,
         tracking_areas: vec![TAI],
         slices: vec![Snssai::EMBB],
@@ -116,9 +116,12 @@ impl Gnb {
     fn take_request(&mut self, request: Request) {
         let location = Location {
             tai: self.knobs.nr_area.get().unwrap_or(TAI),
-            ncgi: NCGI,
+            cell: mayday_codec::ngap::Cgi::Nr(NCGI),
         };
         match request {
+            Request::FollowRedirect(_) | Request::FollowHandover(..) => {
+                panic!("that is for E-UTRA")
+            }
             Request::SelectCell if self.knobs.nr_is_off.get() => {}
             Request::SelectCell => self.ue.send(camped(location.tai)),
             Request::SecurityKey(key) => self.ue_key = Some(key),

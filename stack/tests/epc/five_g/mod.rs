@@ -12,7 +12,7 @@ use mayday_stack::sap::SapSender;
 use mayday_stack::security::{Ciphering, Credentials, Integrity, suci};
 use mayday_stack::trace::Role;
 use mayday_stack::ue::access::nr::Indication;
-use mayday_stack::ue::{Command, Handle, N1Mode};
+use mayday_stack::ue::{Command, Handle, N1Mode, Rat};
 
 use crate::bench::{Bench, credentials};
 
@@ -45,6 +45,7 @@ fn restart(bench: &Bench, seed: u64, edit: impl FnOnce(&mut amf::Config)) -> gat
         emergency_numbers: mme.emergency_numbers,
         ims_voice: true,
         emergency_services: false,
+        eutra: Default::default(),
         emergency_fallback: true,
         n26: true,
         mmes: Default::default(),
@@ -61,7 +62,7 @@ impl Bench {
     fn nr_ue_with(&self, number: u8, credentials: Credentials) -> (Handle, SapSender<Indication>) {
         let (nr, air) = gnb::spawn(number, &self.backhaul, self.knobs.clone());
         let mode = N1Mode {
-            nr,
+            access: vec![(Rat::Nr, nr)],
             scheme: suci::Scheme::ProfileA,
             rng: rng(1, "SUCI"),
         };

@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use mayday_codec::ngap::{Cause, Message};
-use mayday_codec::nr_rrc::{DlDcch, RedirectedCarrier, Release};
+use mayday_codec::nr_rrc::CarrierInfoEutra;
 
 use super::connection::{Connection, End, Input};
-use crate::link::nr::mac::gnb::Request;
+use super::{Cell, Order};
 
 /// How long the AMF has to answer a release request.
 const COMMAND_TIME: Duration = Duration::from_secs(5);
 
-pub async fn run(mut ue: Connection, end: End) {
+pub async fn run(mut ue: Connection<impl Cell>, end: End) {
     let is_commanded = match end {
         End::Commanded => {
             release_radio(&mut ue, None);
@@ -23,31 +23,27 @@ pub async fn run(mut ue: Connection, end: End) {
             is_commanded
         }
         End::Redirect(carrier) => {
-            release_radio(&mut ue, Some(RedirectedCarrier::Eutra(carrier)));
+            release_radio(&mut ue, Some(carrier));
             ask_amf(&mut ue, Cause::Redirection).await
         }
     };
     if let Some(ids) = ue.ids.filter(|_| is_commanded) {
-        ue.gnb.tell_amf(&Message::UeContextReleaseComplete { ids });
+        ue.node.tell_amf(&Message::UeContextReleaseComplete { ids });
     }
 }
 
-fn release_radio(ue: &mut Connection, redirected_carrier_info: Option<RedirectedCarrier>) {
-    let release = ue.transaction(Release {
-        redirected_carrier_info,
-        ..Release::default()
-    });
-    if !ue.has_left {
-        ue.send(DlDcch::Release(release));
+fn release_radio(ue: &mut Connection<impl Cell>, redirect: Option<CarrierInfoEutra>) {
+    if !ue.is_elsewhere {
+        ue.send(Order::Release(redirect));
     }
-    ue.gnb.mac.send(Request::Remove(ue.rnti));
+    ue.node.cell.remove(ue.rnti);
 }
 
 /// Asks for a release, if the AMF knows the UE, and tells whether it gave the command.
-async fn ask_amf(ue: &mut Connection, cause: Cause) -> bool {
+async fn ask_amf(ue: &mut Connection<impl Cell>, cause: Cause) -> bool {
     let Some(ids) = ue.ids else { return false };
     let sessions = ue.sessions.keys().copied().collect();
-    ue.gnb.tell_amf(&Message::UeContextReleaseRequest {
+    ue.node.tell_amf(&Message::UeContextReleaseRequest {
         ids,
         sessions,
         cause,
@@ -56,7 +52,7 @@ async fn ask_amf(ue: &mut Connection, cause: Cause) -> bool {
 }
 
 /// Drops all else.
-pub async fn await_command(ue: &mut Connection) {
+pub async fn await_command(ue: &mut Connection<impl Cell>) {
     while !matches!(ue.inbox.recv().await,
         Input::Core(_, message) if matches!(*message, Message::UeContextReleaseCommand { .. }))
     {

@@ -1,4 +1,4 @@
-//! An emergency call over the IMS from NR, in a PDU session of its own (TS 23.167 annex H.5,
+//! An emergency call over the IMS in 5GS, in a PDU session of its own (TS 23.167 annex H.5,
 //! TS 23.501 §5.16.4).
 
 use super::{Outcome, destination};
@@ -11,7 +11,7 @@ use crate::ue::n1_mode::{do_what_is_due, wait};
 /// Fails at once unless an emergency number was dialled where the AMF offers emergency services.
 pub async fn run(fgmm: &mut Fgmm) -> Result<Outcome, SwitchedOff> {
     let offer = fgmm.cell.and(fgmm.registration.as_ref());
-    let offer = offer.filter(|offer| offer.features.emergency_services.on_nr());
+    let offer = offer.filter(|offer| fgmm.has(offer.features.emergency_services));
     let wish = offer.map(|offer| destination(&fgmm.user, &offer.emergency_numbers));
     let Some(Destination::Emergency { category }) = wish else {
         return Ok(Outcome::Failed);
@@ -27,7 +27,7 @@ async fn call(fgmm: &mut Fgmm, category: Option<u8>) -> Result<Outcome, Switched
     conclude(fgmm, established).await?;
     let outcome = talk(fgmm, category).await?;
     if outcome == Outcome::Failed {
-        fgmm.remark("the emergency call has failed on NR");
+        fgmm.remark("the emergency call has failed in 5GS");
     }
     // The last of the call's signalling goes before its session does.
     fgmm.send_packets();

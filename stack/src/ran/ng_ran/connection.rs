@@ -9,53 +9,48 @@ use std::time::Duration;
 use mayday_codec::Layer;
 use mayday_codec::gtpu::{self, Endpoint, GPdu, Teid};
 use mayday_codec::ngap::{Cause, Message, RanUeId, UeIds};
-use mayday_codec::nr_rrc::*;
-use mayday_phy::nr::slot::Rnti;
+use mayday_codec::nr_rrc::{CarrierInfoEutra, RadioBearer, RatContainer};
 use tokio::time::{Instant, timeout};
 
-use super::Config;
 use super::bearers::Change;
+use super::{Answer, Cell, Config, Order, Signal};
 use crate::backhaul::{Sender, port};
-use crate::link::nr::mac::gnb::{Indication, Request};
 use crate::link::nr::pdcp::Pdcp;
 use crate::link::nr::sdap::{Flow, Sdap};
-use crate::link::nr::{Direction, SRB0, SRB1};
-use crate::sap::{Sap, SapSender};
-use crate::trace::{Medium, Node, Role, Trace};
+use crate::link::nr::{Direction, SRB1};
+use crate::sap::Sap;
+use crate::trace::{Node, Role, Trace};
 
 /// How long a UE has to answer an RRC message.
 const ANSWER_TIME: Duration = Duration::from_secs(2);
 
-/// What all connections of a gNB share.
-pub struct Gnb {
+/// What all connections of a node share.
+pub struct RanNode<C> {
     pub config: Config,
     pub trace: Trace,
-    pub mac: SapSender<Request>,
+    pub cell: C,
     pub ng: Sender,
     pub user_plane: Sender,
 }
 
-impl Gnb {
+impl<C: Cell> RanNode<C> {
     pub fn tell_amf(&self, message: &Message) {
         let amf = SocketAddrV4::new(self.config.amf.address(), port::NGAP);
         self.ng.send(amf, message.encode());
     }
 
-    /// Traces an RRC message, sent by the gNB or by the UE.
-    pub fn tap(&self, from: Node, rnti: Rnti, layer: Layer, bytes: &[u8]) {
+    /// Traces an RRC message, sent by the node or by the UE.
+    pub fn tap(&self, from: Node, rnti: C::Rnti, layer: Layer, bytes: &[u8]) {
         let to = match from.role {
             Role::Ue => self.config.node,
             _ => Role::Ue.node(),
         };
-        let (rnti, slot) = (Some(rnti.0), None);
-        self.trace
-            .message(from, to, layer, bytes, Medium::Nr { rnti, slot });
+        self.trace.message(from, to, layer, bytes, C::medium(rnti));
     }
 
-    pub fn send_ccch(&self, rnti: Rnti, message: &DlCcch) {
-        let bytes = message.encode();
-        self.tap(self.config.node, rnti, Layer::NrRrcDlCcch, &bytes);
-        self.mac.send(Request::Send(rnti, SRB0, bytes));
+    pub fn send_ccch(&self, rnti: C::Rnti, message: Vec<u8>) {
+        self.tap(self.config.node, rnti, C::LAYERS.dl_ccch, &message);
+        self.cell.send_ccch(rnti, message);
     }
 
     fn remark(&self, text: String) {
@@ -69,24 +64,25 @@ pub fn session_of(teid: Teid) -> (RanUeId, u8) {
 }
 
 /// What the dispatcher hands to a connection.
-pub enum Input {
-    Radio(Indication),
+pub enum Input<C: Cell> {
+    Radio(Signal<C::Channel>),
     Core(UeIds, Box<Message>),
     Packet(Flow, Vec<u8>),
 }
 
 /// What comes of that.
-enum Event {
-    Rrc(UlDcch),
+enum Event<C: Cell> {
+    Rrc(Answer<C>),
     /// The UE sent something, which has been passed on.
     Relayed,
-    FromCore(Input),
+    FromCore(Input<C>),
+    Resynchronised,
 }
 
 /// Why a connection ends.
 #[derive(Debug, Clone, PartialEq)]
 pub enum End {
-    /// The gNB has its own reason.
+    /// The node has its own reason.
     Local(Cause),
     /// The UE is sent to this LTE carrier.
     Redirect(CarrierInfoEutra),
@@ -94,9 +90,11 @@ pub enum End {
     Commanded,
 }
 
-pub struct Connection {
-    pub gnb: Rc<Gnb>,
-    pub rnti: Rnti,
+pub struct Connection<C: Cell> {
+    pub node: Rc<RanNode<C>>,
+    pub rnti: C::Rnti,
+    pub place: C::Place,
+    pub channels: C::Channels,
     pub id: RanUeId,
     /// Known once the AMF has answered.
     pub ids: Option<UeIds>,
@@ -106,32 +104,39 @@ pub struct Connection {
     pub sessions: BTreeMap<u8, Endpoint>,
     /// No identity is used twice under one key (TS 38.331 §5.3.1.2).
     pub last_drb: u8,
-    /// What the UE can do, as the AMF stores it.
-    pub radio_capability: Vec<u8>,
+    /// What the UE can do.
+    pub capabilities: Vec<RatContainer>,
     /// When it came to the cell.
     pub since: Instant,
-    /// Whether it has been handed over.
-    pub has_left: bool,
-    pub inbox: Sap<(), Input>,
+    /// Whether it has been handed over, or has yet to come.
+    pub is_elsewhere: bool,
+    pub inbox: Sap<(), Input<C>>,
     /// What the core sent while a procedure waited for the UE.
-    deferred: VecDeque<Input>,
+    deferred: VecDeque<Input<C>>,
     last_transaction: u8,
 }
 
-impl Connection {
-    pub fn new(gnb: Rc<Gnb>, rnti: Rnti, id: RanUeId, inbox: Sap<(), Input>) -> Self {
+impl<C: Cell> Connection<C> {
+    pub fn new(
+        node: Rc<RanNode<C>>,
+        (rnti, place): (C::Rnti, C::Place),
+        id: RanUeId,
+        inbox: Sap<(), Input<C>>,
+    ) -> Self {
         Self {
-            gnb,
+            node,
             rnti,
+            place,
+            channels: Default::default(),
             id,
             ids: None,
             pdcp: Pdcp::new(Direction::Downlink),
             sdap: Sdap::new(Direction::Downlink),
             sessions: BTreeMap::new(),
             last_drb: 0,
-            radio_capability: Vec::new(),
+            capabilities: Vec::new(),
             since: Instant::now(),
-            has_left: false,
+            is_elsewhere: false,
             inbox,
             deferred: VecDeque::new(),
             last_transaction: 3,
@@ -141,51 +146,67 @@ impl Connection {
     /// Our end of a session's tunnel.
     pub fn endpoint(&self, session: u8) -> Endpoint {
         Endpoint {
-            address: self.gnb.config.node.address(),
+            address: self.node.config.node.address(),
             teid: Teid(self.id.0 << 8 | u32::from(session)),
         }
     }
 
-    /// Applies what the UE is about to be told.
+    /// Applies what the UE is about to be told, above RLC.
     pub fn configure(&mut self, change: &Change) {
         self.pdcp.configure(&change.bearers);
         self.sdap.configure(&change.bearers);
-        (self.gnb.mac).send(Request::Configure(
-            self.rnti,
-            change.cell_group.clone().into(),
-        ));
     }
 
-    pub fn transaction<T>(&mut self, contents: T) -> Transaction<T> {
+    /// The identifier of a new RRC transaction.
+    pub fn transaction(&mut self) -> u8 {
         self.last_transaction = (self.last_transaction + 1) % 4;
-        Transaction::new(self.last_transaction, contents)
+        self.last_transaction
     }
 
-    pub fn send(&mut self, message: DlDcch) {
-        let bearer = match message {
-            DlDcch::InformationTransfer(_) => self.pdcp.nas_bearer(),
+    pub fn send(&mut self, order: Order) {
+        let bearer = match order {
+            Order::Nas(_) => self.pdcp.nas_bearer(),
             _ => SRB1,
         };
-        let bytes = message.encode();
-        self.gnb
-            .tap(self.gnb.config.node, self.rnti, Layer::NrRrcDlDcch, &bytes);
-        self.send_sdu(bearer, &bytes);
+        let message = C::write(self, order);
+        self.send_message(bearer, &message);
     }
 
-    pub fn send_nas(&mut self, nas: Vec<u8>) {
-        let transfer = self.transaction(InformationTransfer::nas(nas));
-        self.send(DlDcch::InformationTransfer(transfer));
+    /// Sends an RRC message on the DCCH.
+    pub fn send_message(&mut self, bearer: RadioBearer, message: &[u8]) {
+        (self.node).tap(self.node.config.node, self.rnti, C::LAYERS.dl_dcch, message);
+        self.send_sdu(bearer, message);
     }
 
     fn send_sdu(&mut self, bearer: RadioBearer, sdu: &[u8]) {
         if let Some(pdu) = self.pdcp.protect(bearer, sdu) {
-            self.gnb.mac.send(Request::Send(self.rnti, bearer, pdu));
+            C::send_pdu(self, bearer, pdu);
         }
+    }
+
+    /// Changes the UE's bearers, with these NAS messages.
+    pub async fn reconfigure(&mut self, change: Change, nas: Vec<Vec<u8>>) -> Result<(), End> {
+        self.configure(&change);
+        self.send(Order::Reconfiguration(change, nas));
+        self.await_reconfiguration(ANSWER_TIME).await
+    }
+
+    pub async fn await_reconfiguration(&mut self, time: Duration) -> Result<(), End> {
+        let pick = |answer| matches!(answer, Answer::ReconfigurationComplete).then_some(());
+        self.await_ue_for(time, pick).await
     }
 
     /// Waits for the RRC message that `pick` accepts. The core waits meanwhile, so that nothing
     /// overtakes a procedure.
-    pub async fn await_ue<T>(&mut self, pick: impl Fn(UlDcch) -> Option<T>) -> Result<T, End> {
+    pub async fn await_ue<T>(&mut self, pick: impl Fn(Answer<C>) -> Option<T>) -> Result<T, End> {
+        self.await_ue_for(ANSWER_TIME, pick).await
+    }
+
+    async fn await_ue_for<T>(
+        &mut self,
+        time: Duration,
+        pick: impl Fn(Answer<C>) -> Option<T>,
+    ) -> Result<T, End> {
         let answer = async {
             loop {
                 match self.next().await? {
@@ -194,13 +215,13 @@ impl Connection {
                             return Ok(answer);
                         }
                     }
-                    Event::Relayed => {}
+                    Event::Relayed | Event::Resynchronised => {}
                     Event::FromCore(input) => self.deferred.push_back(input),
                 }
             }
         };
         let silence = End::Local(Cause::FailureInRadioInterfaceProcedure);
-        timeout(ANSWER_TIME, answer).await.unwrap_or(Err(silence))
+        timeout(time, answer).await.unwrap_or(Err(silence))
     }
 
     /// Waits for the message of the AMF's that `pick` accepts. Its others wait meanwhile.
@@ -225,7 +246,7 @@ impl Connection {
         loop {
             let event = match self.deferred.pop_front() {
                 Some(input) => Event::FromCore(input),
-                None => timeout(self.gnb.config.inactivity, self.next())
+                None => timeout(self.node.config.inactivity, self.next())
                     .await
                     .unwrap_or(Err(End::Local(Cause::UserInactivity)))?,
             };
@@ -236,65 +257,69 @@ impl Connection {
                     }
                 }
                 Event::FromCore(Input::Core(_, message)) => match *message {
-                    Message::DownlinkNasTransport { nas, .. } => self.send_nas(nas),
+                    Message::DownlinkNasTransport { nas, .. } => self.send(Order::Nas(nas)),
                     other => return Ok(other),
                 },
+                Event::Resynchronised => self.reconfigure(Change::default(), Vec::new()).await?,
                 _ => {}
             }
         }
     }
 
-    async fn next(&mut self) -> Result<Event, End> {
+    async fn next(&mut self) -> Result<Event<C>, End> {
         loop {
             match self.pdcp.deliver() {
                 Some(Ok((bearer, sdu))) => return Ok(self.take_sdu(bearer, &sdu)),
-                Some(Err(why)) => self.gnb.remark(why.to_string()),
+                Some(Err(why)) => self.node.remark(why.to_string()),
                 None => {
-                    if let Some(input) = self.receive().await? {
-                        return Ok(Event::FromCore(input));
+                    if let Some(event) = self.receive().await? {
+                        return Ok(event);
                     }
                 }
             }
         }
     }
 
-    /// Waits until PDCP may have more to deliver, or the core has sent something.
-    async fn receive(&mut self) -> Result<Option<Input>, End> {
+    /// Waits until PDCP may have more to deliver, or something else has happened.
+    async fn receive(&mut self) -> Result<Option<Event<C>>, End> {
         let input = tokio::select! {
             biased;
             input = self.inbox.recv() => input,
             () = self.pdcp.reordering_expiry() => return Ok(None),
         };
         match input {
-            Input::Radio(Indication::Received(bearer, pdu)) => {
-                self.pdcp.accept(bearer, pdu);
+            Input::Radio(Signal::Pdu(channel, pdu)) => {
+                if let Some(bearer) = C::bearer_on(self, channel) {
+                    self.pdcp.accept(bearer, pdu);
+                }
                 Ok(None)
             }
+            Input::Radio(Signal::Resynchronised) => Ok(Some(Event::Resynchronised)),
             Input::Radio(_) => Err(End::Local(Cause::RadioConnectionWithUeLost)),
             Input::Core(ids, ref message) => {
                 self.ids = Some(ids);
                 match **message {
                     Message::UeContextReleaseCommand { .. } => Err(End::Commanded),
-                    _ => Ok(Some(input)),
+                    _ => Ok(Some(Event::FromCore(input))),
                 }
             }
-            Input::Packet(..) => Ok(Some(input)),
+            Input::Packet(..) => Ok(Some(Event::FromCore(input))),
         }
     }
 
     /// Relays what the UE sent, unless it is an RRC message for a procedure.
-    fn take_sdu(&self, bearer: RadioBearer, sdu: &[u8]) -> Event {
+    fn take_sdu(&self, bearer: RadioBearer, sdu: &[u8]) -> Event<C> {
         if let RadioBearer::Drb(drb) = bearer {
             self.relay_packet(drb, sdu);
             return Event::Relayed;
         }
-        self.gnb
-            .tap(Role::Ue.node(), self.rnti, Layer::NrRrcUlDcch, sdu);
-        match UlDcch::decode(sdu) {
-            Ok(UlDcch::InformationTransfer(transfer)) => self.relay_nas(transfer.contents),
+        self.node
+            .tap(Role::Ue.node(), self.rnti, C::LAYERS.ul_dcch, sdu);
+        match C::read(sdu) {
+            Ok(Answer::Nas(nas)) => self.relay_nas(nas),
             Ok(message) => return Event::Rrc(message),
             Err(why) => self
-                .gnb
+                .node
                 .remark(format!("an RRC message was ignored: {why}")),
         }
         Event::Relayed
@@ -309,16 +334,16 @@ impl Connection {
                 is_uplink: true,
             });
             let upf = SocketAddrV4::new(address, port::GTP_U);
-            self.gnb
+            self.node
                 .user_plane
                 .send(upf, GPdu { teid, flow, packet }.encode());
         }
     }
 
-    fn relay_nas(&self, transfer: InformationTransfer) {
-        if let Some((ids, nas)) = self.ids.zip(transfer.into_nas()) {
-            let location = self.gnb.config.location();
-            self.gnb
+    fn relay_nas(&self, nas: Vec<u8>) {
+        if let Some(ids) = self.ids {
+            let location = self.node.config.location;
+            self.node
                 .tell_amf(&Message::UplinkNasTransport { ids, nas, location });
         }
     }
