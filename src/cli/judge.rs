@@ -90,7 +90,7 @@ fn of_another_network(plan: &Plan, capture: foreign::Capture) -> Judged {
         verdict::judge_unscripted(&plan.scenario, &capture.frames, ue_count, &capture.ciphered);
     for number in findings
         .iter_mut()
-        .filter_map(|finding| finding.frame.as_mut())
+        .flat_map(|finding| finding.frame.iter_mut().chain(&mut finding.after_frame))
     {
         *number = capture.packets[*number - 1];
     }

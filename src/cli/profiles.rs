@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use mayday_codec::{FieldKind, Layer, Values};
+use mayday_stack::ue::Fault;
 use serde_json::{Map, Value, json};
 
 use super::{Status, Stop, complain};
@@ -37,7 +38,10 @@ fn profile_listing() -> Value {
         let Lab { title, cells, .. } = Lab::find(name).expect("it is built in");
         json!({ "name": name, "title": title, "cells": names(&cells) })
     });
-    json!({ "scenarios": scenarios.collect::<Value>(), "labs": labs.collect::<Value>() })
+    let faults = Fault::ALL
+        .iter()
+        .map(|it| json!({ "name": it.name(), "title": it.effect() }));
+    json!({ "scenarios": scenarios.collect::<Value>(), "labs": labs.collect::<Value>(), "faults": faults.collect::<Value>() })
 }
 
 fn message_listing() -> Value {
@@ -66,7 +70,11 @@ fn text(value: &Value) -> String {
 }
 
 fn print_profiles(listing: &Value) {
-    for (heading, key) in [("Scenarios", "scenarios"), ("\nLabs", "labs")] {
+    for (heading, key) in [
+        ("Scenarios", "scenarios"),
+        ("\nLabs", "labs"),
+        ("\nFaults of the emulated UE, for ue.fault", "faults"),
+    ] {
         say!("{heading}");
         for row in listing[key].as_array().into_iter().flatten() {
             say!("  {:<28} {}", text(&row["name"]), text(&row["title"]));

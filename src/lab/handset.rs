@@ -149,6 +149,7 @@ impl Handset {
             home: settings.plmn,
             carriers: vec![settings.nr.arfcn],
             eutra_capability,
+            fault: settings.habits.fault,
         };
         let mut nr_seeds = plan.secret_rng(&format!("NR seeds of {node}"));
         let (access, nr) = ue::nr_rrc::spawn(rrc, trace.clone(), rng(nr_seeds.random(), "NR"));
@@ -179,6 +180,7 @@ impl Handset {
             voice: speech::caller(),
             heard: mobile.heard.clone(),
             options: settings.ims_client,
+            fault: settings.habits.fault,
         };
         let ims = ue::ims::spawn(ims, trace.clone(), rng(seeds.random(), "IMS"));
         Self {

@@ -8,6 +8,7 @@ mod archive;
 mod bench;
 mod circuit_core;
 mod controls;
+mod faults;
 mod handset;
 mod medium;
 mod network;
@@ -28,14 +29,15 @@ use std::time::Duration;
 
 use mayday_hardware::recording::RecordingError;
 use mayday_stack::runtime;
-use mayday_stack::trace::Trace;
+use mayday_stack::trace::{Note, Role, Trace};
 
 use crate::profile::Plan;
-use crate::verdict::{Frame, Judgement, Log, judge_rest};
+use crate::verdict::{Frame, Judgement, Log, Verdict, judge_rest};
 pub use archive::Archive;
 use bench::Bench;
 use console::Console;
 pub use controls::Controls;
+use faults::Faults;
 use medium::Medium;
 pub use radios::Refusal;
 use radios::{Radios, Workload};
@@ -103,13 +105,33 @@ pub fn run_with(
     };
     Ok(runtime::block_on(async {
         let (trace, events) = Trace::new();
-        let mut bench = Bench::new(plan, medium, controls, trace, iq_folder, console.clone());
+        let faults = Faults::inject(&plan.scenario.faults, trace.clone());
+        let mut bench = Bench::new(
+            plan,
+            medium,
+            controls,
+            trace.clone(),
+            iq_folder,
+            console.clone(),
+        );
         let mut log = Log::new(events, handset::guest_list(plan));
         bench.connect(tun);
         bench.user.begin();
         match console.as_ref().filter(|_| plan.scenario.steps.is_empty()) {
             Some(console) => console.play(plan, &mut bench, &mut log, watch).await,
             None => steps::take_all(plan, &mut bench, &mut log, watch).await,
+        }
+        let ue_count = plan.settings.ue_count.into();
+        let so_far = || {
+            judge_rest(
+                &plan.scenario,
+                &log.frames,
+                ue_count,
+                &bench.archive.findings,
+            )
+        };
+        if let Some(reason) = faults.idle().filter(|_| so_far().verdict == Verdict::Pass) {
+            trace.note(Role::Lab.node(), Note::Fault { reason });
         }
         bench.finish(log, watch)
     }))

@@ -372,7 +372,11 @@ fn spawn_gnb(plan: &Plan, backhaul: &Backhaul) -> nr::mac::gnb::Mac {
         },
         band: settings.nr.arfcn.band(),
         cell: settings.nr.cell(),
-        eutra: settings.earfcn,
+        // Only a decoy can show whether a UE has followed a redirect that it should ignore.
+        eutra: match settings.nr.redirect_before_security && plan.has(CellName::Lte2) {
+            true => settings.lte2.earfcn,
+            false => settings.earfcn,
+        },
         handover_target: (settings.nr.hands_over).then_some(gnb::EutranCell {
             ecgi,
             tai,

@@ -162,6 +162,23 @@ pub struct Pattern {
     pub fields: Vec<(&'static str, Expectation)>,
 }
 
+impl Pattern {
+    /// From a table's `message`, `layer`, `from`, `to` and `fields`. Also gives what it may be.
+    pub(super) fn read(entry: &Entry) -> Result<(Self, Vec<(Layer, MessageKind)>), ProfileError> {
+        let layers = entry.optional("layer", layers_named)?;
+        let layers = layers.as_deref().unwrap_or(Layer::ALL);
+        let kinds = entry.required("message", |name| kinds_named(name, layers))?;
+        let pattern = Self {
+            message: kinds[0].1.name,
+            layers: kinds.iter().map(|(layer, _)| *layer).collect(),
+            from: entry.optional("from", Party::named)?,
+            to: entry.optional("to", Party::named)?,
+            fields: read_fields(entry, &kinds)?,
+        };
+        Ok((pattern, kinds))
+    }
+}
+
 /// One line of a verdict.
 #[derive(Debug, Clone)]
 pub struct Check {
@@ -188,17 +205,8 @@ pub struct Check {
 impl Check {
     pub(super) fn read(entry: &Entry) -> Result<Self, ProfileError> {
         entry.allow_only(KEYS)?;
-        let layers = entry.optional("layer", layers_named)?;
-        let layers = layers.as_deref().unwrap_or(Layer::ALL);
-        let kinds = entry.required("message", |name| kinds_named(name, layers))?;
+        let (pattern, kinds) = Pattern::read(entry)?;
         let (_, kind) = kinds[0];
-        let pattern = Pattern {
-            message: kind.name,
-            layers: kinds.iter().map(|(layer, _)| *layer).collect(),
-            from: entry.optional("from", Party::named)?,
-            to: entry.optional("to", Party::named)?,
-            fields: read_fields(entry, &kinds)?,
-        };
         let when = entry.optional("when", |word| {
             choice::pick("value", word, When::ALL, When::name)
         })?;

@@ -14,6 +14,7 @@ mod emergency;
 pub(crate) mod eutra_5gc;
 mod fallback;
 mod fallback_target;
+mod fault;
 mod handover;
 mod handset;
 mod identity;
@@ -45,6 +46,7 @@ pub use check::{Check, Expectation, Need, PREAMBLE, Pattern, When, message_kinds
 pub use document::ProfileError;
 pub use fallback::{FallbackSettings, Uptake};
 pub use fallback_target::FallbackTarget;
+pub use fault::Fault;
 pub use handset::DriverName;
 pub use lab::{Lab, Sim};
 pub use nr::NrSettings;
@@ -126,6 +128,7 @@ impl Plan {
             let problem = format!("gsm.arfcn {number} is beyond PCS 1900, which ends at 810");
             ProfileError::new(format!("lab {}", lab.name), problem)
         })?;
+        scenario.take_spare_cells(&lab);
         lab.admit(&scenario, &settings)?;
         cells::settle(&mut settings, &scenario.cells)
             .map_err(|problem| ProfileError::new(format!("lab {}", lab.name), problem))?;
@@ -147,6 +150,7 @@ impl Plan {
         };
         plan.admit_3g()?;
         plan.admit_handset()?;
+        plan.admit_faults()?;
         let moves = (plan.scenario.steps.iter()).any(|step| step.action == Action::Move);
         if moves && !plan.radios.is_empty() {
             let problem = "a `move` step changes the path loss, which only the virtual air can";

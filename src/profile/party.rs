@@ -2,7 +2,7 @@
 
 use mayday_stack::trace::{Node, Role};
 
-use super::choice;
+use super::{CellName, choice};
 
 /// Every node of a role, as `MME`, or one of them, as `MME 2`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +24,20 @@ impl Party {
             },
         };
         Ok(Self { role, number })
+    }
+
+    /// Whether it stands for nodes of this role.
+    pub fn is(self, role: Role) -> bool {
+        self.role == role
+    }
+
+    /// The second cell that its node is part of, if it names such a node.
+    pub(super) fn second_cell(self) -> Option<CellName> {
+        match (self.role, self.number?) {
+            (Role::Enb | Role::Mme, 2) => Some(CellName::Lte2),
+            (Role::Bss, 2) => Some(CellName::Gsm2),
+            _ => None,
+        }
     }
 
     /// Whether it stands for this node.

@@ -21,6 +21,8 @@ pub(super) const KEYS: &[&str] = &[
     "insert_before",
     "instead_of",
     "cells",
+    "optional_cells",
+    "fault",
     "step",
 ];
 pub(super) const STEP_KEYS: &[&str] = &[
@@ -253,6 +255,10 @@ pub struct Scenario {
     pub spec: String,
     /// The cells that it puts on the air.
     pub cells: Vec<CellName>,
+    /// Those that it adds where the lab has them.
+    optional_cells: Vec<CellName>,
+    /// What the network does wrong.
+    pub faults: Vec<super::Fault>,
     /// Its steps, after those of the scenario that it extends.
     pub steps: Vec<Step>,
     pub(super) settings: Vec<Assignment>,
@@ -339,6 +345,12 @@ impl Scenario {
         if root.get("cells").is_some() {
             scenario.cells = CellName::listed(root)?;
         }
+        for cell in root.list("optional_cells") {
+            scenario.optional_cells.push(cell.read(CellName::named)?);
+        }
+        for fault in root.list("fault") {
+            scenario.faults.push(super::Fault::read(fault)?);
+        }
         let end = root.optional("until", |word| scenario.first_step(word))?;
         scenario.steps.truncate(end.unwrap_or(usize::MAX));
         let place = root.optional("insert_before", |word| scenario.first_step(word))?;
@@ -368,6 +380,26 @@ impl Scenario {
             )));
         }
         Ok(scenario)
+    }
+
+    /// Takes the optional cells that the lab has. The checks that name a node of the others could
+    /// not fail, and so are left out.
+    pub(super) fn take_spare_cells(&mut self, lab: &super::Lab) {
+        for cell in std::mem::take(&mut self.optional_cells) {
+            if self.cells.contains(&cell) {
+                continue;
+            }
+            if lab.cells.contains(&cell) && lab.radios.is_empty() {
+                self.cells.push(cell);
+                continue;
+            }
+            for step in &mut self.steps {
+                step.checks.retain(|check| {
+                    let mut parties = check.pattern.from.iter().chain(&check.pattern.to);
+                    parties.all(|party| party.second_cell() != Some(cell))
+                });
+            }
+        }
     }
 
     /// The place of the first step with this action.

@@ -7,10 +7,11 @@ use mayday_hardware::radio::soapy::Reference;
 use serde_json::{Map, Value, json};
 
 use super::builtin::SCENARIOS;
-use super::limits::{MOST_CHECKS, MOST_SIMS, MOST_STEPS};
+use super::limits::{MOST_CHECKS, MOST_FAULTS, MOST_SIMS, MOST_STEPS};
 use super::settings::{self, Scope};
 use super::{
-    Action, CellName, Enclosure, FORMAT, Side, When, check, lab, message_kinds, radio, scenario,
+    Action, CellName, Enclosure, FORMAT, Side, When, check, fault, lab, message_kinds, radio,
+    scenario,
 };
 
 /// It has a row for each setting, which gives an editor its words.
@@ -53,7 +54,8 @@ fn table(keys: &[&str]) -> Value {
     json!({ "type": "object", "properties": members, "additionalProperties": false })
 }
 
-/// A key means the same in every table that has it. One that is not named here takes any value.
+/// But for a fault's `do`, a key means the same in every table that has it.
+/// One that is not named here takes any value.
 fn member(key: &str) -> Value {
     let cells = || among(CellName::ALL.iter().map(|cell| cell.name()));
     let messages = || among(message_kinds(Layer::ALL).map(|(_, kind)| kind.name));
@@ -63,6 +65,11 @@ fn member(key: &str) -> Value {
         "step" => tables(scenario::STEP_KEYS, MOST_STEPS),
         "check" => tables(check::KEYS, MOST_CHECKS),
         "sim" => tables(lab::SIM_KEYS, MOST_SIMS),
+        "fault" => {
+            let mut faults = tables(fault::KEYS, MOST_FAULTS);
+            faults["items"]["properties"]["do"] = among(fault::ACTIONS.iter().copied());
+            faults
+        }
         "radio" => json!({ "type": "array", "items": table(radio::KEYS) }),
         "extends" => suggesting(SCENARIOS.iter().map(|(name, _)| *name)),
         "cell" => cells(),

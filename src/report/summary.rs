@@ -12,6 +12,9 @@ pub fn line(finding: &Finding) -> String {
         name, spec, detail, ..
     } = finding;
     let frame = finding.frame.map(|number| format!(" (frame {number})"));
+    let frame = frame.or(finding
+        .after_frame
+        .map(|number| format!(" (after frame {number})")));
     let (verdict, frame) = (word(finding.verdict), frame.unwrap_or_default());
     printable(&format!("{verdict}  {name} [{spec}]: {detail}{frame}"))
 }

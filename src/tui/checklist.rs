@@ -38,6 +38,7 @@ impl Checklist {
             spec: check.spec.clone(),
             verdict: Verdict::Inconclusive,
             frame: None,
+            after_frame: None,
             detail: "not yet seen".into(),
         });
         Self::new(&Heading::all(&plan.scenario), findings.collect(), false)

@@ -45,9 +45,9 @@ impl Start {
         let builtin = SCENARIOS
             .iter()
             .filter_map(|(name, _)| Scenario::find(name).ok());
-        let mut scenarios: Vec<Scenario> = builtin
+        let mut scenarios: Vec<Scenario> = (scenarios_here().into_iter())
+            .chain(builtin)
             .chain([Scenario::free_play(&[])])
-            .chain(scenarios_here())
             .collect();
         let groups: Vec<String> = scenarios
             .iter()

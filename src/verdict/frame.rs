@@ -88,6 +88,11 @@ impl Frame {
         values
     }
 
+    /// Whether this is a message that the pattern stands for.
+    pub fn fits(&self, pattern: &Pattern) -> bool {
+        self.is_kind(pattern) && self.mismatch(pattern).is_none()
+    }
+
     /// Whether this is the pattern's message between the pattern's nodes, whatever it holds.
     pub(super) fn is_kind(&self, pattern: &Pattern) -> bool {
         self.name() == pattern.message

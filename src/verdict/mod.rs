@@ -50,6 +50,9 @@ pub struct Finding {
     pub verdict: Verdict,
     /// The frame of the capture that decided it, if one did.
     pub frame: Option<usize>,
+    /// If it failed for want of a message, the frame from which that was awaited.
+    #[serde(default)]
+    pub after_frame: Option<usize>,
     /// What was seen.
     pub detail: String,
 }
@@ -102,6 +105,7 @@ pub fn judge_rest(
                 spec: check.spec.clone(),
                 verdict: Verdict::Inconclusive,
                 frame: None,
+                after_frame: None,
                 detail: "the run ended before this step".into(),
             })),
         }

@@ -22,6 +22,10 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
     });
     let judge = |check: &Check| {
         let check = &*with_precedents(check, &frames[..start]);
+        let awaited_from = match check.when {
+            When::InOrder => places[0].saturating_sub(1).max(start),
+            _ => start,
+        };
         let outcome = match check.when {
             When::InOrder => find_in_time(check, frames, start, &mut places),
             When::InStep => find_in_time(check, frames, start, &mut vec![start; ue_count]),
@@ -43,7 +47,12 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
             }
             Err(evidence) => (Verdict::Fail, evidence),
         };
+        let is_missing = verdict == Verdict::Fail && frame.is_none();
         Finding {
+            after_frame: frames
+                .get(awaited_from)
+                .filter(|_| is_missing)
+                .map(|it| it.number),
             name: check.name.clone(),
             spec: check.spec.clone(),
             verdict,
@@ -75,10 +84,6 @@ fn is_needed(check: &Check, frames: &[Frame]) -> bool {
         Need::Optional => false,
         Need::After(causes) => frames.iter().any(|frame| causes.contains(&frame.name())),
     }
-}
-
-fn fits(check: &Check, frame: &Frame) -> bool {
-    frame.is_kind(&check.pattern) && frame.mismatch(&check.pattern).is_none()
 }
 
 /// As [`find`], and holds each UE's message to the check's budget.
@@ -124,7 +129,9 @@ fn find(check: &Check, frames: &[Frame], places: &mut [usize]) -> Result<Evidenc
     let mut ends: Vec<usize> = Vec::new();
     for &place in places.iter() {
         let from = place.max(ends.last().copied().unwrap_or(0));
-        let fitting = frames[from..].iter().filter(|frame| fits(check, frame));
+        let fitting = frames[from..]
+            .iter()
+            .filter(|frame| frame.fits(&check.pattern));
         let Some(last) = fitting.clone().nth(check.count - 1) else {
             let found = ends.len() * check.count + fitting.count();
             return Err(explain(
@@ -147,7 +154,7 @@ fn find(check: &Check, frames: &[Frame], places: &mut [usize]) -> Result<Evidenc
 }
 
 fn forbid(check: &Check, frames: &[Frame]) -> Result<Evidence, Evidence> {
-    match frames.iter().find(|frame| fits(check, frame)) {
+    match frames.iter().find(|frame| frame.fits(&check.pattern)) {
         Some(frame) => Err((
             Some(frame.number),
             format!("there was a {}", sighting(frame)),
@@ -172,7 +179,7 @@ fn explain(check: &Check, frames: &[Frame], from: usize, found: usize, needed: u
     }
     let step = frames.iter().rposition(|frame| frame.step().is_some());
     let earlier = frames.get(step.unwrap_or(0)..from).unwrap_or_default();
-    if let Some(frame) = earlier.iter().rfind(|frame| fits(check, frame)) {
+    if let Some(frame) = earlier.iter().rfind(|frame| frame.fits(&check.pattern)) {
         let previous = frames[from - 1].name();
         let detail = format!(
             "the {} came before the {previous}, and none after",

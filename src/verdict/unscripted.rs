@@ -78,6 +78,7 @@ fn doubt(
     Finding {
         verdict: Verdict::NotObserved,
         detail,
+        after_frame: None,
         ..finding
     }
 }

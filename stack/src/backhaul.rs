@@ -1,14 +1,16 @@
 //! The wires between network nodes: ordered, lossless datagrams in memory, each one traced.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::net::SocketAddrV4;
 use std::rc::Rc;
 
 use mayday_codec::Layer;
 use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
 
 use crate::damage;
+use crate::faults::{self, Fate};
 use crate::trace::{Medium, Node, Trace};
 
 /// The port of each service: the registered one, where there is one.
@@ -63,7 +65,11 @@ pub struct Datagram {
 pub struct Backhaul {
     trace: Trace,
     sockets: Rc<RefCell<BTreeMap<SocketAddrV4, mpsc::UnboundedSender<Datagram>>>>,
+    held: Rc<RefCell<BTreeMap<[SocketAddrV4; 2], Held>>>,
 }
+
+/// What a fault has delayed on one wire, and what came behind that, each with its time.
+type Held = VecDeque<(Instant, Vec<u8>)>;
 
 impl Backhaul {
     /// An empty network.
@@ -71,6 +77,7 @@ impl Backhaul {
         Self {
             trace,
             sockets: Rc::default(),
+            held: Rc::default(),
         }
     }
 
@@ -148,18 +155,50 @@ impl Sender {
                 .trace
                 .remark(self.node, format!("no route to {to}"));
         };
-        let medium = Medium::Backhaul {
-            from_port: self.port,
-            to_port: to.port(),
+        let delay = match faults::on_wire(self.node, receiver, self.layer, &bytes) {
+            Some(Fate::Delay(time)) => Some(time),
+            Some(_) => return self.tap(to, receiver, &bytes),
+            None => None,
         };
-        self.backhaul
-            .trace
-            .message(self.node, receiver, self.layer, &bytes, medium);
+        let mut held = self.backhaul.held.borrow_mut();
+        let is_first = !held.contains_key(&[self.address(), to]);
+        if is_first && delay.is_none() {
+            return self.deliver(to, receiver, bytes);
+        }
+        let due = Instant::now() + delay.unwrap_or_default();
+        held.entry([self.address(), to])
+            .or_default()
+            .push_back((due, bytes));
+        if is_first {
+            tokio::task::spawn_local(self.clone().deliver_held(to, receiver));
+        }
+    }
+
+    async fn deliver_held(self, to: SocketAddrV4, receiver: Node) {
+        let (held, wire) = (&self.backhaul.held, [self.address(), to]);
+        let next = || held.borrow_mut().get_mut(&wire)?.pop_front();
+        while let Some((due, bytes)) = next() {
+            sleep_until(due).await;
+            self.deliver(to, receiver, bytes);
+        }
+        held.borrow_mut().remove(&wire);
+    }
+
+    fn deliver(&self, to: SocketAddrV4, receiver: Node, bytes: Vec<u8>) {
+        self.tap(to, receiver, &bytes);
         if let Some(socket) = self.backhaul.sockets.borrow().get(&to) {
             let _ = socket.send(Datagram {
                 from: self.address(),
                 bytes: damage::apply(bytes).into(),
             });
         }
+    }
+
+    fn tap(&self, to: SocketAddrV4, receiver: Node, bytes: &[u8]) {
+        let medium = Medium::Backhaul {
+            from_port: self.port,
+            to_port: to.port(),
+        };
+        (self.backhaul.trace).message(self.node, receiver, self.layer, bytes, medium);
     }
 }

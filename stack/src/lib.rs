@@ -6,6 +6,7 @@
 pub mod backhaul;
 pub mod core;
 pub mod damage;
+pub mod faults;
 pub mod ims;
 pub mod link;
 pub mod policy;

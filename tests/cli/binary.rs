@@ -10,6 +10,10 @@ use tempfile::TempDir;
 /// The main job with its defaults, run once for all the tests that read its outputs.
 pub static MAIN_JOB: LazyLock<Run> = LazyLock::new(|| Run::passing("csfb-emergency", &[]));
 
+/// Every built-in scenario, likewise.
+pub static CATALOGUE: LazyLock<Run> =
+    LazyLock::new(|| Run::new(Desk::new(), "--all", &["--seed", "2", "--jobs", "2"]));
+
 /// A working directory.
 pub struct Desk(TempDir);
 
@@ -24,6 +28,11 @@ pub struct Reply {
 impl Desk {
     pub fn new() -> Self {
         Self(TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
+    }
+
+    /// One that is not in the checkout.
+    pub fn outside() -> Self {
+        Self(TempDir::new().unwrap())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

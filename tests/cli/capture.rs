@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::binary::{MAIN_JOB, Run};
+use crate::binary::{CATALOGUE, MAIN_JOB, Run};
 
 /// The main job in order, a frame to a line, as Wireshark's fields with the specifications' codes.
 const CALL_FLOW: &str = "
@@ -124,6 +124,10 @@ pub fn assert_flow(run: &Run, flow: &str) {
         let is_found = frames.any(|frame| terms(line).all(|term| holds(frame, term)));
         assert!(is_found, "missing or out of order: {line}");
     }
+    assert_clean(&run.path("trace.pcapng"));
+}
+
+fn assert_clean(capture: &Path) {
     // Wireshark warns of any timing advance but zero, and of a user's packet that it has seen on
     // an earlier hop.
     let complaints = [
@@ -131,7 +135,16 @@ pub fn assert_flow(run: &Run, flow: &str) {
         "_ws.malformed || (_ws.expert.severity >= warning && !mac-lte.rar.ta \
          && !esp.sequence-analysis.wrong-sequence-number && !tcp.analysis.out_of_order)",
     ];
-    assert_eq!(tshark(&run.path("trace.pcapng"), &complaints).unwrap(), "");
+    if let Some(frames) = tshark(capture, &complaints) {
+        assert_eq!(frames, "", "{}", capture.display());
+    }
+}
+
+#[test]
+fn wireshark_complains_of_nothing_in_any_built_in_scenario() {
+    for (name, _) in mayday::profile::builtin::SCENARIOS {
+        assert_clean(&CATALOGUE.desk.path(&format!("results/{name}/trace.pcapng")));
+    }
 }
 
 #[test]

@@ -115,7 +115,7 @@ fn our_ue_ignores_an_unsecured_redirect_and_still_calls() {
     assert!(run.reply.out.contains("looking for LTE unaided"));
     let flow = "
         nas_5gs.mm.serv_type=4
-        nr-rrc.eutraFrequency=1575
+        nr-rrc.eutraFrequency=1498
         nas_eps.nas_msg_emm_type=0x48
         sip.Method=INVITE
     ";

@@ -59,10 +59,11 @@ fn every_built_in_profile_fits_the_schema() {
 fn the_schema_finds_mistakes_and_offers_values() {
     let desk = Desk::new();
     let wrong = "titel = 'x'\ncells = ['gms']\nair.snr = 3\nlte.earfcn = 300\n\
-        [[step]]\ndo = 'dail'\n[[step.check]]\nmessage = 'Atach'\nfields.caus = 1";
+        [[step]]\ndo = 'dail'\n[[step.check]]\nmessage = 'Atach'\nfields.caus = 1\n\
+        [[fault]]\ndo = 'drop'\nmessage = 'Paging'\n[[fault]]\ndo = 'dial'";
     desk.write("wrong.toml", wrong);
     if let Some(complaints) = complaints(&["scenario"], &[desk.path("wrong.toml")]) {
-        assert_eq!(complaints.as_array().unwrap().len(), 7, "{complaints:#}");
+        assert_eq!(complaints.as_array().unwrap().len(), 8, "{complaints:#}");
     }
     let schema = desk.mayday(&["schema"]).json();
     let ciphering = &schema["properties"]["security"]["properties"]["ciphering"];

@@ -206,7 +206,6 @@ fn a_capture_reads_back_as_its_trace_and_each_message_finds_its_ue() {
             "ACTIVE",
             "clearing",
             "ended",
-            "none",
         ];
         assert_eq!(calls, expected, "UE{ue}");
     }

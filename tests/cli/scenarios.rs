@@ -1,21 +1,16 @@
 //! Runs on the virtual air, and their verdicts.
 
-use crate::binary::{Desk, MAIN_JOB, Run};
+use crate::binary::{CATALOGUE, Desk, MAIN_JOB, Run};
 
 #[test]
 fn every_built_in_scenario_passes() {
-    let desk = Desk::new();
-    let count = desk.mayday(&["list", "--json"]).json()["scenarios"]
-        .as_array()
-        .unwrap()
-        .len();
-    let reply = desk
-        .mayday(&["run", "--all", "--seed", "2", "--jobs", "2"])
-        .exits(0);
+    let (count, reply) = (mayday::profile::builtin::SCENARIOS.len(), &CATALOGUE.reply);
+    let score = format!("{count} of {count} scenarios passed\n");
     assert!(
-        reply
-            .out
-            .ends_with(&format!("{count} of {count} scenarios passed\n"))
+        reply.status == 0 && reply.out.ends_with(&score),
+        "{}{}",
+        reply.out,
+        reply.err
     );
 }
 

@@ -125,7 +125,7 @@ fn each_limit_is_reached_and_cannot_be_passed() {
     let sim = |number| format!("[[sim]]\nimsi = '00101{number:010}'\nk = '{K}'\nop = '{K}'\n");
     let padded = |size: usize| format!("#{}", " ".repeat(size - "cells = 'lte'\n#".len()));
     type Text<'a> = &'a dyn Fn(usize) -> String;
-    let cases: [(usize, Text, &str); 6] = [
+    let cases: [(usize, Text, &str); 7] = [
         (1 << 20, &padded, "limited to 1 MiB"),
         (
             1000,
@@ -141,6 +141,16 @@ fn each_limit_is_reached_and_cannot_be_passed() {
                 )
             },
             "limited to 5000 checks",
+        ),
+        (
+            100,
+            &|count| {
+                format!(
+                    "{STEP}{}",
+                    "[[fault]]\ndo = 'drop'\nmessage = 'Attach Accept'\n".repeat(count)
+                )
+            },
+            "limited to 100 faults",
         ),
         (
             255,

@@ -72,6 +72,7 @@ pub fn emergency_call(ue: usize) -> Call {
         mme_code: 0x5a,
     };
     Call {
+        dialled: None,
         packet: Default::default(),
         redirection: redirect_to(871),
         destination: Destination::Emergency { category: Some(1) },

@@ -76,7 +76,8 @@ pub(super) fn class(verdict: Verdict) -> String {
 
 fn frame_link(finding: &Finding) -> Html {
     let link = |number| html!("<a href=\"#f{}\">frame {}</a>", number, number);
-    finding.frame.map(link).unwrap_or_default()
+    let after = |number| html!("after frame {}", number);
+    (finding.frame.map(link).or(finding.after_frame.map(after))).unwrap_or_default()
 }
 
 fn verdict(outcome: &Outcome, run: &Run) -> Html {

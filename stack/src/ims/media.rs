@@ -34,6 +34,8 @@ pub struct Stream {
     last_heard: Instant,
     /// None at the UE's end.
     pub tap: Option<Tap>,
+    /// It sends nothing.
+    pub is_mute: bool,
 }
 
 impl Stream {
@@ -61,6 +63,7 @@ impl Stream {
             ear: Ear::new(format, heard),
             last_heard: Instant::now(),
             tap: None,
+            is_mute: false,
         }
     }
 
@@ -74,7 +77,7 @@ impl Stream {
             tokio::select! {
                 biased;
                 Some((path, bytes)) = self.inbox.recv() => self.receive(path, &bytes),
-                packet = self.mouth.next_packet() => self.send(&packet.encode()),
+                packet = self.mouth.next_packet(), if !self.is_mute => self.send(&packet.encode()),
                 () = sleep_until(self.last_heard + LONGEST_SILENCE) => return,
             }
         }

@@ -7,6 +7,7 @@ use mayday_codec::qos::Tft;
 
 use super::Habits;
 use super::host::{Connection, Purpose};
+use crate::ue::Fault;
 
 /// What a UE names once security is on, if it has held its APN back.
 const WITHHELD_APN: &str = "private.example";
@@ -70,7 +71,7 @@ impl Sessions {
     pub fn connectivity_request(&mut self, purpose: Purpose, habits: &Habits) -> Esm {
         let request = self.request(EsmBody::PdnConnectivityRequest {
             request_type: match purpose {
-                Purpose::Emergency => RequestType::Emergency,
+                Purpose::Emergency if !habits.has(Fault::OrdinaryPdn) => RequestType::Emergency,
                 _ => RequestType::Initial,
             },
             pdn_type: habits.pdn_type(),

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use mayday_codec::nas::PdnType;
 
+use super::Fault;
+
 /// The default is the plainest UE.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Habits {
@@ -52,9 +54,15 @@ pub struct Habits {
     pub announces_pending_call: bool,
     /// Its user ends a GSM call this long after the answer.
     pub talk_time: Option<Duration>,
+    /// The one thing that it does wrong.
+    pub fault: Option<Fault>,
 }
 
 impl Habits {
+    pub(super) fn has(&self, fault: Fault) -> bool {
+        self.fault == Some(fault)
+    }
+
     pub(super) fn pdn_type(&self) -> PdnType {
         match self.dual_stack {
             true => PdnType::Ipv4v6,

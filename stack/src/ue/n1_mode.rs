@@ -12,6 +12,7 @@ use super::emm::{Emm, Link, retry_time};
 use super::fgmm::service_request::{self, Way};
 use super::fgmm::{Failure, Fgmm, Rat, pdu_session, registration};
 use super::handset::{self, SwitchedOff};
+use crate::ue::Fault;
 
 /// How long the UE looks for a cell of one technology before it turns to the next.
 const SEARCH_TIME: Duration = Duration::from_secs(5);
@@ -145,7 +146,8 @@ async fn ask_for_fallback(fgmm: &mut Fgmm) -> Result<Way, SwitchedOff> {
     if !is_emergency(call::destination(&fgmm.user, &offer.emergency_numbers)) {
         return Ok(UNAIDED);
     }
-    if !fgmm.has(offer.features.emergency_fallback) {
+    let asks_anyway = fgmm.config.habits.has(Fault::FallbackWhenNotOffered);
+    if !fgmm.has(offer.features.emergency_fallback) && !asks_anyway {
         let rat = name(fgmm.rat());
         fgmm.remark(format!(
             "{rat} offers no emergency call and no fallback: looking for LTE unaided"
@@ -153,6 +155,10 @@ async fn ask_for_fallback(fgmm: &mut Fgmm) -> Result<Way, SwitchedOff> {
         return Ok(UNAIDED);
     }
     match service_request::fall_back(fgmm).await {
+        Ok(Way::Search(_)) if fgmm.config.habits.has(Fault::IgnoreRedirect) => {
+            fgmm.user.end_call(false);
+            Ok(UNAIDED)
+        }
         Ok(way) => Ok(way),
         Err(Failure::SwitchedOff) => Err(SwitchedOff),
         Err(failure) => {

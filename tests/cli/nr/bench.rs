@@ -104,6 +104,7 @@ impl Bench {
             (vec![Box::new(station)], Vec::new());
         for number in 1..=settings.ue_count {
             let config = nr_rrc::Config {
+                fault: None,
                 eutra_capability: None,
                 node: Node {
                     role: Role::Ue,

@@ -112,6 +112,8 @@ pub struct Ue {
     pub has_gnb_context: bool,
     /// Whether the UPF holds packets for it.
     pub has_downlink_data: bool,
+    /// A fault has dropped a message. If that opened the connection, the UE's timer is to end it.
+    pub has_lost_request: bool,
     /// The messages that no procedure has taken yet.
     pub backlog: VecDeque<Message>,
     /// What others want done, which waits for the gNB to have a context.
@@ -143,6 +145,7 @@ impl Ue {
             is_secure: false,
             has_gnb_context: false,
             has_downlink_data: false,
+            has_lost_request: false,
             backlog: VecDeque::new(),
             errands: VecDeque::new(),
         }

@@ -6,6 +6,7 @@ use mayday_codec::ngap::{self, Cause};
 use mayday_codec::{DecodeError, Layer};
 
 use super::connection::{Abort, Ue};
+use crate::faults::{self, Fate};
 use crate::security::Direction;
 use crate::trace::{Medium, Node, Role};
 
@@ -32,7 +33,14 @@ impl Ue {
             Some((security, header)) => security.protect(header, &plain),
             None => plain.clone(),
         };
-        self.tap(Direction::Downlink, &bytes, &plain);
+        let clear = self.tap(Direction::Downlink, &bytes, &plain);
+        faults::send_nas(
+            self.amf.config.node,
+            self.handset(),
+            Layer::Nas5gs,
+            &clear,
+            &bytes,
+        );
         bytes
     }
 
@@ -41,14 +49,27 @@ impl Ue {
         let pdu = Pdu::decode(bytes).ok();
         let genuine = pdu.and_then(|pdu| self.security.as_mut()?.recover(pdu));
         let is_verified = genuine.is_some();
-        self.tap(Direction::Uplink, bytes, genuine.as_deref().unwrap_or(&[]));
+        let clear = self.tap(Direction::Uplink, bytes, genuine.as_deref().unwrap_or(&[]));
         self.is_secure |= is_verified;
         let plain = genuine.as_deref().unwrap_or(pdu?.payload());
         match Message::decode(plain) {
-            Ok(message) if is_verified => return Some(unpack(message)),
-            Ok(message) if !self.is_secure && may_be_unverified(&message) => return Some(message),
+            Ok(message) if is_verified => return self.admit(unpack(message), &clear),
+            Ok(message) if !self.is_secure && may_be_unverified(&message) => {
+                return self.admit(message, &clear);
+            }
             Err(error) if is_verified || !self.is_secure => self.report(&error, plain),
             _ => self.amf.remark("a NAS message failed its integrity check"),
+        }
+        None
+    }
+
+    /// Unless a fault takes it.
+    fn admit(&mut self, message: Message, clear: &[u8]) -> Option<Message> {
+        let amf = self.amf.config.node;
+        match faults::receive_nas(amf, faults::fate(self.handset(), amf, Layer::Nas5gs, clear)) {
+            None => return Some(message),
+            Some(Fate::Reject(cause)) => self.send(&faults::refuse_5gs(&message, cause)),
+            Some(_) => self.has_lost_request = true,
         }
         None
     }
@@ -67,8 +88,8 @@ impl Ue {
         }
     }
 
-    /// Traces a PDU with `plain` in place of its last octets.
-    pub fn tap(&self, direction: Direction, bytes: &[u8], plain: &[u8]) {
+    /// Traces a PDU with `plain` in place of its last octets, and returns that.
+    pub fn tap(&self, direction: Direction, bytes: &[u8], plain: &[u8]) -> Vec<u8> {
         let (from, to) = match direction {
             Direction::Uplink => (self.handset(), self.amf.config.node),
             Direction::Downlink => (self.amf.config.node, self.handset()),
@@ -78,6 +99,7 @@ impl Ue {
         let ciphered = (clear != bytes).then(|| bytes.to_vec());
         let medium = Medium::Nas { ciphered };
         (self.amf.trace).message(from, to, Layer::Nas5gs, &clear, medium);
+        clear
     }
 
     pub fn handset(&self) -> Node {

@@ -37,9 +37,9 @@ pub async fn run(mut ue: Ue, mut nas: Vec<u8>) {
 }
 
 async fn serve_connection(ue: &mut Ue, initial: &[u8]) -> Result<Infallible, Abort> {
-    ue.is_secure = false;
+    (ue.is_secure, ue.has_lost_request) = (false, false);
     ue.backlog = ue.open(initial).into_iter().collect();
-    while ue.has_gnb_context || !ue.backlog.is_empty() {
+    while ue.has_gnb_context || ue.has_lost_request || !ue.backlog.is_empty() {
         let outcome = match ue.next_request().await? {
             Request::Ue(request) => serve_request(ue, *request).await,
             Request::Session(id, Notice::VoiceStarts(filters, rates)) => {

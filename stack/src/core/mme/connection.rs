@@ -16,6 +16,7 @@ use tokio::time::timeout;
 use super::departure::{self, FromPeer};
 use super::directory::ContextId;
 use super::{Mme, cs_paging};
+use crate::faults::{self, Fate};
 use crate::sap::Sap;
 use crate::security::{KeyChain, NasSecurity};
 use crate::trace::{Medium, Node, Role};
@@ -121,6 +122,8 @@ pub struct Ue {
     pub peer_requests: VecDeque<Box<FromPeer>>,
     /// What opened the connection, as it came.
     pub initial_message: Vec<u8>,
+    /// A fault has dropped a message. If that opened the connection, the UE's timer is to end it.
+    has_lost_request: bool,
     backlog: VecDeque<Uplink>,
 }
 
@@ -150,6 +153,7 @@ impl Ue {
             gateway_requests: VecDeque::new(),
             peer_requests: VecDeque::new(),
             initial_message: Vec::new(),
+            has_lost_request: false,
             backlog: VecDeque::new(),
         }
     }
@@ -158,8 +162,9 @@ impl Ue {
     pub fn begin(&mut self, s1: S1, nas: &[u8]) -> bool {
         (self.s1, self.is_secure) = (s1, false);
         self.initial_message = nas.to_vec();
+        self.has_lost_request = false;
         self.backlog = self.open(nas).into_iter().collect();
-        !self.backlog.is_empty()
+        self.has_lost_request || !self.backlog.is_empty()
     }
 
     /// Whether it shares a key with the network. An emergency call may do without.
@@ -194,7 +199,14 @@ impl Ue {
             }
             _ => plain.clone(),
         };
-        self.tap(self.mme.config.node, self.handset(), &bytes, &plain);
+        let (from, to) = (self.mme.config.node, self.handset());
+        faults::send_nas(
+            from,
+            to,
+            Layer::NasEps,
+            &self.tap(from, to, &bytes, &plain),
+            &bytes,
+        );
         bytes
     }
 
@@ -357,12 +369,8 @@ impl Ue {
             .as_mut()
             .zip(pdu.clone().ok())
             .and_then(|(security, pdu)| security.recover(pdu));
-        self.tap(
-            self.handset(),
-            self.mme.config.node,
-            bytes,
-            recovered.as_deref().unwrap_or_default(),
-        );
+        let (from, to) = (self.handset(), self.mme.config.node);
+        let clear = self.tap(from, to, bytes, recovered.as_deref().unwrap_or_default());
         let is_verified = recovered.is_some();
         self.is_secure |= is_verified;
 
@@ -381,6 +389,13 @@ impl Ue {
         };
         if !is_verified && (self.is_secure || !message.as_ref().is_none_or(may_be_unverified)) {
             self.mme.remark("a NAS message failed its integrity check");
+            return None;
+        }
+        if let Some(fate) = faults::receive_nas(to, faults::fate(from, to, Layer::NasEps, &clear)) {
+            match fate {
+                Fate::Reject(cause) => self.send(&faults::refuse_eps(message.as_ref(), cause)),
+                _ => self.has_lost_request = true,
+            }
             return None;
         }
         Some(Uplink {
@@ -404,13 +419,14 @@ impl Ue {
         }
     }
 
-    /// Traces a PDU with `plain` in place of its last octets.
-    fn tap(&self, from: Node, to: Node, bytes: &[u8], plain: &[u8]) {
+    /// Traces a PDU with `plain` in place of its last octets, and returns that.
+    fn tap(&self, from: Node, to: Node, bytes: &[u8], plain: &[u8]) -> Vec<u8> {
         let clear = [&bytes[..bytes.len() - plain.len()], plain].concat();
         let ciphered = (clear != bytes).then(|| bytes.to_vec());
         self.mme
             .trace
             .message(from, to, Layer::NasEps, &clear, Medium::Nas { ciphered });
+        clear
     }
 
     fn handset(&self) -> Node {

@@ -7,6 +7,7 @@ use std::net::SocketAddrV4;
 use std::rc::Rc;
 use std::time::Duration;
 
+use mayday_codec::Layer;
 use mayday_codec::bssap::{Bssap, Bssmap, Cause, Reference, Sccp};
 use mayday_codec::gsm::{self, Message, MobileIdentity};
 use mayday_codec::gsm::{cc, mm};
@@ -20,6 +21,8 @@ use super::paging::Waiting;
 use super::security::{self, Doubt};
 use super::{call, iu, location_update, paging, service_request};
 use crate::backhaul::port;
+use crate::faults::{self, Fate};
+use crate::trace::{Node, Role};
 
 /// How long a mobile or its BSS may take to answer: T3250, T3255 and T3270 of TS 24.008.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(12);
@@ -66,6 +69,8 @@ pub struct Connection {
     unanswered: VecDeque<Enquiry>,
     /// N(SD) of the mobile's last message.
     send_sequence: Option<u8>,
+    /// A fault has dropped a message. If that opened the connection, the mobile's timer is to end it.
+    has_lost_request: bool,
 }
 
 /// The life of a connection.
@@ -97,6 +102,7 @@ pub async fn serve(
         enquiries: None,
         unanswered: VecDeque::new(),
         send_sequence: None,
+        has_lost_request: false,
     };
     connection.send_sccp(Sccp::ConnectionConfirm {
         destination: bss_reference,
@@ -107,6 +113,11 @@ pub async fn serve(
         Some(Message::Rr(gsm::rr::Message::PagingResponse { identity, .. })) => {
             take_paging_response(&mut connection, identity).await
         }
+        None if connection.has_lost_request => loop {
+            if let Err(abort) = connection.recv().await {
+                break Err(abort);
+            }
+        },
         _ => Err(Abort::Missing("request for a service")),
     };
     connection.clear(outcome).await;
@@ -188,9 +199,15 @@ async fn transact(connection: &mut Connection, mut request: mm::Message) -> Resu
 impl Connection {
     pub fn send_to_mobile(&self, message: Message) {
         self.follow_call(&message, false);
-        self.send_data(Bssap::DirectTransfer {
-            layer_3: message.encode(),
-        });
+        let layer_3 = message.encode();
+        faults::send_nas(
+            self.cell(),
+            Role::Ue.node(),
+            Layer::GsmDtap,
+            &layer_3,
+            &layer_3,
+        );
+        self.send_data(Bssap::DirectTransfer { layer_3 });
     }
 
     pub fn send_to_bss(&self, message: Bssmap) {
@@ -278,7 +295,19 @@ impl Connection {
                 self.send_to_mobile(status);
             }
         };
-        Message::decode(layer_3).inspect_err(refuse).ok()
+        let message = Message::decode(layer_3).inspect_err(refuse).ok()?;
+        let fate = faults::fate(Role::Ue.node(), self.cell(), Layer::GsmDtap, layer_3);
+        match faults::receive_nas(self.msc.config.node, fate) {
+            None => return Some(message),
+            Some(Fate::Reject(cause)) => self.send_to_mobile(faults::refuse_cs(&message, cause)),
+            Some(_) => self.has_lost_request = true,
+        }
+        None
+    }
+
+    /// Where the trace has the mobile's messages end.
+    fn cell(&self) -> Node {
+        Node::at(*self.bss.ip()).unwrap_or(Role::Bss.node())
     }
 
     /// Deals with what the mobile may send during any procedure.

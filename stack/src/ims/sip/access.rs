@@ -6,7 +6,9 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use mayday_codec::Layer;
 use mayday_codec::sip::{Message, PORT, field};
 use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep, timeout_at};
 
+use crate::faults::{self, Fate};
 use crate::ims::host::{Host, Inbox, Path, Transport};
 use crate::ims::{Handset, SOME_UE, sender};
 use crate::trace::{Medium, Node, Role, Trace};
@@ -22,6 +24,8 @@ pub struct Access {
     /// What each connection has brought of its next message.
     streams: BTreeMap<Path, Vec<u8>>,
     whole: VecDeque<(Path, Vec<u8>)>,
+    /// What a fault has delayed, and until when.
+    held: VecDeque<(Instant, (Message, Path))>,
     tap: Option<Tap>,
 }
 
@@ -36,6 +40,7 @@ impl Access {
             inbox,
             streams: BTreeMap::new(),
             whole: VecDeque::new(),
+            held: VecDeque::new(),
             tap,
         }
     }
@@ -76,27 +81,49 @@ impl Access {
 
     pub(super) fn send(&self, message: &Message, path: Path) {
         let bytes = message.encode();
-        if let Some(tap) = &self.tap {
-            tap.sent(path, &bytes);
+        match self.tap.as_ref().and_then(|tap| tap.sent(path, &bytes)) {
+            None => self.host.send(path, &bytes),
+            Some(Fate::Delay(time)) => {
+                let host = self.host.clone();
+                tokio::task::spawn_local(async move {
+                    sleep(time).await;
+                    host.send(path, &bytes);
+                });
+            }
+            Some(_) => {}
         }
-        self.host.send(path, &bytes);
     }
 
     /// Cancel safe.
     pub(super) async fn recv(&mut self) -> (Message, Path) {
         loop {
             let Some((path, bytes)) = self.whole.pop_front() else {
-                let (path, bytes) = self.inbox.recv().await.expect("we hold a sender");
-                self.frame(path, bytes);
+                let input = match self.held.front() {
+                    Some(&(due, _)) => timeout_at(due, self.inbox.recv()).await.ok().flatten(),
+                    None => self.inbox.recv().await,
+                };
+                match input {
+                    Some((path, bytes)) => self.frame(path, bytes),
+                    None => return self.held.pop_front().expect("we hold a sender").1,
+                }
                 continue;
             };
             let message = Message::decode(&bytes);
-            if let Some(tap) = &mut self.tap {
-                tap.received(path, &bytes, message.as_ref());
-            }
-            if let Ok(mut message) = message {
-                note_source(&mut message, path.peer);
-                return (message, path);
+            let fate = self
+                .tap
+                .as_mut()
+                .and_then(|tap| tap.received(path, &bytes, message.as_ref()));
+            let Ok(mut message) = message else { continue };
+            note_source(&mut message, path.peer);
+            match fate {
+                None => return (message, path),
+                Some(Fate::Drop) => {}
+                Some(Fate::Delay(time)) => self
+                    .held
+                    .push_back((Instant::now() + time, (message, path))),
+                Some(Fate::Reject(status)) => {
+                    self.send(&refusal(&message, status), self.way_back(&message, path))
+                }
             }
         }
     }
@@ -122,6 +149,18 @@ impl Access {
             rest = rest[length..].trim_ascii_start();
         }
     }
+}
+
+/// A response that needs no transaction (§8.2.7).
+fn refusal(request: &Message, status: u16) -> Message {
+    let (mut response, to) = (
+        request.response(status),
+        request.get("To").unwrap_or_default(),
+    );
+    if field::parameter(to, "tag").is_none() {
+        response.set("To", format!("{to};tag=refused"));
+    }
+    response
 }
 
 /// §18.2.1, RFC 3581 clause 4.
@@ -155,12 +194,10 @@ impl Tap {
         path: Path,
         bytes: &[u8],
         message: Result<&Message, &mayday_codec::DecodeError>,
-    ) {
+    ) -> Option<Fate> {
         let pcscf = Role::Pcscf.node();
-        let message = match message {
-            Ok(message) => message,
-            Err(error) => return self.trace.remark(pcscf, format!("dropped SIP: {error}")),
-        };
+        let report = |error: &_| self.trace.remark(pcscf, format!("dropped SIP: {error}"));
+        let message = message.inspect_err(report).ok()?;
         let owner = sender(&self.handsets, message);
         self.owners
             .extend(owner.map(|owner| (*path.peer.ip(), owner)));
@@ -170,15 +207,17 @@ impl Tap {
         };
         self.trace
             .message(self.ue(path), pcscf, Layer::Sip, bytes, medium);
+        faults::fate(self.ue(path), pcscf, Layer::Sip, bytes)
     }
 
-    fn sent(&self, path: Path, bytes: &[u8]) {
+    fn sent(&self, path: Path, bytes: &[u8]) -> Option<Fate> {
         let medium = Medium::Backhaul {
             from_port: path.port,
             to_port: path.peer.port(),
         };
         self.trace
             .message(Role::Pcscf.node(), self.ue(path), Layer::Sip, bytes, medium);
+        faults::fate(Role::Pcscf.node(), self.ue(path), Layer::Sip, bytes)
     }
 
     fn ue(&self, path: Path) -> Node {

@@ -18,6 +18,7 @@ use super::Config;
 use super::bearers::Bearer;
 use super::radio_config::DataBearer;
 use crate::backhaul::{Sender, port};
+use crate::faults::{self, Fate};
 use crate::link::lte::mac::enb::{Indication, Request};
 use crate::link::lte::pdcp::{Dropped, Pdcp};
 use crate::link::lte::{BearerSet, Direction, Lcid};
@@ -48,20 +49,25 @@ impl Enb {
         self.s1.send(self.mme, message.encode());
     }
 
-    /// Traces an RRC message, sent by the eNB or by the UE.
-    pub fn tap(&self, from: Node, rnti: Rnti, layer: Layer, bytes: &[u8]) {
+    /// Traces an RRC message, sent by the eNB or by the UE. Tells what a fault makes of it.
+    pub fn tap(&self, from: Node, rnti: Rnti, layer: Layer, bytes: &[u8]) -> Option<Fate> {
         let to = match from.role {
             Role::Ue => self.config.node,
             _ => Role::Ue.node(),
         };
         let (rnti, tti) = (Some(rnti), None);
         (self.trace).message(from, to, layer, bytes, Medium::Lte { rnti, tti });
+        faults::fate(from, to, layer, bytes)
     }
 
     pub fn send_ccch(&self, rnti: Rnti, message: &DlCcch) {
         let bytes = message.encode();
-        self.tap(self.config.node, rnti, Layer::LteRrcDlCcch, &bytes);
-        self.mac.send(Request::Send(rnti, Lcid::CCCH, bytes));
+        if self
+            .tap(self.config.node, rnti, Layer::LteRrcDlCcch, &bytes)
+            .is_none()
+        {
+            self.mac.send(Request::Send(rnti, Lcid::CCCH, bytes));
+        }
     }
 }
 
@@ -188,8 +194,12 @@ impl Connection {
     }
 
     fn send_encoded(&mut self, lcid: Lcid, bytes: &[u8]) {
-        (self.enb).tap(self.enb.config.node, self.rnti, Layer::LteRrcDlDcch, bytes);
-        self.send_sdu(lcid, bytes);
+        if (self.enb)
+            .tap(self.enb.config.node, self.rnti, Layer::LteRrcDlDcch, bytes)
+            .is_none()
+        {
+            self.send_sdu(lcid, bytes);
+        }
     }
 
     fn send_sdu(&mut self, lcid: Lcid, sdu: &[u8]) {
@@ -324,7 +334,12 @@ impl Connection {
             self.relay_packet(bearer, &sdu);
             return Ok(None);
         }
-        (self.enb).tap(Role::Ue.node(), self.rnti, Layer::LteRrcUlDcch, &sdu);
+        if (self.enb)
+            .tap(Role::Ue.node(), self.rnti, Layer::LteRrcUlDcch, &sdu)
+            .is_some()
+        {
+            return Ok(None);
+        }
         match UlDcch::decode(&sdu) {
             Ok(UlDcch::InformationTransfer(transfer)) => self.relay_nas(transfer.contents),
             Ok(message) => return Ok(Some(message)),

@@ -17,6 +17,7 @@ use super::connection::{Connection, Enb, Input, bearer_of};
 use super::establishment::{self, Origin};
 use super::{Config, radio_config, system_information};
 use crate::backhaul::{Backhaul, Socket, port};
+use crate::faults::Fate;
 use crate::link::lte::Lcid;
 use crate::link::lte::mac::enb::{HANDOVER_RNTIS, Indication, MacSap, Page, Request};
 use crate::sap::{self, SapSender};
@@ -171,8 +172,11 @@ impl Dispatcher {
     /// Starts a task for a new UE, or turns it away (TS 36.331 §5.3.3 and §5.3.7).
     fn admit(&mut self, rnti: Rnti, bytes: &[u8]) {
         let enb = Rc::clone(&self.enb);
-        enb.tap(Role::Ue.node(), rnti, Layer::LteRrcUlCcch, bytes);
-        let place = self.free_place().filter(|_| self.has_mme);
+        let fate = enb.tap(Role::Ue.node(), rnti, Layer::LteRrcUlCcch, bytes);
+        if fate == Some(Fate::Drop) {
+            return self.mac.send(Request::Remove(rnti));
+        }
+        let place = self.free_place().filter(|_| self.has_mme && fate.is_none());
         let refusal = match (UlCcch::decode(bytes), place) {
             (Ok(UlCcch::Request(rrc::CoreRequest::Epc(request))), Some(place)) => {
                 return self.connect(rnti, place, Origin::Request(request));

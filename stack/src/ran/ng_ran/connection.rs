@@ -15,6 +15,7 @@ use tokio::time::{Instant, timeout};
 use super::bearers::Change;
 use super::{Answer, Cell, Config, Order, Signal};
 use crate::backhaul::{Sender, port};
+use crate::faults::{self, Fate};
 use crate::link::nr::pdcp::Pdcp;
 use crate::link::nr::sdap::{Flow, Sdap};
 use crate::link::nr::{Direction, SRB1};
@@ -39,18 +40,21 @@ impl<C: Cell> RanNode<C> {
         self.ng.send(amf, message.encode());
     }
 
-    /// Traces an RRC message, sent by the node or by the UE.
-    pub fn tap(&self, from: Node, rnti: C::Rnti, layer: Layer, bytes: &[u8]) {
+    /// Traces an RRC message, sent by the node or by the UE. Tells what a fault makes of it.
+    pub fn tap(&self, from: Node, rnti: C::Rnti, layer: Layer, bytes: &[u8]) -> Option<Fate> {
         let to = match from.role {
             Role::Ue => self.config.node,
             _ => Role::Ue.node(),
         };
         self.trace.message(from, to, layer, bytes, C::medium(rnti));
+        faults::fate(from, to, layer, bytes)
     }
 
     pub fn send_ccch(&self, rnti: C::Rnti, message: Vec<u8>) {
-        self.tap(self.config.node, rnti, C::LAYERS.dl_ccch, &message);
-        self.cell.send_ccch(rnti, message);
+        let fate = self.tap(self.config.node, rnti, C::LAYERS.dl_ccch, &message);
+        if fate.is_none() {
+            self.cell.send_ccch(rnti, message);
+        }
     }
 
     fn remark(&self, text: String) {
@@ -174,8 +178,10 @@ impl<C: Cell> Connection<C> {
 
     /// Sends an RRC message on the DCCH.
     pub fn send_message(&mut self, bearer: RadioBearer, message: &[u8]) {
-        (self.node).tap(self.node.config.node, self.rnti, C::LAYERS.dl_dcch, message);
-        self.send_sdu(bearer, message);
+        let fate = (self.node).tap(self.node.config.node, self.rnti, C::LAYERS.dl_dcch, message);
+        if fate.is_none() {
+            self.send_sdu(bearer, message);
+        }
     }
 
     fn send_sdu(&mut self, bearer: RadioBearer, sdu: &[u8]) {
@@ -313,8 +319,10 @@ impl<C: Cell> Connection<C> {
             self.relay_packet(drb, sdu);
             return Event::Relayed;
         }
-        self.node
-            .tap(Role::Ue.node(), self.rnti, C::LAYERS.ul_dcch, sdu);
+        let fate = (self.node).tap(Role::Ue.node(), self.rnti, C::LAYERS.ul_dcch, sdu);
+        if fate.is_some() {
+            return Event::Relayed;
+        }
         match C::read(sdu) {
             Ok(Answer::Nas(nas)) => self.relay_nas(nas),
             Ok(message) => return Event::Rrc(message),

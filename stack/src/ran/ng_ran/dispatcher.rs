@@ -13,6 +13,7 @@ use super::connection::{Connection, Input, RanNode, session_of};
 use super::establishment::{self, Origin};
 use super::{Cell, Config, Signal};
 use crate::backhaul::{Backhaul, Socket, port};
+use crate::faults::Fate;
 use crate::link::nr::sdap::Flow;
 use crate::sap::{self, Sap, SapSender};
 use crate::trace::Role;
@@ -164,8 +165,12 @@ impl<C: Cell> Dispatcher<C> {
 
     /// Starts a task for a new UE, or turns it away.
     fn admit(&mut self, rnti: C::Rnti, bytes: &[u8]) {
-        (self.node).tap(Role::Ue.node(), rnti, C::LAYERS.ul_ccch, bytes);
-        match C::read_request(bytes).zip(self.free_place()) {
+        let fate = (self.node).tap(Role::Ue.node(), rnti, C::LAYERS.ul_ccch, bytes);
+        if fate == Some(Fate::Drop) {
+            return self.node.cell.remove(rnti);
+        }
+        let place = self.free_place().filter(|_| fate.is_none());
+        match C::read_request(bytes).zip(place) {
             Some((request, place)) => self.connect(rnti, place, Origin::Request(request)),
             None => {
                 self.node.send_ccch(rnti, C::reject(WAIT_TIME));

@@ -29,6 +29,8 @@ pub struct Call {
     pub redirection: Redirection,
     /// Whom to call.
     pub destination: Destination,
+    /// What the user dialled.
+    pub dialled: Option<PhoneNumber>,
     /// The subscriber.
     pub imsi: Imsi,
     /// The equipment.

@@ -5,6 +5,7 @@ use mayday_codec::nas::UpdateType;
 use tokio::time::{Instant, sleep_until};
 
 use super::cell_change;
+use crate::ue::Fault;
 use crate::ue::access::geran::{
     Call, Destination, Geran, Indication, PacketState, Redirection, Request, Visit,
 };
@@ -34,7 +35,9 @@ pub async fn run(
     }
     emm.take_packet_state(visit.packet);
     emm.cs_registration = visit.registration;
-    emm.select_cell(visit.return_to);
+    if !emm.config.habits.has(Fault::NoReturn) {
+        emm.select_cell(visit.return_to);
+    }
     Ok(())
 }
 
@@ -61,6 +64,7 @@ async fn leave_lte(
     destination: &Destination,
 ) -> Result<Option<Redirection>, SwitchedOff> {
     let redirection = match service_request::fall_back(emm, destination).await {
+        Ok(_) if emm.config.habits.has(Fault::IgnoreRedirect) => return Ok(None),
         Ok(redirection) => redirection,
         Err(Failure::SwitchedOff) => return Err(SwitchedOff),
         Err(failure @ Failure::CsFallbackBarred) => {
@@ -92,6 +96,7 @@ pub async fn talk(
     let call = Call {
         redirection,
         destination,
+        dialled: emm.user.dialled(),
         imsi: emm.config.imsi.clone(),
         imei: emm.config.sent_imei(),
         registration: emm.cs_registration,

@@ -4,6 +4,7 @@ use mayday_codec::nas::{AttachRequest, AttachType, CircuitInfo, EpsIdentity, Mes
 
 use super::connection::{Event, Timer};
 use super::{Emm, Failure, Registration, capabilities};
+use crate::ue::Fault;
 use crate::ue::access::eutra::EstablishmentCause;
 use crate::ue::host::Purpose;
 
@@ -51,6 +52,9 @@ fn request(emm: &mut Emm, purpose: Purpose) -> Message {
     };
     let (attach_type, circuit) = match purpose {
         Purpose::Emergency => (AttachType::Emergency, CircuitInfo::default()),
+        _ if emm.config.habits.has(Fault::EpsOnlyAttach) => {
+            (AttachType::Eps, CircuitInfo::default())
+        }
         _ => (AttachType::Combined, emm.circuit_info()),
     };
     Message::AttachRequest(AttachRequest {

@@ -8,6 +8,7 @@ use mayday_codec::qos::Qos;
 use tokio::time::{Instant, timeout};
 
 use super::{Emm, Failure};
+use crate::ue::Fault;
 use crate::ue::access::eutra::{EstablishmentCause, Indication, Release, Request};
 use crate::ue::access::ims::Location;
 use crate::ue::handset::SwitchedOff;
@@ -70,7 +71,14 @@ impl Emm {
             (None, self.guti)
         };
         self.eutra.send(Request::Connect {
-            cause,
+            cause: match cause {
+                EstablishmentCause::Emergency
+                    if self.config.habits.has(Fault::NoEmergencyCause) =>
+                {
+                    EstablishmentCause::MoData
+                }
+                cause => cause,
+            },
             s_tmsi: here.map(Guti::s_tmsi),
             registered_mme: elsewhere.map(|guti| guti.gummei),
             nas,

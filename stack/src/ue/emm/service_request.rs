@@ -4,6 +4,7 @@ use mayday_codec::nas::{Message, ServiceType};
 
 use super::connection::{Event, Link, Timer};
 use super::{Emm, Failure};
+use crate::ue::Fault;
 use crate::ue::access::eutra::{EstablishmentCause, Release};
 use crate::ue::access::geran::{Destination, Redirection};
 
@@ -41,6 +42,9 @@ pub async fn fall_back(emm: &mut Emm, destination: &Destination) -> Result<Redir
         return Err(Failure::NotRegistered);
     };
     let (service_type, cause) = match destination {
+        Destination::Emergency { .. } if emm.config.habits.has(Fault::OrdinaryServiceType) => {
+            (ServiceType::MoCsFallback, EstablishmentCause::Emergency)
+        }
         Destination::Emergency { .. } => (
             ServiceType::MoCsFallbackEmergency,
             EstablishmentCause::Emergency,

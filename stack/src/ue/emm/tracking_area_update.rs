@@ -5,15 +5,23 @@ use mayday_codec::nas::{CircuitInfo, Message, UpdateRequest, UpdateResult, Updat
 
 use super::connection::{Event, Timer};
 use super::{Emm, Failure, Link, capabilities, service_request};
+use crate::ue::Fault;
 use crate::ue::access::eutra::EstablishmentCause;
 use crate::ue::access::geran::PacketState;
 
 const T3430: Timer = Timer("T3430", 15);
 
 pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> {
+    let habits = emm.config.habits;
+    let update_type = match update_type != UpdateType::Periodic && habits.has(Fault::EpsOnlyUpdate)
+    {
+        true => UpdateType::Normal,
+        false => update_type,
+    };
     let is_combined = !matches!(update_type, UpdateType::Periodic | UpdateType::Normal);
     let from_5gs = emm.security.from_5gs.is_some();
-    let active = emm.is_in_emergency || emm.user.host.has_packets();
+    let active =
+        (emm.is_in_emergency || emm.user.host.has_packets()) && !habits.has(Fault::NoActiveFlag);
     let request = UpdateRequest {
         update_type,
         active,
@@ -59,7 +67,9 @@ pub async fn run(emm: &mut Emm, update_type: UpdateType) -> Result<(), Failure> 
     if is_combined || accept.lai.is_some() {
         emm.take_cs_accept(&accept);
     }
-    if accept.guti.is_some() || matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_))) {
+    let has_new_identity =
+        accept.guti.is_some() || matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_)));
+    if has_new_identity && !habits.has(Fault::NoUpdateComplete) {
         emm.send(&Message::TrackingAreaUpdateComplete);
     }
     match emm.link {

@@ -8,6 +8,7 @@ use mayday_codec::qos::Qos;
 use tokio::time::{Instant, timeout};
 
 use super::{Failure, Fgmm};
+use crate::ue::Fault;
 use crate::ue::access::nr::{EstablishmentCause, Indication, Release, Request};
 use crate::ue::emm::{Link, Timer};
 use crate::ue::handset::SwitchedOff;
@@ -33,7 +34,14 @@ impl Fgmm {
         let is_registered_here = (self.registration.as_ref().zip(self.cell))
             .is_some_and(|(it, tai)| it.tracking_areas.contains(&tai));
         self.rrc().send(Request::Connect {
-            cause,
+            cause: match cause {
+                EstablishmentCause::Emergency
+                    if self.config.habits.has(Fault::NoEmergencyCause) =>
+                {
+                    EstablishmentCause::MoData
+                }
+                cause => cause,
+            },
             s_tmsi: self
                 .guti
                 .filter(|_| is_registered_here)

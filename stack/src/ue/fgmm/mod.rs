@@ -98,7 +98,7 @@ pub struct Fgmm {
     security: Security,
     /// When the last connection ended, and T3512 started.
     idle_since: Instant,
-    config: Config,
+    pub config: Config,
     mode: N1Mode,
     trace: Trace,
 }

@@ -6,6 +6,7 @@ use mayday_phy::carrier::Earfcn;
 
 use super::connection::Event;
 use super::{Failure, Fgmm};
+use crate::ue::Fault;
 use crate::ue::access::nr::{CoreType, EstablishmentCause, Handover, Release};
 use crate::ue::emm::{Link, Timer};
 
@@ -49,7 +50,10 @@ pub enum Way {
 
 /// Asks to be sent where emergency services are.
 pub async fn fall_back(fgmm: &mut Fgmm) -> Result<Way, Failure> {
-    let request = request(fgmm, ServiceType::EmergencyFallback)?;
+    let request = match fgmm.config.habits.has(Fault::OrdinaryServiceType) {
+        true => request(fgmm, ServiceType::Signalling)?,
+        false => request(fgmm, ServiceType::EmergencyFallback)?,
+    };
     let was_connected = fgmm.link != Link::Idle;
     fgmm.request(
         EstablishmentCause::Emergency,

@@ -9,6 +9,7 @@ use tokio::time::{sleep, timeout};
 use super::connection::Connection;
 use super::{Failure, Hook};
 use crate::speech::Talker;
+use crate::ue::Fault;
 use crate::ue::access::geran::{Destination, Indication};
 
 /// T303, T310, T313, T305 and T308 are all this long (table 11.3).
@@ -38,7 +39,13 @@ pub async fn run(
         transaction: 0,
         is_originator: *destination != Destination::Caller,
     };
-    let unanswered = match destination.clone() {
+    let dialled = call
+        .connection
+        .call
+        .dialled
+        .clone()
+        .filter(|_| call.has(Fault::OrdinarySetup));
+    let unanswered = match dialled.map_or(destination.clone(), Destination::Number) {
         Destination::Emergency { category } => {
             call.originate(Body::EmergencySetup { category }, hook)
                 .await?
@@ -80,7 +87,9 @@ impl Call<'_, '_> {
                 }
             }
         }
-        self.send(Body::ConnectAcknowledge {});
+        if !self.has(Fault::NoConnectAcknowledge) {
+            self.send(Body::ConnectAcknowledge {});
+        }
         Ok(None)
     }
 
@@ -129,6 +138,7 @@ impl Call<'_, '_> {
         station.top.send(Indication::Answered);
         let mut talker = Talker::new(station.config.voice.clone());
         self.connection.listener = Some(station.heard.listen());
+        let speaks = !self.has(Fault::Mute);
         let clearing = loop {
             tokio::select! {
                 biased;
@@ -137,7 +147,7 @@ impl Call<'_, '_> {
                     body if body.clears() => break Clearing::Theirs(body),
                     _ => {}
                 },
-                frame = talker.next_frame() => self.connection.send_speech(frame),
+                frame = talker.next_frame(), if speaks => self.connection.send_speech(frame),
             }
         };
         self.connection.listener = None;
@@ -160,7 +170,9 @@ impl Call<'_, '_> {
                     has_sent_release = true;
                     self.send(Body::Release { cause: None });
                 }
-                Body::Release { .. } if !has_sent_release => {
+                Body::Release { .. }
+                    if !has_sent_release && !self.has(Fault::NoReleaseComplete) =>
+                {
                     self.send(Body::ReleaseComplete { cause: None });
                     return Ok(());
                 }
@@ -169,6 +181,10 @@ impl Call<'_, '_> {
             }
             body = self.recv().await?;
         }
+    }
+
+    fn has(&self, fault: Fault) -> bool {
+        self.connection.station.config.habits.has(fault)
     }
 
     fn send(&mut self, body: Body) {

@@ -10,6 +10,7 @@ use tokio::time::timeout;
 
 use super::Failure;
 use super::connection::Connection;
+use crate::ue::Fault;
 use crate::ue::Habits;
 use crate::ue::access::geran::{Call, CsRegistration, Destination};
 
@@ -65,14 +66,18 @@ impl Opening {
         call: &Call,
         classmark: Classmark2,
     ) -> (EstablishmentCause, Message) {
-        let request = || Message::Mm(service_request(area, call, classmark));
+        let request = || Message::Mm(service_request(habits, area, call, classmark));
         match (self, &call.destination) {
             (Self::Update, _) => (
                 EstablishmentCause::LocationUpdating,
                 Message::Mm(update_request(habits, area, call, classmark)),
             ),
-            (_, Destination::Emergency { .. }) => (EstablishmentCause::Emergency, request()),
-            (_, Destination::Number(_)) => (EstablishmentCause::OriginatingCall, request()),
+            (_, Destination::Emergency { .. }) if !habits.has(Fault::OrdinaryChannelRequest) => {
+                (EstablishmentCause::Emergency, request())
+            }
+            (_, Destination::Emergency { .. } | Destination::Number(_)) => {
+                (EstablishmentCause::OriginatingCall, request())
+            }
             (_, Destination::Caller) => (
                 EstablishmentCause::AnswerToPaging,
                 paging_response(area, call, classmark),
@@ -89,7 +94,13 @@ pub async fn establish(connection: &mut Connection<'_>, opening: Opening) -> Res
     if opening == Opening::Update {
         let update = timeout(T3210, complete_update(connection)).await;
         update.map_err(|_| Failure::Expired("T3210"))??;
-        let request = service_request(connection.area, connection.call, connection.classmark);
+        let habits = &connection.station.config.habits;
+        let request = service_request(
+            habits,
+            connection.area,
+            connection.call,
+            connection.classmark,
+        );
         connection.send(Message::Mm(request));
     }
     let service = timeout(T3230, await_service(connection)).await;
@@ -130,10 +141,12 @@ fn update_request(habits: &Habits, area: Lai, call: &Call, classmark: Classmark2
 }
 
 /// A TMSI means nothing outside its location area, so there the IMSI is sent (§10.5.1.4).
-fn service_request(area: Lai, call: &Call, classmark: Classmark2) -> mm::Message {
+fn service_request(habits: &Habits, area: Lai, call: &Call, classmark: Classmark2) -> mm::Message {
     mm::Message::CmServiceRequest {
         service_type: match call.destination {
-            Destination::Emergency { .. } => ServiceType::EmergencyCall,
+            Destination::Emergency { .. } if !habits.has(Fault::OrdinaryCmService) => {
+                ServiceType::EmergencyCall
+            }
             _ => ServiceType::OriginatingCall,
         },
         key_sequence: mm::NO_KEY,

@@ -13,6 +13,7 @@ use crate::ims::host::{Host, Path, Transport};
 use crate::ims::sip::{Access, Endpoint, Hop, route};
 use crate::runtime::Rng;
 use crate::trace::Trace;
+use crate::ue::Fault;
 use crate::ue::access::ims::Location;
 
 /// The feature tag of multimedia telephony (TS 24.173 §5.2).
@@ -34,6 +35,10 @@ pub struct Agent {
 }
 
 impl Agent {
+    pub fn has(&self, fault: Fault) -> bool {
+        self.config.fault == Some(fault)
+    }
+
     pub fn new(
         config: Config,
         host: Host,
@@ -108,7 +113,9 @@ impl Agent {
                 .with("Require", "sec-agree")
                 .with("Proxy-Require", "sec-agree");
         }
-        if let Some(location) = self.location.get() {
+        if let Some(location) = self.location.get()
+            && !self.has(Fault::NoCellIdentity)
+        {
             request = request.with("P-Access-Network-Info", access_network_info(location));
         }
         self.endpoint.request(request, Hop::Access(self.path));

@@ -14,6 +14,7 @@ use crate::ims::media::Stream;
 use crate::ims::sip::{ALLOW, Dialog};
 use crate::ims::until;
 use crate::sap::Sap;
+use crate::ue::Fault;
 
 /// Timers emerg-reg and emerg-request (table 7.8.1).
 const EMERG_REG: Duration = Duration::from_secs(10);
@@ -199,7 +200,7 @@ impl<'a> Call<'a> {
             .iter()
             .find(|it| answer.formats.contains(it))?;
         let (host, port) = (self.agent.host(), self.offer.media.port());
-        self.stream = Some(Stream::new(
+        let stream = self.stream.insert(Stream::new(
             host,
             port,
             answer.media,
@@ -207,6 +208,7 @@ impl<'a> Call<'a> {
             config.voice.clone(),
             &config.heard,
         ));
+        stream.is_mute = self.agent.has(Fault::Mute);
         Some(())
     }
 
@@ -226,7 +228,7 @@ impl<'a> Call<'a> {
                 .serve(Some(CLEARING_PATIENCE), |call| call.status >= 200)
                 .await;
         }
-        if (200..300).contains(&self.status) {
+        if (200..300).contains(&self.status) && !self.agent.has(Fault::NoBye) {
             self.agent.send(self.dialog.request("BYE"));
             self.is_asking = true;
             let _ = self

@@ -25,6 +25,7 @@ use crate::runtime::Rng;
 use crate::sap::{self, Sap};
 use crate::speech::{Audio, Codec, Recordings};
 use crate::trace::{Node, Trace};
+use crate::ue::Fault;
 
 /// What a client is given.
 #[derive(Debug, Clone)]
@@ -45,6 +46,8 @@ pub struct Config {
     pub heard: Recordings,
     /// What its maker has chosen.
     pub options: Options,
+    /// What it does wrong.
+    pub fault: Option<Fault>,
 }
 
 /// A client's choices.

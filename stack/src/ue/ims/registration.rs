@@ -14,6 +14,7 @@ use crate::ims::host::Association;
 use crate::ims::sip::digest;
 use crate::sap::SapSender;
 use crate::security::{AgreedKeys, Purpose};
+use crate::ue::Fault;
 use crate::ue::access::ims::Indication;
 use crate::ue::usim::Refusal;
 
@@ -220,7 +221,13 @@ impl Registration {
             .with("CSeq", format!("{} REGISTER", self.sequence))
             .with(
                 "Contact",
-                agent.contact(if self.is_emergency { ";sos" } else { "" }),
+                agent.contact(
+                    if self.is_emergency && !agent.has(Fault::OrdinaryRegistration) {
+                        ";sos"
+                    } else {
+                        ""
+                    },
+                ),
             )
             .with("Expires", EXPIRES_SECONDS)
             .with("Supported", "path")

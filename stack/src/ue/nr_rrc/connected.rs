@@ -9,6 +9,7 @@ use mayday_codec::nr_rrc::{self as rrc, *};
 use super::{Event, Interruption, Rrc};
 use crate::link::nr::mac::ue as mac;
 use crate::link::nr::sdap::Flow;
+use crate::ue::Fault;
 use crate::ue::access::nr::{Handover, Indication, Release, Request};
 use crate::ue::n1_bearers::{Bearers, Delivery, Pdu};
 
@@ -227,7 +228,8 @@ impl<'a> Connection<'a> {
         let Some(RedirectedCarrier::Eutra(target)) = &release.redirected_carrier_info else {
             return Release::Normal;
         };
-        if !self.bearers.is_secured() {
+        let is_trusting = self.rrc.config.fault == Some(Fault::AcceptUnsecuredRedirect);
+        if !self.bearers.is_secured() && !is_trusting {
             self.rrc
                 .remark("ignored a redirect that came before AS security");
             return Release::Normal;

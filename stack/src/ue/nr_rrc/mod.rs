@@ -29,6 +29,8 @@ pub struct Config {
     pub carriers: Vec<NrArfcn>,
     /// Its `UE-EUTRA-Capability`, if it has LTE.
     pub eutra_capability: Option<Vec<u8>>,
+    /// What it does wrong.
+    pub fault: Option<super::Fault>,
 }
 
 /// Starts the RRC, switched off. Returns the NAS's end, and the MAC for the station to drive.

@@ -216,6 +216,7 @@ impl Rig {
     ) -> Self {
         let (network, mut bearer) = Network::spawn(network);
         let mut config = ue::ims::Config {
+            fault: None,
             node: Node {
                 role: Role::Ue,
                 number: 2,
