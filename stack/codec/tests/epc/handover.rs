@@ -6,6 +6,7 @@ use mayday_codec::gtpv2::{self, Bearer, Elements, Kind, MmContext, Relocation, S
 use mayday_codec::identity::{Guami, Ncgi, NrTai, Snssai};
 use mayday_codec::key::Key;
 use mayday_codec::nas::Ksi;
+use mayday_codec::ranap::{CsfbInformation, SourceToTarget};
 use mayday_codec::s1ap::NextHop;
 use mayday_codec::{ngap, s1ap};
 
@@ -137,7 +138,11 @@ pub fn s1ap_cases() -> Vec<Case> {
                 kind: HandoverType::LteToUtran,
                 cause: Cause::CsFallbackTriggered,
                 target: RNC,
-                container: TO_RNC.into(),
+                container: SourceToTarget {
+                    target_cell: 1,
+                    csfb_information: Some(CsfbInformation::HighPriority),
+                }
+                .encode(),
             },
             "Handover Required",
             &[
@@ -146,6 +151,7 @@ pub fn s1ap_cases() -> Vec<Case> {
                 "rAC: 9",
                 "rNC-ID: 1234",
                 "cs-fallback-triggered",
+                "csfb-high-priority",
             ],
         ),
         case(
