@@ -51,6 +51,7 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
         Finding {
             after_frame: frames
                 .get(awaited_from)
+                .or(frames.last())
                 .filter(|_| is_missing)
                 .map(|it| it.number),
             name: check.name.clone(),

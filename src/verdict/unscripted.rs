@@ -61,15 +61,11 @@ fn doubt(
     ciphered: &BTreeSet<Layer>,
 ) -> Finding {
     let layers = &check.pattern.layers;
-    let protocol = layers[0].protocol();
+    let protocols = BTreeSet::from_iter(layers.iter().map(|layer| layer.protocol()));
+    let protocol = Vec::from_iter(protocols.iter().copied()).join(" or ");
     let detail = match finding.frame {
         Some(_) => return finding,
-        None if !layers
-            .iter()
-            .any(|layer| present.contains(layer.protocol())) =>
-        {
-            format!("the capture has no {protocol}")
-        }
+        None if protocols.is_disjoint(present) => format!("the capture has no {protocol}"),
         None if layers.iter().any(|layer| ciphered.contains(layer)) => {
             format!("some of the capture's {protocol} is ciphered")
         }

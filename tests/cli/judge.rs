@@ -81,6 +81,9 @@ fn what_another_networks_capture_lacks_is_not_observed() {
     .exits(1)
     .json();
     assert_eq!(check(&call, "The MME challenges the UE")["verdict"], "pass");
+    let preamble = check(&call, "The UE finds the cell and sends a preamble");
+    assert_eq!(preamble["detail"], "the capture has no mac-lte or mac-nr");
+    assert_eq!(check(&call, "Its S1 connection ends")["after_frame"], 8);
 
     let plain = desk.path("plain.pcap");
     if tshark(&capture, &["-F", "pcap", "-w", plain.to_str().unwrap()]).is_some() {
