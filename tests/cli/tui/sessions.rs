@@ -43,7 +43,7 @@ fn a_user_runs_the_main_job_reads_a_message_and_then_calls_in_free_play() {
         .sees("Bearer suspended");
     terminal
         .press("x")
-        .sees("Call none")
+        .sees("Call ended")
         .sees("Cell LTE")
         .sees("Tracking Area Update Accept");
     terminal
