@@ -5,7 +5,18 @@ const LONGEST_LIST: usize = 12;
 
 /// Whether two words differ only in case and separators.
 pub fn same(a: &str, b: &str) -> bool {
-    letters(a) == letters(b)
+    if !(a.is_ascii() && b.is_ascii()) {
+        return letters(a) == letters(b);
+    }
+    // Checks ask this of every message in a trace, so the usual case allocates nothing.
+    let (mut a, mut b) = (a.as_bytes(), b.as_bytes());
+    loop {
+        (a, b) = match (a, b) {
+            ([b' ' | b'-' | b'_', a @ ..], b) | (a, [b' ' | b'-' | b'_', b @ ..]) => (a, b),
+            ([x, a @ ..], [y, b @ ..]) if x.eq_ignore_ascii_case(y) => (a, b),
+            _ => return a.is_empty() && b.is_empty(),
+        };
+    }
 }
 
 fn letters(word: &str) -> String {

@@ -132,9 +132,12 @@ pub fn write(
 
 /// Text with its control characters spelt out, so that it cannot command a terminal.
 pub fn printable(text: &str) -> String {
-    let spell = |c: char| match c.is_control() {
-        true => c.escape_default().to_string(),
-        false => c.to_string(),
-    };
-    text.chars().map(spell).collect()
+    let mut spelt = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c.is_control() {
+            true => spelt.extend(c.escape_default()),
+            false => spelt.push(c),
+        }
+    }
+    spelt
 }

@@ -9,7 +9,7 @@ use mayday_phy::lte::EnbPhy;
 use mayday_phy::lte::slot::{Bandwidth, DownlinkSubframe, Tti, UplinkReport, UplinkRequest};
 use mayday_stack::link::lte::mac::enb::Mac;
 
-use super::Station;
+use super::{Station, TURN};
 use crate::lab::console::Panel;
 
 /// Subframes from an uplink subframe to the downlink one that answers it (TS 36.213 §9.1.2).
@@ -70,6 +70,13 @@ impl Enb {
         Self { panel, ..self }
     }
 
+    /// Whether the samples of the coming turn may fall in a subframe in which the cell listens.
+    fn needs_samples(&self) -> bool {
+        let reach = self.samples.len() + self.radio.sample_rate().samples_in(TURN) as usize;
+        let mut subframes = 0..reach.div_ceil(self.subframe_length) as i32;
+        subframes.any(|later| self.mac.listens(self.arriving.tti.plus(later)))
+    }
+
     fn answer_subframe(&mut self) {
         let began = self.panel.begin();
         let (FrameTiming { tti, start }, length) = (self.arriving, self.subframe_length);
@@ -115,10 +122,16 @@ impl Enb {
 
 impl Station for Enb {
     fn take_turn(&mut self) {
-        let block = self.radio.receive();
-        let early = self.arriving.start.saturating_sub(block.start) as usize;
-        self.samples
-            .push(block.samples.get(early..).unwrap_or_default());
+        let first = self.arriving.start;
+        if self.panel.is_watched() || self.needs_samples() {
+            let block = self.radio.receive();
+            let early = first.saturating_sub(block.start) as usize;
+            self.samples
+                .push(block.samples.get(early..).unwrap_or_default());
+        } else {
+            let now = self.radio.skip();
+            self.samples.pad_to(now.saturating_sub(first) as usize);
+        }
         while self.samples.len() >= self.subframe_length {
             self.answer_subframe();
         }

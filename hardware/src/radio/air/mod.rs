@@ -311,6 +311,10 @@ impl Radio for AirRadio {
     }
 
     fn skip(&mut self) -> u64 {
+        // The noise that follows is then the same whether or not these samples were looked at.
+        if let Some(noise) = self.noise.as_mut().filter(|_| self.tuning.is_some()) {
+            noise.fill(&mut []);
+        }
         self.next_sample = self.now();
         self.next_sample
     }

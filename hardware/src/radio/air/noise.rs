@@ -4,10 +4,12 @@
 //! vectorises, and gives the same bits at every vector width.
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
+use std::slice::ChunksMut;
 
 use num_complex::Complex32;
 
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+const BATCH: usize = 128;
 const MANTISSA_BITS: u32 = 23;
 const TWO_TO_THE_31: f32 = 2_147_483_648.0;
 
@@ -33,20 +35,32 @@ impl Noise {
     pub fn fill(&mut self, block: &mut [Complex32]) {
         self.state = self.state.wrapping_add(GOLDEN_RATIO);
         let key = split_mix(self.state);
-        let (low_key, high_key) = (key as u32, (key >> 32) as u32);
-        let variance = self.variance;
+        let (variance, batches) = (self.variance, block.chunks_mut(BATCH));
         pulp::Arch::new().dispatch(
             #[inline(always)]
-            || {
-                // Moving the block makes this `FnOnce`, so no shim keeps it from being inlined.
-                for (index, sample) in (0..block.len() as u32).zip(block) {
-                    let counter = hash(index.wrapping_add(low_key));
-                    let radius_bits = hash(counter ^ high_key);
-                    let radius = (-variance * ln(open_unit(radius_bits))).max(0.0).sqrt();
-                    *sample = direction(counter) * radius;
-                }
-            },
+            // Moving the batches makes this `FnOnce`, so no shim keeps it from being inlined.
+            || generate(key, variance, batches),
         );
+    }
+}
+
+/// One long chain of steps would leave the processor waiting, so each stage has a loop of its own.
+#[inline(always)]
+fn generate(key: u64, variance: f32, batches: ChunksMut<Complex32>) {
+    let (mut next, high_key) = (key as u32, (key >> 32) as u32);
+    let (mut counters, mut radii) = ([0; BATCH], [0.0; BATCH]);
+    for samples in batches {
+        for (index, (counter, radius)) in (0u32..).zip(counters.iter_mut().zip(&mut radii)) {
+            *counter = hash(index.wrapping_add(next));
+            *radius = open_unit(hash(*counter ^ high_key));
+        }
+        for radius in &mut radii {
+            *radius = -variance * ln(*radius);
+        }
+        for (sample, (&counter, power)) in samples.iter_mut().zip(counters.iter().zip(&radii)) {
+            *sample = direction(counter) * power.abs().sqrt();
+        }
+        next = next.wrapping_add(BATCH as u32);
     }
 }
 
@@ -104,6 +118,18 @@ mod tests {
                 (direction(bits).norm() - 1.0).abs() < 1e-3,
                 "direction {bits}"
             );
+        }
+    }
+
+    #[test]
+    fn the_vectorised_build_equals_the_plain_one() {
+        let mut noise = Noise::new(1, 0, 0.25);
+        for length in (0..1000).step_by(37) {
+            let (mut wide, mut plain) =
+                (vec![Complex32::ZERO; length], vec![Complex32::ONE; length]);
+            noise.fill(&mut wide);
+            generate(split_mix(noise.state), 0.25, plain.chunks_mut(BATCH));
+            assert_eq!(wide, plain);
         }
     }
 

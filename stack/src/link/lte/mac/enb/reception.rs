@@ -59,6 +59,11 @@ impl Mac {
         }
     }
 
+    /// Whether anything may come in this subframe. With no UE, only a preamble can.
+    pub fn listens(&self, tti: Tti) -> bool {
+        !self.ues.is_empty() || self.config().uplink.is_prach_occasion(tti)
+    }
+
     /// Takes what the PHY found of a `request`.
     pub fn receive(&mut self, request: &UplinkRequest, report: &UplinkReport) {
         let tti = request.tti;
