@@ -11,6 +11,9 @@ pub mod lte;
 pub mod nr;
 
 pub mod carrier;
+mod kernel;
 pub mod units;
+pub mod workload;
 
+pub use kernel::instruction_set;
 pub use units::{Cf32, Db, SampleTime};

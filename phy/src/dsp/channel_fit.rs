@@ -5,8 +5,10 @@
 //! neither the delay spread nor the noise need be known.
 
 use super::smoother::Smoother;
-use super::{correlate, energy};
+use super::{Rotator, correlate, energy};
 use crate::Cf32;
+use std::f64::consts::TAU;
+use std::ops::Range;
 
 /// The second, finer, measurement of the delay compares pilots this far apart.
 const FINE_LAG: usize = 4;
@@ -45,12 +47,10 @@ impl ChannelFit {
         self.sum.raw.extend(pairs().map(|(a, b)| (a + b) * 0.5));
         let slope = phase_slope(&self.sum.raw);
         self.difference.raw.clear();
-        let (step, mut turn) = (Cf32::cis(-slope), Cf32::ONE);
-        for (sum, (a, b)) in self.sum.raw.iter_mut().zip(pairs()) {
-            *sum *= turn;
-            self.difference.raw.push((b - a) * 0.5 * turn);
-            turn *= step;
-        }
+        (self.difference.raw).extend(pairs().map(|(a, b)| (b - a) * 0.5));
+        let mut unslope = Rotator::new((-slope).into(), TAU);
+        unslope.clone().process(&mut self.sum.raw);
+        unslope.process(&mut self.difference.raw);
 
         let count = self.sum.raw.len() as f32;
         let filter = self.sum.choose();
@@ -80,6 +80,15 @@ impl ChannelFit {
     pub fn at(&self, subcarrier: usize, time: f32) -> Cf32 {
         self.mean[subcarrier] + self.drift[subcarrier] * time
     }
+
+    /// The same on neighbouring subcarriers.
+    #[inline(always)]
+    pub fn over(&self, subcarriers: Range<usize>, time: f32) -> impl Iterator<Item = Cf32> {
+        let pairs = self.mean[subcarriers.clone()]
+            .iter()
+            .zip(&self.drift[subcarriers]);
+        pairs.map(move |(mean, drift)| mean + drift * time)
+    }
 }
 
 /// Radians gained from one value to the next.
@@ -98,37 +107,28 @@ fn spread(pilots: &[Cf32], comb: Comb, lag: f32, scale: f32, subcarriers: &mut V
     if scale == 0.0 {
         return;
     }
-    let (step, last) = (Cf32::cis(-lag), pilots.len() - 4);
+    let last = pilots.len() - 4;
     let place = |subcarrier: usize| (subcarrier as f32 - comb.first as f32) / comb.spacing as f32;
     let (head, rest) = subcarriers.split_at_mut(comb.first + comb.spacing);
     let (middle, tail) = rest.split_at_mut((last + 1) * comb.spacing);
     for offset in 0..comb.spacing {
-        let weights = cubic_weights(place(head.len() + offset));
-        for (value, four) in middle[offset..]
-            .iter_mut()
-            .step_by(comb.spacing)
-            .zip(pilots.windows(4))
-        {
-            *value = four
-                .iter()
-                .zip(weights)
-                .map(|(pilot, weight)| pilot * weight)
-                .sum();
+        let weights = cubic_weights(place(head.len() + offset)).map(|weight| weight * scale);
+        for (values, four) in middle.chunks_exact_mut(comb.spacing).zip(pilots.windows(4)) {
+            values[offset] = (four[0] * weights[0] + four[1] * weights[1])
+                + (four[2] * weights[2] + four[3] * weights[3]);
         }
     }
     // A cubic would magnify the noise beyond the last pilots, so the ends are straight.
     for (subcarrier, value) in head.iter_mut().enumerate() {
-        *value = pilots[0] + (pilots[1] - pilots[0]) * place(subcarrier);
+        *value = (pilots[0] + (pilots[1] - pilots[0]) * place(subcarrier)) * scale;
     }
     for (offset, value) in tail.iter_mut().enumerate() {
-        *value =
-            pilots[last + 2] + (pilots[last + 3] - pilots[last + 2]) * place(comb.first + offset);
+        let rise = (pilots[last + 3] - pilots[last + 2]) * place(comb.first + offset);
+        *value = (pilots[last + 2] + rise) * scale;
     }
-    let mut turn = Cf32::cis(lag * comb.first as f32) * scale;
-    for value in subcarriers {
-        *value *= turn;
-        turn *= step;
-    }
+    let mut delay = Rotator::new((-lag).into(), TAU);
+    delay.set_phase(f64::from(lag) * comb.first as f64 / TAU);
+    delay.process(subcarriers);
 }
 
 /// Lagrange's weights for a point `x` among values at 0, 1, 2 and 3.

@@ -14,15 +14,15 @@ mod vector;
 
 pub(crate) use channel_fit::{ChannelFit, Comb};
 pub use converter::{Conversion, Downconverter, Upconverter};
+pub(crate) use ofdm::Transform;
 pub use ofdm::{Centre, OfdmDemodulator, OfdmModulator};
-pub(crate) use ofdm::{Transform, multiply};
 pub use qam::{Modulation, SoftSymbol};
 pub use queue::SampleQueue;
 pub use resampler::Resampler;
 pub use rotator::Rotator;
 pub use spectrum::Spectrum;
 pub use vector::{correlate, energy, phasor, zadoff_chu};
-pub(crate) use vector::{vectorised, weighted_sum};
+pub(crate) use vector::{multiply, sum, vectorised, weighted_sum};
 
 /// Complex Gaussian noise of unit variance.
 #[cfg(test)]

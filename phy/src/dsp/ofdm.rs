@@ -1,7 +1,7 @@
 //! One OFDM symbol to samples and back, through a unitary transform.
 
 use super::Rotator;
-use super::vector::vectorised;
+use super::vector::{multiply, scale};
 use crate::Cf32;
 use rustfft::{Fft, FftDirection, FftPlanner};
 use std::sync::Arc;
@@ -81,22 +81,26 @@ impl OfdmModulator {
     pub fn modulate(&mut self, subcarriers: &[Cf32], symbol: &mut [Cf32]) {
         let size = self.bins.len();
         let (below, above) = subcarriers.split_at(subcarriers.len() / 2);
-        self.bins.fill(Cf32::ZERO);
-        self.bins[self.centre.first_bin_and_shift().0..][..above.len()].copy_from_slice(above);
-        self.bins[size - below.len()..].copy_from_slice(below);
-        self.transform.apply(&mut self.bins);
-
         let (prefix, body) = symbol.split_at_mut(symbol.len() - size);
-        multiply(&self.bins, &self.mixer, body);
-        // Half a subcarrier is half a turn in one symbol.
-        let sign = if self.centre == Centre::Between {
-            -1.0
+        let (first, gain) = (self.centre.first_bin_and_shift().0, self.mixer[0]);
+        let is_shifted = self.centre == Centre::Between;
+        let bins = if is_shifted {
+            &mut self.bins[..]
         } else {
-            1.0
+            &mut *body
         };
-        for (copy, sample) in prefix.iter_mut().rev().zip(body.iter().rev()) {
-            *copy = sample * sign;
+        let gain = if is_shifted { Cf32::ONE } else { gain };
+        bins[..first].fill(Cf32::ZERO);
+        scale(above, gain, &mut bins[first..][..above.len()]);
+        bins[first + above.len()..].fill(Cf32::ZERO);
+        scale(below, gain, &mut bins[size - below.len()..]);
+        self.transform.apply(bins);
+        if is_shifted {
+            multiply(&self.bins, &self.mixer, body);
         }
+        // Half a subcarrier is half a turn in one symbol.
+        let sign = if is_shifted { -Cf32::ONE } else { Cf32::ONE };
+        scale(&body[size - prefix.len()..], sign, prefix);
     }
 }
 
@@ -148,31 +152,11 @@ impl OfdmDemodulator {
 
         let turn = super::phasor(-self.offset * body as f64);
         let (below, above) = subcarriers.split_at_mut(subcarriers.len() / 2);
-        let halves = [
-            (&self.bins[size - below.len()..], below),
-            (&self.bins[self.centre.first_bin_and_shift().0..], above),
-        ];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (bins, half) in halves {
-                    for (subcarrier, bin) in half.iter_mut().zip(bins) {
-                        *subcarrier = bin * turn;
-                    }
-                }
-            },
+        scale(&self.bins[size - below.len()..], turn, below);
+        scale(
+            &self.bins[self.centre.first_bin_and_shift().0..],
+            turn,
+            above,
         );
     }
-}
-
-/// The products of `a` and `b`, element by element.
-pub(crate) fn multiply(a: &[Cf32], b: &[Cf32], products: &mut [Cf32]) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for (product, (a, b)) in products.iter_mut().zip(a.iter().zip(b)) {
-                *product = a * b;
-            }
-        },
-    );
 }

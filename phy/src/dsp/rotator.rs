@@ -1,7 +1,7 @@
 //! A frequency shift that keeps its phase from block to block.
 
-use super::vector::vectorised;
 use crate::Cf32;
+use crate::kernel::{Kernel, with_kernel};
 use num_complex::Complex64;
 
 /// Samples that are turned from one exact phase.
@@ -45,18 +45,20 @@ impl Rotator {
         let (runs, rest) = samples.as_chunks_mut::<RUN>();
         let (within_run, per_run) = (self.within_run, self.per_run);
         let mut phase = self.phase;
-        vectorised(
-            #[inline(always)]
-            || {
-                for run in runs {
-                    let start = narrow(phase);
-                    for (sample, turn) in run.iter_mut().zip(&within_run) {
-                        *sample *= start * turn;
-                    }
-                    phase *= per_run;
+        with_kernel!(|kernel| {
+            for run in runs {
+                let start = [narrow(phase); 4];
+                for (quad, &turns) in run
+                    .as_chunks_mut()
+                    .0
+                    .iter_mut()
+                    .zip(within_run.as_chunks().0)
+                {
+                    *quad = kernel.product(*quad, kernel.product(turns, start));
                 }
-            },
-        );
+                phase *= per_run;
+            }
+        });
         for sample in rest {
             *sample *= narrow(phase);
             phase *= self.per_sample;

@@ -1,7 +1,8 @@
 //! Takes the noise out of slowly varying values by local polynomial fits (Savitzky–Golay filters).
 
-use super::vector::{energy, vectorised, weighted_sum};
+use super::vector::{energy, weighted_sum};
 use crate::Cf32;
+use crate::kernel::{Kernel, with_kernel};
 use std::sync::LazyLock;
 
 /// The width and degree of each filter, from the smoothest. On pilots 45 kHz apart, the last
@@ -12,7 +13,7 @@ const SHAPES: [(usize, usize); 6] = [(23, 1), (11, 1), (15, 3), (9, 3), (11, 5),
 const DOUBT: f32 = 3.0;
 const LEAST_FREEDOM: f32 = 8.0;
 /// Neighbouring fits that are worked out together, in registers.
-const RUN: usize = 8;
+const RUN: usize = 24;
 
 static FILTERS: LazyLock<[Filter; SHAPES.len()]> =
     LazyLock::new(|| SHAPES.map(|(width, degree)| Filter::new(width, degree)));
@@ -69,7 +70,7 @@ impl Filter {
 
     /// The window slides, save at each end, where one fit serves its outer half.
     #[inline(always)]
-    fn apply(&self, raw: &[Cf32], smooth: &mut [Cf32]) {
+    fn apply(&self, kernel: impl Kernel, raw: &[Cf32], smooth: &mut [Cf32]) {
         let (half, last) = (self.width / 2, raw.len() - self.width);
         for place in 0..half {
             smooth[place] = weighted_sum(&raw[..self.width], self.weights_at(place));
@@ -77,19 +78,23 @@ impl Filter {
             smooth[last + mirrored] = weighted_sum(&raw[last..], self.weights_at(mirrored));
         }
         let weights = self.weights_at(half);
-        let (runs, rest) = smooth[half..=half + last].as_chunks_mut::<RUN>();
-        for (start, run) in (0..).step_by(RUN).zip(runs) {
-            let mut sums = [0.0; 2 * RUN];
-            for (window, [weight, _]) in raw[start..].windows(RUN).zip(weights.as_chunks().0) {
-                let parts: &[f32] = bytemuck::cast_slice(window);
-                for lane in 0..2 * RUN {
-                    sums[lane] += parts[lane] * weight;
+        let middle = &mut smooth[half..=half + last];
+        let Some(last_run) = middle.len().checked_sub(RUN) else {
+            for (value, window) in middle.iter_mut().zip(raw.windows(self.width)) {
+                *value = weighted_sum(window, weights);
+            }
+            return;
+        };
+        // The last run overlaps the one before it.
+        for start in (0..=last).step_by(RUN).map(|start| start.min(last_run)) {
+            let mut sums = [[Cf32::ZERO; 4]; RUN / 4];
+            for (window, &[weight, _]) in raw[start..].windows(RUN).zip(weights.as_chunks().0) {
+                let weight = [Cf32::new(weight, weight); 4];
+                for (sum, &quad) in sums.iter_mut().zip(window.as_chunks().0) {
+                    *sum = kernel.sum(*sum, kernel.partwise(quad, weight));
                 }
             }
-            *run = bytemuck::cast(sums);
-        }
-        for (value, start) in rest.iter_mut().rev().zip((0..=last).rev()) {
-            *value = weighted_sum(&raw[start..][..self.width], weights);
+            middle[start..][..RUN].copy_from_slice(sums.as_flattened());
         }
     }
 }
@@ -133,19 +138,16 @@ impl Smoother {
         let count = self.raw.len();
         self.smooth.resize(count, Cf32::ZERO);
         self.residual.resize(count, Cf32::ZERO);
-        vectorised(
-            #[inline(always)]
-            || {
-                filter.apply(&self.raw, &mut self.smooth);
-                for (residual, (raw, smooth)) in self
-                    .residual
-                    .iter_mut()
-                    .zip(self.raw.iter().zip(&self.smooth))
-                {
-                    *residual = raw - smooth;
-                }
-            },
-        );
+        with_kernel!(|kernel| {
+            filter.apply(kernel, &self.raw, &mut self.smooth);
+            for (residual, (raw, smooth)) in self
+                .residual
+                .iter_mut()
+                .zip(self.raw.iter().zip(&self.smooth))
+            {
+                *residual = raw - smooth;
+            }
+        });
         let share = filter.kept_share(count);
         let raw = energy(&self.residual) / (count as f32 * (1.0 - share));
         Noise {

@@ -4,7 +4,7 @@
 use super::crc::CRC16;
 use super::tables::CONVOLUTIONAL_COLUMNS;
 use super::{LLR_STEPS_PER_NAT, Llr, agreement, bits_of};
-use crate::dsp::vectorised;
+use crate::kernel::{Kernel, LANES, Row, with_kernel};
 
 /// The longest payload. With its CRC it fills a word.
 pub const MAX_PAYLOAD_BITS: usize = 48;
@@ -17,6 +17,9 @@ const STATES: usize = 64;
 const BUTTERFLIES: usize = STATES / 2;
 /// Trellis steps before and after the message, for the unknown start state to be forgotten.
 const OVERLAP: usize = 36;
+/// Soft bits are scaled down to this many bits and a sign. The metrics then wrap, but stay within
+/// half their range of each other.
+const SOFT_BITS: u32 = 9;
 /// No soft bit counts for more than this when a codeword is weighed, as interference makes them
 /// overconfident.
 const MOST_NATS: f32 = 6.0;
@@ -27,12 +30,13 @@ const SECOND_LOOK_BITS: f32 = 8.0;
 
 /// The sign of each coded bit on the branch from state j with input 0. Every generator taps both
 /// ends of the register, so the other three branches of a butterfly are this or its opposite.
-const SIGNS: [[i32; BUTTERFLIES]; 3] = {
-    let mut signs = [[0; BUTTERFLIES]; 3];
+const SIGNS: [[Row; 3]; BUTTERFLIES / LANES] = {
+    let mut signs = [[Row::ZERO; 3]; BUTTERFLIES / LANES];
     let mut i = 0;
     while i < 3 * BUTTERFLIES {
         let (stream, state) = (i / BUTTERFLIES, i % BUTTERFLIES);
-        signs[stream][state] = 1 - 2 * output((state as u32) << 1, stream) as i32;
+        signs[state / LANES][stream].0[state % LANES] =
+            1 - 2 * output((state as u32) << 1, stream) as i16;
         i += 1;
     }
     signs
@@ -66,24 +70,21 @@ impl Message {
             *slot = register;
         }
         let mut buffer = [0; 3 * MAX_BITS];
-        for (bit, (stream, step)) in buffer.iter_mut().zip(circular_buffer(length)) {
-            *bit = output(registers[step], stream);
-        }
+        interleaved_order(length)
+            .enumerate()
+            .for_each(|(place, step)| {
+                for stream in 0..3 {
+                    buffer[stream * length + place] = output(registers[step], stream);
+                }
+            });
         buffer.into_iter().take(3 * length).cycle()
     }
 
     /// The likeliest message of `width` bits. The caller checks the CRC by looking at the mask.
     pub fn decode(soft: &[Llr], width: usize) -> Self {
         let length = width + CRC_BITS;
-        let mut steps = [[0; 3]; MAX_BITS];
-        for (start, (stream, step)) in circular_buffer(length).enumerate() {
-            let repeats = soft.iter().skip(start).step_by(3 * length);
-            steps[step][stream] = repeats.map(|&llr| i32::from(llr)).sum();
-        }
-        let word = vectorised(
-            #[inline(always)]
-            || viterbi(&steps[..length]),
-        );
+        let steps = combine(soft, length);
+        let word = with_kernel!(|kernel| viterbi(kernel, &steps[..length]));
         let payload = word >> CRC_BITS;
         Self {
             payload,
@@ -133,38 +134,51 @@ pub fn interleaved_order(length: usize) -> impl Iterator<Item = usize> {
         .filter_map(move |place| place.checked_sub(padded - length))
 }
 
-/// The stream and trellis step of each bit in the circular buffer.
-fn circular_buffer(length: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..3).flat_map(move |stream| interleaved_order(length).map(move |step| (stream, step)))
+/// The three soft bits of each trellis step, summed over the turns of the circular buffer.
+fn combine(soft: &[Llr], length: usize) -> [[i16; 3]; MAX_BITS] {
+    let mut sums = [0i32; 3 * MAX_BITS];
+    for turn in soft.chunks(3 * length) {
+        for (sum, &llr) in sums.iter_mut().zip(turn) {
+            *sum += i32::from(llr);
+        }
+    }
+    let any = sums.iter().fold(0, |any, sum| any | sum.unsigned_abs());
+    let excess = (u32::BITS - any.leading_zeros()).saturating_sub(SOFT_BITS);
+    let mut steps = [[0; 3]; MAX_BITS];
+    interleaved_order(length)
+        .enumerate()
+        .for_each(|(place, step)| {
+            steps[step] = [0, 1, 2].map(|stream| (sums[stream * length + place] >> excess) as i16);
+        });
+    steps
 }
 
 /// Goes round the circular trellis a little more than once, and keeps the middle of the best path.
 #[inline(always)]
-fn viterbi(steps: &[[i32; 3]]) -> u64 {
+fn viterbi(kernel: impl Kernel, steps: &[[i16; 3]]) -> u64 {
     let length = steps.len();
     let total = length + 2 * OVERLAP;
     // By step and input: a bit for each butterfly, set if the survivor came from the upper state.
     let mut decisions = [[0u32; 2]; MAX_BITS + 2 * OVERLAP];
-    let mut metrics = [0i32; STATES];
+    let mut metrics = [Row::ZERO; STATES / LANES];
     let mut place = (length - OVERLAP % length) % length;
     for decision in &mut decisions[..total] {
-        let [a, b, c] = steps[place];
+        let soft = steps[place];
         place = if place + 1 == length { 0 } else { place + 1 };
-        let mut next = [0; STATES];
-        let (mut zeros, mut ones) = (0, 0);
-        for j in 0..BUTTERFLIES {
-            let branch = a * SIGNS[0][j] + b * SIGNS[1][j] + c * SIGNS[2][j];
-            let (lower, upper) = (metrics[j], metrics[j + BUTTERFLIES]);
-            next[2 * j] = (lower + branch).max(upper - branch);
-            next[2 * j + 1] = (lower - branch).max(upper + branch);
-            zeros |= u32::from(upper - branch > lower + branch) << j;
-            ones |= u32::from(upper + branch > lower - branch) << j;
-        }
-        *decision = [zeros, ones];
-        metrics = next;
+        let (first, leads) = butterflies(kernel, [metrics[0], metrics[2]], soft, &SIGNS[0]);
+        let (second, more) = butterflies(kernel, [metrics[1], metrics[3]], soft, &SIGNS[1]);
+        metrics = [first[0], first[1], second[0], second[1]];
+        *decision = [
+            kernel.negatives(leads[0], more[0]),
+            kernel.negatives(leads[1], more[1]),
+        ];
     }
 
-    let mut state = (0..STATES).max_by_key(|&s| metrics[s]).unwrap_or(0);
+    let ranked = |state: usize| {
+        let metric = metrics[state / LANES].0[state % LANES].wrapping_sub(metrics[0].0[0]);
+        i32::from(metric) * STATES as i32 + state as i32
+    };
+    let mut state = (0..STATES).map(ranked).fold(0, i32::max) as usize % STATES;
     let mut word = 0;
     for step in (OVERLAP..total).rev() {
         let (input, butterfly) = (state & 1, state >> 1);
@@ -174,6 +188,31 @@ fn viterbi(steps: &[[i32; 3]]) -> u64 {
         state = butterfly + BUTTERFLIES * (decisions[step][input] >> butterfly & 1) as usize;
     }
     word
+}
+
+/// The next metrics of sixteen butterflies, and for each input by how much the lower state leads.
+#[inline(always)]
+fn butterflies(
+    kernel: impl Kernel,
+    [lower, upper]: [Row; 2],
+    soft: [i16; 3],
+    signs: &[Row; 3],
+) -> ([Row; 2], [Row; 2]) {
+    let mut branch = Row::ZERO;
+    for stream in 0..3 {
+        branch = kernel.add(
+            branch,
+            kernel.times_sign(Row::splat(soft[stream]), signs[stream]),
+        );
+    }
+    let from_upper = [kernel.sub(upper, branch), kernel.add(upper, branch)];
+    let leads = [
+        kernel.sub(kernel.add(lower, branch), from_upper[0]),
+        kernel.sub(kernel.sub(lower, branch), from_upper[1]),
+    ];
+    let zero = kernel.add(from_upper[0], kernel.max(leads[0], Row::ZERO));
+    let one = kernel.add(from_upper[1], kernel.max(leads[1], Row::ZERO));
+    (kernel.interleave(zero, one), leads)
 }
 
 #[cfg(test)]
@@ -197,6 +236,27 @@ mod tests {
             let soft = through_noise(&bits, Db(-2.0), &mut rng);
             assert_eq!(Message::decode(&soft, width), message);
             assert!(message.explains(&soft));
+        }
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::kernel::seeded(200))]
+
+        #[test]
+        fn the_vector_kernel_equals_its_plain_twin(
+            soft in proptest::collection::vec(proptest::num::i16::ANY, 0..600),
+            length in CRC_BITS + 1..=MAX_BITS,
+        ) {
+            let steps = &combine(&soft, length)[..length];
+            let best = with_kernel!(|kernel| viterbi(kernel, steps));
+            assert_eq!(best, viterbi(crate::kernel::Plain, steps));
+        }
+
+        #[test]
+        fn no_strength_of_signal_confuses_the_metrics(payload in 0..1u64 << 27, level in 1..Llr::MAX) {
+            let message = Message { payload, width: 27, mask: 0x4601 };
+            let soft = message.encode().take(576).map(|bit| level * (1 - 2 * Llr::from(bit)));
+            assert_eq!(Message::decode(&soft.collect::<Vec<_>>(), 27), message);
         }
     }
 

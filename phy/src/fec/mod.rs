@@ -16,6 +16,17 @@ pub type Llr = i16;
 /// The resolution of an [`Llr`].
 pub const LLR_STEPS_PER_NAT: f32 = 8.0;
 
+/// The bits of each byte, most significant first.
+static BITS_OF_BYTE: [[i16; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut index = 0;
+    while index < 8 * 256 {
+        table[index / 8][index % 8] = (index as i16 / 8) >> (7 - index % 8) & 1;
+        index += 1;
+    }
+    table
+};
+
 /// The `count` low bits of `value`, most significant first.
 pub fn bits_of(value: u64, count: usize) -> impl Iterator<Item = u8> {
     (0..count).rev().map(move |bit| (value >> bit & 1) as u8)

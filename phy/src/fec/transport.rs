@@ -48,7 +48,7 @@ impl Segmentation {
     }
 
     /// E for each code block, out of `bits` that are dealt `unit` at a time.
-    fn lengths(self, bits: usize, unit: usize) -> impl Iterator<Item = usize> {
+    fn lengths(self, bits: usize, unit: usize) -> impl Iterator<Item = usize> + Clone {
         (0..self.count).map(move |block| unit * ((bits / unit + block) / self.count))
     }
 }
@@ -69,7 +69,7 @@ pub struct RateMatching {
 pub struct TransportEncoder {
     turbo: Encoder,
     protected: Vec<u8>,
-    code_block: Vec<u8>,
+    code_blocks: Vec<u8>,
 }
 
 impl TransportEncoder {
@@ -90,35 +90,42 @@ impl TransportEncoder {
         self.protected.extend(block);
         self.protected
             .extend(&CRC24A.of_bytes(block).to_be_bytes()[1..]);
-        let shares = self.protected.chunks(segmentation.share());
-        for (share, length) in shares.zip(segmentation.lengths(bits, unit)) {
-            self.code_block.clear();
-            self.code_block.extend(share);
+        self.code_blocks.clear();
+        for share in self.protected.chunks(segmentation.share()) {
+            self.code_blocks.extend(share);
             if segmentation.count > 1 {
-                self.code_block
+                self.code_blocks
                     .extend(&CRC24B.of_bytes(share).to_be_bytes()[1..]);
             }
-            self.turbo
-                .encode(segmentation.layout, &self.code_block, rv, length, coded);
         }
+        let lengths = segmentation.lengths(bits, unit);
+        (self.turbo).encode(segmentation.layout, &self.code_blocks, rv, lengths, coded);
     }
+}
+
+/// How far a code block has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Unheard,
+    /// It failed, and its soft bits are kept.
+    Heard,
+    Decoded,
 }
 
 /// What a HARQ process has heard of one transport block so far.
 #[derive(Debug, Default)]
 pub struct SoftBuffer {
     soft: Vec<Llr>,
-    /// The block with its CRC, and which of its code blocks are already right.
+    /// The block with its CRC.
     protected: Vec<u8>,
-    decoded: Vec<bool>,
+    progress: Vec<Progress>,
 }
 
 impl SoftBuffer {
     /// Forgets the block.
     pub fn clear(&mut self) {
-        self.soft.clear();
         self.protected.clear();
-        self.decoded.clear();
+        self.progress.clear();
     }
 
     fn prepare(&mut self, segmentation: Segmentation) {
@@ -129,9 +136,10 @@ impl SoftBuffer {
         } = segmentation;
         if self.protected.len() != bytes + CRC_BYTES {
             self.clear();
-            self.soft.resize(count * layout.buffer_len(), 0);
+            self.soft
+                .resize(self.soft.len().max(count * layout.buffer_len()), 0);
             self.protected.resize(bytes + CRC_BYTES, 0);
-            self.decoded.resize(count, false);
+            self.progress.resize(count, Progress::Unheard);
         }
     }
 }
@@ -140,6 +148,8 @@ impl SoftBuffer {
 #[derive(Debug, Default)]
 pub struct TransportDecoder {
     turbo: Decoder,
+    /// The soft bits of one code block. Most are never needed again, and so stay in the cache.
+    sums: Vec<Llr>,
 }
 
 impl TransportDecoder {
@@ -164,23 +174,30 @@ impl TransportDecoder {
         buffer.prepare(segmentation);
         for (index, length) in segmentation.lengths(soft.len(), unit).enumerate() {
             let heard = soft.split_off(..length)?;
-            if buffer.decoded[index] {
-                continue;
+            let kept = &mut buffer.soft[index * layout.buffer_len()..][..layout.buffer_len()];
+            match buffer.progress[index] {
+                Progress::Unheard => layout.start(heard, rv, &mut self.sums),
+                Progress::Heard => {
+                    kept.clone_into(&mut self.sums);
+                    layout.combine(heard, rv, &mut self.sums);
+                }
+                Progress::Decoded => continue,
             }
-            let sums = &mut buffer.soft[index * layout.buffer_len()..][..layout.buffer_len()];
-            layout.combine(heard, rv, sums);
             let holds = |block: &[u8]| crc.of_bytes(block) == 0;
-            if let Some(block) = self.turbo.decode(layout, sums, ITERATIONS, holds) {
+            if let Some(block) = self.turbo.decode(layout, &self.sums, ITERATIONS, holds) {
                 buffer.protected[index * share..][..share].copy_from_slice(&block[..share]);
-                buffer.decoded[index] = true;
+                buffer.progress[index] = Progress::Decoded;
+            } else {
+                kept.copy_from_slice(&self.sums);
+                buffer.progress[index] = Progress::Heard;
             }
         }
-        if buffer.decoded.contains(&false) {
+        if buffer.progress.contains(&Progress::Heard) {
             return None;
         }
         if CRC24A.of_bytes(&buffer.protected) != 0 {
             // A code block passed by chance, and there is no telling which.
-            buffer.decoded.fill(false);
+            buffer.progress.fill(Progress::Unheard);
             return None;
         }
         Some(buffer.protected[..segmentation.bytes].to_vec())

@@ -20,7 +20,7 @@ mod multiframe;
 mod multiplexer;
 mod neighbour;
 mod scan;
-mod timing;
+pub(crate) mod timing;
 
 pub use bts::{BtsPhy, Chart};
 pub use ms::MsPhy;

@@ -198,6 +198,12 @@ impl EnbPhy {
                 self.demodulator.demodulate(samples, body, row);
             }
         }
+        self.receive_grid(request, report);
+    }
+
+    /// The PUSCH and the PUCCH, from the grid that was last demodulated.
+    pub(crate) fn receive_grid(&mut self, request: &UplinkRequest, report: &mut UplinkReport) {
+        let tti = request.tti;
         report.pusch.clear();
         report.pusch.extend(
             request

@@ -3,6 +3,7 @@
 use crate::link::{RNTI, UPLINK, add_noise, cell, idle};
 use mayday_phy::lte::slot::*;
 use mayday_phy::lte::{EnbPhy, UePhy};
+use mayday_phy::workload::Workload;
 use mayday_phy::{Cf32, Db, SampleTime};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -129,6 +130,20 @@ fn a_busy_link_allocates_only_its_blocks() {
             .count();
     }
     assert_eq!((allocations, blocks), (140, 140));
+}
+
+/// The network's workload has a GSM cell too, with a call on every traffic channel.
+#[test]
+fn full_cells_allocate_only_their_blocks() {
+    let workloads = Workload::rows()
+        .into_iter()
+        .chain([Workload::network(Bandwidth::Prb100)]);
+    for (mut workload, blocks) in workloads.zip([0, 0, 0, 0, 1, 1, 1]) {
+        let mut run = || assert!((0..WARM).all(|_| workload.run()));
+        run();
+        let allocations = allocation_counter::measure(run).count_total;
+        assert_eq!(allocations, blocks * WARM, "{}", workload.name);
+    }
 }
 
 #[test]

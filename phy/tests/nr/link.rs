@@ -73,6 +73,15 @@ pub struct Link {
     mixer: Rotator,
     /// Slots sent so far.
     count: i64,
+    /// Those that either PHY has made in slot work.
+    pub allocations: u64,
+}
+
+/// Does the work, and adds its allocations to `total`.
+fn counting<T>(total: &mut u64, work: impl FnOnce() -> T) -> T {
+    let mut result = None;
+    *total += allocation_counter::measure(|| result = Some(work())).count_total;
+    result.unwrap()
 }
 
 impl Link {
@@ -96,6 +105,7 @@ impl Link {
             rate_hz,
             mixer: Rotator::new(cfo_hz, rate_hz),
             count: 3,
+            allocations: 0,
         };
         let found = (0..400).find_map(|_| {
             link.send(Vec::new());
@@ -127,21 +137,17 @@ impl Link {
 
     pub fn send(&mut self, pdcch: Vec<(Pdcch, Vec<u8>)>) {
         let (slot, length) = (self.slot(), self.gnb.slot_length());
-        let mut samples = self
-            .gnb
-            .transmit(&DownlinkSlot {
-                slot,
-                pdcch,
-                csi_rs: Vec::new(),
-            })
-            .to_vec();
+        let downlink = DownlinkSlot {
+            slot,
+            pdcch,
+            csi_rs: Vec::new(),
+        };
+        let mut samples = counting(&mut self.allocations, || self.gnb.transmit(&downlink)).to_vec();
         samples.resize(length, Cf32::ZERO);
         self.mixer.process(&mut samples);
         self.noise.add(&mut samples, self.snr.ratio().recip());
-        self.ue.push(
-            SampleTime((self.count as usize * length + self.delay) as u64),
-            &samples,
-        );
+        let start = SampleTime((self.count as usize * length + self.delay) as u64);
+        counting(&mut self.allocations, || self.ue.push(start, &samples));
         self.count += 1;
     }
 
@@ -150,11 +156,14 @@ impl Link {
         let (wanted, mut report) = (self.slot(), DownlinkReport::default());
         self.send(pdcch);
         self.send(Vec::new());
-        while let Some(event) = self.ue.poll() {
-            if event == SyncEvent::Slot(wanted) {
-                self.ue.receive(monitor, &mut report);
+        report.pdcch.reserve(1);
+        counting(&mut self.allocations, || {
+            while let Some(event) = self.ue.poll() {
+                if event == SyncEvent::Slot(wanted) {
+                    self.ue.receive(monitor, &mut report);
+                }
             }
-        }
+        });
         assert_eq!(report.slot, wanted);
         report
     }
@@ -170,7 +179,10 @@ impl Link {
         if let Some(transmission) = transmission {
             let before =
                 (self.count as usize + usize::from(request.slot.since(self.slot())) - 1) * length;
-            let (start, burst) = self.ue.transmit(request.slot, transmission).unwrap();
+            let (start, burst) = counting(&mut self.allocations, || {
+                self.ue.transmit(request.slot, transmission)
+            })
+            .unwrap();
             let arrival = start.0 as usize + self.delay + self.gnb.uplink_lead() - before;
             samples[arrival..][..burst.len()].copy_from_slice(burst);
         }
@@ -182,7 +194,10 @@ impl Link {
         .process(samples);
         self.noise.add(samples, self.snr.ratio().recip());
         let mut report = UplinkReport::default();
-        self.gnb.receive(request, samples, &mut report);
+        report.pusch.reserve(1);
+        counting(&mut self.allocations, || {
+            self.gnb.receive(request, samples, &mut report)
+        });
         report
     }
 

@@ -144,6 +144,33 @@ fn every_cell_carries_blocks_both_ways_through_noise_offset_and_delay() {
 }
 
 #[test]
+fn a_warm_link_allocates_only_the_blocks_that_it_hands_over() {
+    const ROUNDS: u64 = 30;
+    let mut link = usual_link(20.0);
+    for round in 0..2 * ROUNDS {
+        if round == ROUNDS {
+            link.allocations = 0;
+        }
+        let assignment = DownlinkAssignment {
+            ndi: round % 2 == 0,
+            ..DownlinkAssignment::new(
+                PrbRange {
+                    first: 0,
+                    count: 24,
+                },
+                12,
+            )
+        };
+        let (block, reception) = assign(&mut link, Addressee::Ue(RNTI), 2, assignment, None);
+        assert!(reception == Some(Reception::Decoded(block)));
+        let pusch = grant(&link, 24, 12, 0, UciFormat::default());
+        let block = link.block(pusch.shared.block_bytes);
+        assert!(send_pusch(&mut link, pusch, &block, Uci::default(), true).block == Some(block));
+    }
+    assert_eq!(link.allocations, 2 * ROUNDS);
+}
+
+#[test]
 fn a_cell_is_found_below_the_noise_and_half_a_subcarrier_off() {
     Link::new(cell(Spacing::Khz15, 5, 16), Db(-3.0), 0.0, 0.0);
     Link::new(cell(Spacing::Khz15, 5, 16), Db(5.0), 9000.0, 0.0);

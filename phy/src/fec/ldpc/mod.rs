@@ -33,7 +33,7 @@ pub struct Code {
 }
 
 /// A circulant of the parity check matrix: check i reads bit i + `shift` of the column.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 struct Edge {
     column: usize,
     shift: usize,
@@ -130,7 +130,7 @@ impl Code {
 }
 
 #[inline(always)]
-fn add_rotated<T: Copy + std::ops::BitXorAssign>(sum: &mut [T], word: &[T], edge: Edge) {
+fn add_rotated(sum: &mut [u8], word: &[u8], edge: Edge) {
     let (wrapped, head) = word[edge.column * sum.len()..][..sum.len()].split_at(edge.shift);
     let (first, second) = sum.split_at_mut(head.len());
     for (sum, bits) in [(first, head), (second, wrapped)] {

@@ -134,7 +134,6 @@ impl SoftBuffer {
 pub struct TransportCoder {
     decoder: Decoder,
     payload: Vec<u8>,
-    octets: Vec<u8>,
     word: Vec<u8>,
     selected: Vec<u8>,
     soft: Vec<Llr>,
@@ -204,25 +203,10 @@ impl TransportCoder {
         };
         self.payload.clear();
         for bits in buffer.bits.chunks(blocks.code.coded_bits()) {
-            let accept = |beliefs: &[Llr]| {
-                let pack = |bits: &[Llr; 8]| {
-                    bits.iter()
-                        .fold(0, |octet, &llr| octet << 1 | u8::from(llr < 0))
-                };
-                self.octets.clear();
-                self.octets.extend(beliefs.as_chunks().0.iter().map(pack));
-                own_crc.of_bytes(&self.octets) == 0
-            };
-            if !self.decoder.decode(
-                blocks.code,
-                &bits[..buffer.extent],
-                8 * blocks.bytes,
-                accept,
-            ) {
-                return None;
-            }
-            self.payload
-                .extend(&self.octets[..blocks.bytes - own_bytes]);
+            let accept = |octets: &[u8]| own_crc.of_bytes(octets) == 0;
+            let heard = &bits[..buffer.extent];
+            let octets = (self.decoder).decode(blocks.code, heard, 8 * blocks.bytes, accept)?;
+            self.payload.extend(&octets[..blocks.bytes - own_bytes]);
         }
         (crc.of_bytes(&self.payload) == 0)
             .then(|| self.payload[..self.payload.len() - crc_bytes].to_vec())

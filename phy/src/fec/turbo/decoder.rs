@@ -1,40 +1,34 @@
 //! Max-log-MAP decoding with scaled extrinsic information, all windows at once.
 
-use super::kernel::{Kernel, LANES, Plain, Row};
-use super::layout::{Layout, Permutation, TAIL_BITS};
-use super::{terminating_input, transition};
+use super::layout::{Layout, TAIL_BITS};
+use super::trellis::{
+    Boundaries, CHANNEL_LIMIT, EXTRINSIC_LIMIT, Metrics, NORMALISATION_PERIOD, STATES, normalise,
+    step_backward, step_forward,
+};
 use crate::fec::Llr;
+use crate::kernel::{Kernel, LANES, Row, with_kernel};
 
-const STATES: usize = 8;
-/// Limits that keep the sum of two state metrics and a branch within sixteen bits.
-const CHANNEL_LIMIT: i16 = 511;
-const EXTRINSIC_LIMIT: i16 = 1023;
-const IMPOSSIBLE: i16 = -8000;
-const ZERO: Row = [0; LANES];
-
-type Metrics = [Row; STATES];
+const THREE_QUARTERS: Row = Row::splat(3 << 13);
+/// Steps of its neighbours that a window looks at before the very first pass.
+const RUN_UP: usize = 40;
+const ZERO: Row = Row::ZERO;
 
 /// Decodes code blocks of any size.
 #[derive(Debug, Default, PartialEq)]
 pub struct Decoder {
     /// The channel's systematic bits, the same interleaved, and the two parity streams.
     channel: [Vec<Row>; 4],
-    /// The systematic bits plus the other decoder's opinion, and later the posterior.
+    /// The systematic bits plus the other decoder's opinion.
     beliefs: Vec<Row>,
     extrinsic: Vec<Row>,
     forward: Vec<Metrics>,
-    signs: Vec<[u16; LANES]>,
+    signs: Vec<Row>,
     block: Vec<u8>,
-}
-
-/// The state metrics at both ends of each window, carried from one iteration to the next.
-struct Boundaries {
-    starts: Metrics,
-    ends: Metrics,
 }
 
 impl Decoder {
     /// Iterates on a soft buffer until `accept` takes the decoded block, and returns that block.
+    /// It is asked after each half of an iteration.
     pub fn decode(
         &mut self,
         layout: &Layout,
@@ -42,70 +36,108 @@ impl Decoder {
         iterations: usize,
         accept: impl Fn(&[u8]) -> bool,
     ) -> Option<&[u8]> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = pulp::x86::V3::try_new() {
-            let accepted = avx2.vectorize(
-                #[inline(always)]
-                || self.iterate(avx2, layout, buffer, iterations, accept),
-            );
-            return accepted.then_some(&self.block);
-        }
-        self.iterate(Plain, layout, buffer, iterations, accept)
+        self.run(layout, buffer, 2 * iterations, 0, &accept)
             .then_some(&self.block)
     }
 
+    /// The block after so many iterations, with no early stop.
+    pub fn decode_fully(&mut self, layout: &Layout, buffer: &[Llr], iterations: usize) -> &[u8] {
+        let passes = 2 * iterations.max(1);
+        self.run(layout, buffer, passes, passes - 1, &|_| true);
+        &self.block
+    }
+
+    fn run(
+        &mut self,
+        layout: &Layout,
+        buffer: &[Llr],
+        passes: usize,
+        unchecked: usize,
+        accept: &dyn Fn(&[u8]) -> bool,
+    ) -> bool {
+        with_kernel!(|kernel| self.iterate(kernel, layout, buffer, passes, unchecked, accept))
+    }
+
+    /// Makes passes over each code in turn. The first `unchecked` give no block.
     #[inline(always)]
     pub(super) fn iterate(
         &mut self,
         kernel: impl Kernel,
         layout: &Layout,
         buffer: &[Llr],
-        iterations: usize,
-        accept: impl Fn(&[u8]) -> bool,
+        passes: usize,
+        unchecked: usize,
+        accept: &dyn Fn(&[u8]) -> bool,
     ) -> bool {
         let (rows, tail) = buffer.as_chunks::<LANES>();
-        self.load(kernel, layout, rows);
         let (first_tail, second_tail) = tail.split_at(TAIL_BITS / 2);
         let mut boundaries = [first_tail, second_tail].map(|tail| Boundaries::new(layout, tail));
-        for _ in 0..iterations {
-            // The second code goes first, so that an iteration ends in the block's own order.
-            for (code, permutation) in [(1, &layout.interleave), (0, &layout.deinterleave)] {
-                self.exchange(kernel, code, permutation);
-                self.sweep(kernel, code, layout.windows, &mut boundaries[code]);
+        for pass in 0..passes {
+            let code = pass % 2;
+            // The first pass often suffices, so each code's input is loaded only when needed.
+            if pass == code {
+                self.load(kernel, layout, code, rows);
             }
-            self.decide(layout);
-            if accept(&self.block) {
-                return true;
+            if pass == 0 {
+                self.beliefs.clone_from(&self.channel[0]);
+                self.run_up(kernel, layout.windows, &mut boundaries[0]);
+            } else {
+                self.exchange(kernel, layout, code);
+            }
+            self.sweep(kernel, code, layout.windows, &mut boundaries[code]);
+            if pass >= unchecked {
+                self.decide(kernel, layout, code);
+                if accept(&self.block) {
+                    return true;
+                }
             }
         }
         false
     }
 
     #[inline(always)]
-    fn load(&mut self, kernel: impl Kernel, layout: &Layout, rows: &[Row]) {
-        for (stream, rows) in [0, 2, 3].into_iter().zip(rows.chunks(layout.rows)) {
-            self.channel[stream].clear();
-            for &row in rows {
-                self.channel[stream].push(clamp(kernel, row, CHANNEL_LIMIT));
-            }
+    fn load(&mut self, kernel: impl Kernel, layout: &Layout, code: usize, rows: &[[Llr; LANES]]) {
+        let [systematic, interleaved, parities @ ..] = &mut self.channel;
+        let stream = |index: usize| &rows[index * layout.rows..][..layout.rows];
+        load_stream(kernel, stream(code + 1), &mut parities[code]);
+        if code == 0 {
+            load_stream(kernel, stream(0), systematic);
+            self.extrinsic.resize(layout.rows, ZERO);
+            self.forward.resize(layout.rows, [ZERO; STATES]);
+        } else {
+            interleaved.resize(layout.rows, ZERO);
+            layout.interleave.apply(kernel, systematic, interleaved);
         }
-        let [systematic, interleaved, ..] = &mut self.channel;
-        interleaved.clear();
-        for &(row, lanes) in &layout.interleave {
-            interleaved.push(kernel.permute(systematic[row], lanes));
+    }
+
+    /// Finds the states at the windows' ends. Without this, a punctured bit near an end would need
+    /// a second pass however clean the signal.
+    #[inline(always)]
+    fn run_up(&self, kernel: impl Kernel, windows: usize, edges: &mut Boundaries) {
+        let (rows, parities) = (self.beliefs.len(), &self.channel[2]);
+        let (mut alpha, mut beta) = ([ZERO; STATES], [ZERO; STATES]);
+        let steps = if windows > 1 { RUN_UP } else { 0 };
+        for (&belief, &parity) in self.beliefs.iter().zip(parities).skip(rows - steps) {
+            alpha = normalise(kernel, step_forward(kernel, &alpha, belief, parity));
         }
-        self.extrinsic.clear();
-        self.extrinsic.resize(layout.rows, ZERO);
-        self.beliefs.resize(layout.rows, ZERO);
-        self.forward.resize(layout.rows, [ZERO; STATES]);
+        for row in (0..steps).rev() {
+            let (earlier, _) =
+                step_backward(kernel, &beta, &beta, self.beliefs[row], parities[row]);
+            beta = normalise(kernel, earlier);
+        }
+        edges.pass_on(windows, alpha, beta);
     }
 
     /// Hands the other code's extrinsic information to this one.
     #[inline(always)]
-    fn exchange(&mut self, kernel: impl Kernel, code: usize, permutation: &Permutation) {
-        let inputs = self.channel[code].iter().zip(permutation);
-        for (belief, (&systematic, &(row, lanes))) in self.beliefs.iter_mut().zip(inputs) {
-            *belief = kernel.add(systematic, kernel.permute(self.extrinsic[row], lanes));
+    fn exchange(&mut self, kernel: impl Kernel, layout: &Layout, code: usize) {
+        let permutation = [&layout.deinterleave, &layout.interleave][code];
+        let sources = permutation.rows.iter().zip(&permutation.lanes);
+        let (inputs, extrinsic) = (self.channel[code].iter().zip(sources), &self.extrinsic[..]);
+        for (belief, (&systematic, (&row, lanes))) in self.beliefs.iter_mut().zip(inputs) {
+            let news = kernel.shuffle(extrinsic[usize::from(row)], lanes);
+            let trusted = kernel.clamp(kernel.scale(news, THREE_QUARTERS), EXTRINSIC_LIMIT);
+            *belief = kernel.add(systematic, trusted);
         }
     }
 
@@ -113,161 +145,72 @@ impl Decoder {
     #[inline(always)]
     fn sweep(&mut self, kernel: impl Kernel, code: usize, windows: usize, edges: &mut Boundaries) {
         let rows = self.beliefs.len();
-        let (beliefs, parities) = (&mut self.beliefs[..], &self.channel[2 + code][..rows]);
+        let (beliefs, parities) = (&self.beliefs[..], &self.channel[2 + code][..rows]);
         let (forward, extrinsic) = (&mut self.forward[..rows], &mut self.extrinsic[..rows]);
 
         let mut alpha = edges.starts;
         for row in 0..rows {
             forward[row] = alpha;
             alpha = step_forward(kernel, &alpha, beliefs[row], parities[row]);
-            if row % 2 == 0 {
+            if row % NORMALISATION_PERIOD == NORMALISATION_PERIOD - 1 {
                 alpha = normalise(kernel, alpha);
             }
         }
+        let alpha = normalise(kernel, alpha);
 
         let mut beta = edges.ends;
         for row in (0..rows).rev() {
-            let (earlier, news) =
+            (beta, extrinsic[row]) =
                 step_backward(kernel, &forward[row], &beta, beliefs[row], parities[row]);
-            beta = earlier;
-            if row % 2 == 0 {
+            if row % NORMALISATION_PERIOD == 0 {
                 beta = normalise(kernel, beta);
             }
-            beliefs[row] = kernel.add(beliefs[row], news);
-            extrinsic[row] = clamp(kernel, kernel.three_quarters(news), EXTRINSIC_LIMIT);
         }
-        edges.pass_on(windows, normalise(kernel, alpha), beta);
+        edges.pass_on(windows, alpha, beta);
     }
 
     /// Packs the signs of the posterior into bytes. A tie counts as a one, because the block of
     /// zeros that silence would otherwise give has a valid CRC.
     #[inline(always)]
-    fn decide(&mut self, layout: &Layout) {
+    fn decide(&mut self, kernel: impl Kernel, layout: &Layout, code: usize) {
+        let (beliefs, extrinsic) = (&self.beliefs[..], &self.extrinsic[..]);
         self.signs.clear();
-        for rows in self.beliefs.chunks(16) {
-            let mut words = [0u16; LANES];
-            for row in rows {
-                for lane in 0..LANES {
-                    words[lane] = words[lane] << 1 | u16::from(row[lane] <= 0);
-                }
+        for first in (0..layout.rows).step_by(16) {
+            let mut words = ZERO;
+            for row in first..layout.rows.min(first + 16) {
+                let posterior = if code == 0 {
+                    kernel.add(beliefs[row], extrinsic[row])
+                } else {
+                    let from = usize::from(layout.deinterleave.rows[row]);
+                    let posterior = kernel.add(beliefs[from], extrinsic[from]);
+                    kernel.shuffle(posterior, &layout.deinterleave.lanes[row])
+                };
+                let ones = kernel.greater(Row::splat(1), posterior);
+                words = kernel.sub(kernel.add(words, words), ones);
             }
             self.signs.push(words);
         }
-        self.block.clear();
-        let (mut pending, mut count) = (0u32, 0);
-        for lane in 0..layout.windows {
+
+        // Each word is written with the bits left over before it, and then partly overwritten.
+        self.block.resize(layout.bits() / 8 + size_of::<u32>(), 0);
+        let (block, mut pending, mut done) = (&mut self.block[..], 0u32, 0);
+        for lane in 0..layout.windows.min(LANES) {
             for (index, words) in self.signs.iter().enumerate() {
                 let width = (layout.rows - 16 * index).min(16);
-                pending = pending << width | u32::from(words[lane]);
-                count += width;
-                while count >= 8 {
-                    count -= 8;
-                    self.block.push((pending >> count) as u8);
-                }
+                pending = pending << width | u32::from(words.0[lane] as u16);
+                let bytes = (pending << (32 - done % 8 - width)).to_be_bytes();
+                block[done / 8..done / 8 + bytes.len()].copy_from_slice(&bytes);
+                done += width;
             }
         }
-    }
-}
-
-impl Boundaries {
-    /// The first window starts in state zero, and the last ends where its tail says.
-    fn new(layout: &Layout, tail: &[Llr]) -> Self {
-        let (mut starts, mut ends) = ([ZERO; STATES], [ZERO; STATES]);
-        for first in 1..STATES {
-            starts[first][0] = IMPOSSIBLE;
-            let mut state = first;
-            for pair in tail.chunks(2) {
-                let input = terminating_input(state);
-                let (next, parity) = transition(state, input);
-                for (llr, bit) in pair.iter().zip([input, parity]) {
-                    let cost = bit as i16 * llr.clamp(&-CHANNEL_LIMIT, &CHANNEL_LIMIT);
-                    ends[first][layout.windows - 1] -= cost;
-                }
-                state = next;
-            }
-        }
-        Self { starts, ends }
-    }
-
-    /// Each window starts next time where its neighbour ended this time.
-    fn pass_on(&mut self, windows: usize, alpha: Metrics, beta: Metrics) {
-        for state in 0..STATES {
-            self.starts[state][1..windows].copy_from_slice(&alpha[state][..windows - 1]);
-            self.ends[state][..windows - 1].copy_from_slice(&beta[state][1..windows]);
-        }
-    }
-}
-
-/// Adds a soft bit to a path on which that bit is zero.
-#[inline(always)]
-fn credit(kernel: impl Kernel, metric: Row, soft: Row, bit: usize) -> Row {
-    if bit == 0 {
-        kernel.add(metric, soft)
-    } else {
-        metric
-    }
-}
-
-/// Adds the metric of a branch. `soft` is the systematic bit, the parity bit and their sum.
-#[inline(always)]
-fn branch(kernel: impl Kernel, metric: Row, soft: &[Row; 3], input: usize, parity: usize) -> Row {
-    match (input, parity) {
-        (0, 0) => kernel.add(metric, soft[2]),
-        (0, _) => kernel.add(metric, soft[0]),
-        _ => credit(kernel, metric, soft[1], parity),
+        self.block.truncate(layout.bits() / 8);
     }
 }
 
 #[inline(always)]
-fn step_forward(kernel: impl Kernel, alpha: &Metrics, belief: Row, parity: Row) -> Metrics {
-    let soft = [belief, parity, kernel.add(belief, parity)];
-    let mut arrivals = [[ZERO; STATES]; 2];
-    for (state, &metric) in alpha.iter().enumerate() {
-        for (input, arrivals) in arrivals.iter_mut().enumerate() {
-            let (next, bit) = transition(state, input);
-            arrivals[next] = branch(kernel, metric, &soft, input, bit);
-        }
+fn load_stream(kernel: impl Kernel, soft: &[[Llr; LANES]], rows: &mut Vec<Row>) {
+    rows.resize(soft.len(), ZERO);
+    for (row, &soft) in rows.iter_mut().zip(soft) {
+        *row = kernel.clamp(Row(soft), CHANNEL_LIMIT);
     }
-    let [mut best, others] = arrivals;
-    for state in 0..STATES {
-        best[state] = kernel.max(best[state], others[state]);
-    }
-    best
-}
-
-/// The backward metrics one step earlier, and what the code says of this step's input.
-#[inline(always)]
-fn step_backward(
-    kernel: impl Kernel,
-    alpha: &Metrics,
-    beta: &Metrics,
-    belief: Row,
-    parity: Row,
-) -> (Metrics, Row) {
-    let mut earlier = [ZERO; STATES];
-    let (mut best_zero, mut best_one) = ([i16::MIN; LANES], [i16::MIN; LANES]);
-    for state in 0..STATES {
-        let (next, bit) = transition(state, 0);
-        let zero = credit(kernel, beta[next], parity, bit);
-        let (next, bit) = transition(state, 1);
-        let one = credit(kernel, beta[next], parity, bit);
-        earlier[state] = kernel.max(kernel.add(zero, belief), one);
-        best_zero = kernel.max(best_zero, kernel.add(alpha[state], zero));
-        best_one = kernel.max(best_one, kernel.add(alpha[state], one));
-    }
-    (earlier, kernel.sub(best_zero, best_one))
-}
-
-#[inline(always)]
-fn normalise(kernel: impl Kernel, mut metrics: Metrics) -> Metrics {
-    let reference = std::mem::replace(&mut metrics[0], ZERO);
-    for metric in &mut metrics[1..] {
-        *metric = kernel.sub(*metric, reference);
-    }
-    metrics
-}
-
-#[inline(always)]
-fn clamp(kernel: impl Kernel, row: Row, limit: i16) -> Row {
-    kernel.max(kernel.min(row, [limit; LANES]), [-limit; LANES])
 }

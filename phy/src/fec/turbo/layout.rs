@@ -1,17 +1,47 @@
 //! Where each coded bit of a block lies in memory, in the interleaver and in the circular buffer.
 
-use super::kernel::{LANES, Row};
 use crate::fec::Llr;
 use crate::fec::tables::{INTERLEAVERS, TURBO_COLUMNS};
+use crate::kernel::{Kernel, LANES, Row, Shuffle};
+use bytemuck::cast;
 use std::sync::OnceLock;
 
 /// Shorter windows cost coding gain, as each starts from its neighbour's previous iteration.
 const SHORTEST_WINDOW: usize = 48;
+/// Soft bits that are put in their places together.
+const BATCH: usize = 16;
 /// The termination bits of both encoders: x and z in turn, three times each.
 pub(super) const TAIL_BITS: usize = 12;
 
 /// For each row, the row that it comes from and the lane that each of its lanes comes from.
-pub(super) type Permutation = Vec<(usize, Row)>;
+#[derive(Debug)]
+pub(super) struct Permutation {
+    pub rows: Vec<u16>,
+    pub lanes: Vec<Shuffle>,
+}
+
+impl Permutation {
+    /// From pairs of a bit's new place and its old one, which must take whole rows to whole rows.
+    fn new(rows: usize, moves: impl Iterator<Item = (usize, usize)>) -> Self {
+        let mut sources = vec![(0, std::array::from_fn(|lane| lane)); rows];
+        for (to, from) in moves {
+            sources[to % rows].0 = (from % rows) as u16;
+            sources[to % rows].1[to / rows] = from / rows;
+        }
+        let (rows, lanes) = (sources.into_iter())
+            .map(|(row, lanes)| (row, Shuffle::new(lanes)))
+            .unzip();
+        Self { rows, lanes }
+    }
+
+    /// Fills `to` with the permuted rows.
+    #[inline(always)]
+    pub fn apply(&self, kernel: impl Kernel, from: &[Row], to: &mut [Row]) {
+        for (to, (&row, lanes)) in to.iter_mut().zip(self.rows.iter().zip(&self.lanes)) {
+            *to = kernel.shuffle(from[usize::from(row)], lanes);
+        }
+    }
+}
 
 /// The tables for one block size.
 ///
@@ -47,20 +77,12 @@ impl Layout {
             .unwrap_or(1);
         let rows = bits / windows;
         // A quadratic permutation is free of contention: it takes whole rows to whole rows.
-        let unmoved = (0, std::array::from_fn(|lane| lane as i16));
-        let (mut interleave, mut deinterleave) = (vec![unmoved; rows], vec![unmoved; rows]);
-        for to in 0..bits {
-            let from = (f1 + f2 * to) % bits * to % bits;
-            interleave[to % rows].0 = from % rows;
-            interleave[to % rows].1[to / rows] = (from / rows) as i16;
-            deinterleave[from % rows].0 = to % rows;
-            deinterleave[from % rows].1[from / rows] = (to / rows) as i16;
-        }
+        let moves = (0..bits).map(|to| (to, (f1 + f2 * to) % bits * to % bits));
         let mut layout = Self {
             rows,
             windows,
-            interleave,
-            deinterleave,
+            interleave: Permutation::new(rows, moves.clone()),
+            deinterleave: Permutation::new(rows, moves.map(|(to, from)| (from, to))),
             circle: Vec::new(),
             starts: [0; 4],
         };
@@ -114,6 +136,31 @@ impl Layout {
             }
             soft = &soft[places.len()..];
         }
+    }
+
+    /// Replaces what a soft buffer holds with one transmission.
+    pub fn start(&self, soft: &[Llr], rv: u8, buffer: &mut Vec<Llr>) {
+        buffer.clear();
+        buffer.resize(self.buffer_len(), 0);
+        let buffer = &mut buffer[..];
+        let (mut first_turn, repeats) = soft.split_at(soft.len().min(self.circle.len()));
+        for places in self.selection(rv, first_turn.len()) {
+            // Loads wait for the address of any store before them, so a batch is loaded first.
+            let (batches, rest) = places.as_chunks::<BATCH>();
+            for (places, soft) in batches.iter().zip(first_turn.as_chunks::<BATCH>().0) {
+                let [places, soft]: [[u64; BATCH / 4]; 2] = [cast(*places), cast(*soft)];
+                for (places, soft) in places.into_iter().zip(soft) {
+                    for shift in [0, 16, 32, 48] {
+                        buffer[usize::from((places >> shift) as u16)] = (soft >> shift) as Llr;
+                    }
+                }
+            }
+            for (&place, &llr) in rest.iter().zip(&first_turn[BATCH * batches.len()..]) {
+                buffer[usize::from(place)] = llr;
+            }
+            first_turn = &first_turn[places.len()..];
+        }
+        self.combine(repeats, rv, buffer);
     }
 
     /// The places of the `count` bits that a redundancy version sends, in runs.

@@ -5,8 +5,8 @@
 
 mod decoder;
 mod encoder;
-mod kernel;
 mod layout;
+mod trellis;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
@@ -35,8 +35,8 @@ mod tests {
     use crate::Db;
     use crate::fec::tables::INTERLEAVERS;
     use crate::fec::{Llr, through_noise};
+    use crate::kernel::{Plain, seeded};
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
     use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
@@ -45,7 +45,8 @@ mod tests {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let block: Vec<u8> = (0..layout.bits() / 8).map(|_| rng.random()).collect();
         let mut coded = Vec::new();
-        Encoder::default().encode(layout, &block, 0, 3 * layout.bits() + 12, &mut coded);
+        let count = std::iter::once(3 * layout.bits() + 12);
+        Encoder::default().encode(layout, &block, 0, count, &mut coded);
         let mut buffer = vec![0; layout.buffer_len()];
         layout.combine(&through_noise(&coded, snr, &mut rng), 0, &mut buffer);
         (block, buffer)
@@ -76,11 +77,33 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 64,
-            rng_seed: RngSeed::Fixed(1),
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn blocks_encoded_together_equal_those_encoded_alone(
+            size in 0..INTERLEAVERS.len(),
+            counts in prop::collection::vec(0..2000usize, 1..20),
+            rv in 0..4u8,
+            seed: u64,
+        ) {
+            let layout = Layout::of(INTERLEAVERS[size].0.into()).unwrap();
+            let (mut rng, bytes) = (ChaCha8Rng::seed_from_u64(seed), layout.bits() / 8);
+            let blocks: Vec<u8> = (0..counts.len() * bytes).map(|_| rng.random()).collect();
+            let (mut encoder, mut together, mut alone) = (Encoder::default(), vec![], vec![]);
+            encoder.encode(layout, &blocks, rv, counts.iter().copied(), &mut together);
+            for (block, count) in blocks.chunks(bytes).zip(counts) {
+                encoder.encode(layout, block, rv, std::iter::once(count), &mut alone);
+            }
+            prop_assert!(together == alone);
+        }
+
+        #[test]
+        fn no_metric_wraps_however_strong_the_signal(size in 0..INTERLEAVERS.len(), seed: u64) {
+            let layout = Layout::of(INTERLEAVERS[size].0.into()).unwrap();
+            let (block, buffer) = noisy_block(layout, Db(6.0), seed);
+            let loud: Vec<Llr> = buffer.iter().map(|llr| llr.saturating_mul(1000)).collect();
+            prop_assert!(Decoder::default().decode_fully(layout, &loud, 8) == block);
+        }
 
         #[test]
         fn the_vector_kernel_equals_its_plain_twin(
@@ -92,7 +115,7 @@ mod tests {
             let (_, buffer) = noisy_block(layout, Db(snr), seed);
             let (mut best, mut plain) = (Decoder::default(), Decoder::default());
             best.decode(layout, &buffer, 3, |_| false);
-            plain.iterate(kernel::Plain, layout, &buffer, 3, |_| false);
+            plain.iterate(Plain, layout, &buffer, 6, 0, &|_| false);
             prop_assert!(best == plain);
         }
     }

@@ -2,8 +2,11 @@
 //! with transmit diversity undone (TS 36.211 §6.3.4.3). A symbol is transformed when first read.
 
 use super::crs::ReferenceSignals;
+use super::stretch::Stretch;
 use crate::Cf32;
-use crate::dsp::{Centre, ChannelFit, Modulation, OfdmDemodulator, SoftSymbol, correlate, energy};
+use crate::dsp::{
+    Centre, ChannelFit, Modulation, OfdmDemodulator, SoftSymbol, correlate, energy, vectorised,
+};
 use crate::fec::Llr;
 use crate::lte::grid::{Element, Grid, Numerology, SLOT_SYMBOLS, SUBCARRIER_HZ, SYMBOLS};
 use crate::lte::slot::{Bandwidth, Pci, Tti};
@@ -122,8 +125,7 @@ impl Equaliser {
         let weight = self.channels[0].noise.recip();
         let heard = |element: Element| self.grid[element] * self.unturn[element.symbol()];
         let channel = |port: usize, element: Element| {
-            let time = (element.symbol() as f32 - MIDDLE) * (2.0 / SLOT_SYMBOLS as f32);
-            self.channels[port].at(element.subcarrier(), time)
+            self.channels[port].at(element.subcarrier(), time_of(element.symbol()))
         };
         self.symbols.clear();
         if ports == 1 {
@@ -153,6 +155,31 @@ impl Equaliser {
             }
         }
         &self.symbols
+    }
+
+    /// The soft symbols on a stretch from one antenna port.
+    pub(super) fn equalise_stretch(&mut self, stretch: &Stretch) -> &[SoftSymbol] {
+        let (symbol, subcarriers) = (stretch.symbol, stretch.subcarriers.clone());
+        self.transform(symbol);
+        self.symbols
+            .resize(subcarriers.len(), SoftSymbol::default());
+        let (weight, time) = (self.channels[0].noise.recip(), time_of(symbol));
+        let gain = self.unturn[symbol] * weight;
+        let heard = &self.grid.symbol(symbol)[subcarriers.clone()];
+        let inputs = heard.iter().zip(self.channels[0].over(subcarriers, time));
+        let pairs = self.symbols.iter_mut().zip(inputs);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (symbol, (heard, h)) in pairs {
+                    *symbol = SoftSymbol {
+                        value: heard * gain * h.conj(),
+                        snr: h.norm_sqr() * weight,
+                    };
+                }
+            },
+        );
+        stretch.gather(&mut self.symbols)
     }
 
     /// Replaces `soft` with the soft bits on these elements.
@@ -194,4 +221,9 @@ impl Equaliser {
             self.fitted_ports += 1;
         }
     }
+}
+
+/// From −1 at the first slot's reference signals to 1 at the second's.
+fn time_of(symbol: usize) -> f32 {
+    (symbol as f32 - MIDDLE) * (2.0 / SLOT_SYMBOLS as f32)
 }

@@ -10,4 +10,5 @@ pub mod pcfich;
 pub mod pdcch;
 pub mod pdsch;
 pub mod phich;
+mod stretch;
 pub mod sync_signals;

@@ -1,18 +1,17 @@
 //! The downlink shared channel (TS 36.211 §6.3 and §6.4). Data has the power of the reference
 //! signals in every symbol: P_A is 0 dB and P_B is 0.
 
-use super::crs;
 use super::equaliser::Equaliser;
+use super::stretch::{Stretch, list_stretches};
+use crate::Cf32;
 use crate::dsp::Modulation;
 use crate::fec::Llr;
 use crate::fec::gold::Gold;
 use crate::fec::transport::{
     RateMatching, Segmentation, SoftBuffer, TransportDecoder, TransportEncoder,
 };
-use crate::lte::grid::{Element, Grid, SLOT_SYMBOLS, SYMBOLS};
-use crate::lte::slot::{
-    Cell, DownlinkAssignment, Pci, Rnti, Tti, downlink_bits_per_symbol, is_centre_reserved,
-};
+use crate::lte::grid::{Element, Grid};
+use crate::lte::slot::{Cell, DownlinkAssignment, Pci, Rnti, Tti, downlink_bits_per_symbol};
 
 /// One transmission, as both ends know it.
 #[derive(Debug, Clone, Copy)]
@@ -57,7 +56,9 @@ pub fn scrambler(pci: Pci, tti: Tti, rnti: Rnti) -> Gold {
 
 pub struct Pdsch {
     cell: Cell,
+    stretches: Vec<Stretch>,
     elements: Vec<Element>,
+    symbols: Vec<Cf32>,
     encoder: TransportEncoder,
     bits: Vec<u8>,
     decoder: TransportDecoder,
@@ -68,7 +69,9 @@ impl Pdsch {
     pub fn new(cell: Cell) -> Self {
         Self {
             cell,
+            stretches: Vec::new(),
             elements: Vec::new(),
+            symbols: Vec::new(),
             encoder: TransportEncoder::default(),
             bits: Vec::new(),
             decoder: TransportDecoder::default(),
@@ -86,10 +89,21 @@ impl Pdsch {
     ) -> Option<()> {
         let matching = self.prepare(tti, format)?;
         self.bits.clear();
-        let length = self.elements.len() * format.modulation.bits();
+        let (length, width) = (self.coded_bits(format), format.modulation.bits());
         self.encoder.encode(block, matching, length, &mut self.bits);
         scrambler(self.cell.pci, tti, format.rnti).scramble(&mut self.bits);
-        grid.map(&self.elements, format.modulation.modulate(&self.bits));
+        let mut bits = &self.bits[..];
+        for stretch in &self.stretches {
+            let bits = bits.split_off(..stretch.len() * width)?;
+            let row = &mut grid.symbol_mut(stretch.symbol)[stretch.subcarriers.clone()];
+            if stretch.len() == row.len() {
+                format.modulation.modulate_into(bits, row);
+            } else {
+                self.symbols.resize(stretch.len(), Cf32::ZERO);
+                format.modulation.modulate_into(bits, &mut self.symbols);
+                stretch.spread(&self.symbols, row);
+            }
+        }
         Some(())
     }
 
@@ -101,18 +115,31 @@ impl Pdsch {
         buffer: &mut SoftBuffer,
     ) -> Option<Vec<u8>> {
         let matching = self.prepare(subframe.tti(), format)?;
-        subframe.demodulate(
-            &self.elements,
-            self.cell.ports,
-            format.modulation,
-            &mut self.soft,
-        );
+        let (ports, modulation) = (self.cell.ports, format.modulation);
+        if ports == 1 {
+            self.soft.resize(self.coded_bits(format), 0);
+            let mut soft = &mut self.soft[..];
+            for stretch in &self.stretches {
+                let soft = soft.split_off_mut(..stretch.len() * modulation.bits())?;
+                modulation.demodulate_into(subframe.equalise_stretch(stretch), soft);
+            }
+        } else {
+            self.elements.clear();
+            (self.elements).extend(self.stretches.iter().flat_map(Stretch::elements));
+            subframe.demodulate(&self.elements, ports, modulation, &mut self.soft);
+        }
         scrambler(self.cell.pci, subframe.tti(), format.rnti).descramble(&mut self.soft);
         self.decoder.decode(&self.soft, matching, buffer)
     }
 
     fn prepare(&mut self, tti: Tti, format: PdschFormat) -> Option<RateMatching> {
-        self.list_elements(tti, format);
+        list_stretches(
+            self.cell,
+            tti,
+            format.cfi,
+            format.blocks,
+            &mut self.stretches,
+        );
         let layers = usize::from(self.cell.ports).min(2);
         Some(RateMatching {
             segmentation: Segmentation::of(format.bytes)?,
@@ -121,30 +148,7 @@ impl Pdsch {
         })
     }
 
-    /// Goes by half blocks, as the reference signals and the reserved centre both do (§6.3.5).
-    fn list_elements(&mut self, tti: Tti, format: PdschFormat) {
-        let (cell, prb) = (self.cell, usize::from(self.cell.bandwidth.prb()));
-        self.elements.clear();
-        for symbol in cell.control_symbols(format.cfi)..SYMBOLS {
-            let reference = crs::first_subcarrier(cell.pci, 0, symbol);
-            let taken = match cell.references_per_half_block(symbol) {
-                0 => 0,
-                1 => 1 << reference,
-                _ => 0b1001 << (reference % 3),
-            };
-            let reserved = if is_centre_reserved(tti, symbol) {
-                prb - 6..prb + 6
-            } else {
-                0..0
-            };
-            let blocks = format.blocks[symbol / SLOT_SYMBOLS];
-            for half in 0..2 * prb {
-                if blocks >> (half / 2) & 1 == 1 && !reserved.contains(&half) {
-                    let free = (0..6).filter(|offset| taken >> offset & 1 == 0);
-                    self.elements
-                        .extend(free.map(|offset| Element::new(symbol, 6 * half + offset)));
-                }
-            }
-        }
+    fn coded_bits(&self, format: PdschFormat) -> usize {
+        self.stretches.iter().map(Stretch::len).sum::<usize>() * format.modulation.bits()
     }
 }

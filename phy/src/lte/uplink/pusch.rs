@@ -2,7 +2,9 @@
 
 use super::sequences::Sequences;
 use super::uci::{COLUMNS, CQI_BITS, Multiplex};
-use crate::dsp::{ChannelFit, Comb, Modulation, SoftSymbol, Transform, correlate, energy};
+use crate::dsp::{
+    ChannelFit, Comb, Modulation, SoftSymbol, Transform, correlate, energy, sum, vectorised,
+};
 use crate::fec::Llr;
 use crate::fec::block::BlockCode;
 use crate::fec::gold::Gold;
@@ -151,16 +153,10 @@ impl PuschTransmitter {
         );
 
         self.interleaved.resize(total, 0);
-        let pairs = self.interleaved.as_chunks_mut::<2>().0;
-        for (place, bits) in multiplex.places().zip(self.coded.chunks_exact(width)) {
-            for (index, pair) in bits.as_chunks().0.iter().enumerate() {
-                pairs[place * width / 2 + index] = *pair;
-            }
-        }
+        multiplex.interleave(width, &self.coded, &mut self.interleaved);
         plan.scrambler.clone().scramble(&mut self.interleaved);
-        self.symbols.clear();
-        self.symbols
-            .extend(plan.modulation.modulate(&self.interleaved));
+        self.symbols.resize(total / width, Cf32::ZERO);
+        (plan.modulation).modulate_into(&self.interleaved, &mut self.symbols);
         for (place, nack) in plan.nack_symbols(&mut self.interleaved) {
             self.symbols[place] = if uci.ack == Some(true) { -nack } else { nack };
         }
@@ -172,6 +168,7 @@ pub struct PuschReceiver {
     looks: [Vec<Cf32>; 2],
     channel: ChannelFit,
     equalised: Vec<Cf32>,
+    weights: Vec<f32>,
     /// By size.
     deprecoders: BTreeMap<usize, Transform>,
     symbols: Vec<SoftSymbol>,
@@ -271,29 +268,40 @@ impl PuschReceiver {
             .deprecoders
             .entry(rows)
             .or_insert_with(|| Transform::inverse(rows));
-        self.symbols.clear();
-        for symbol in DATA_SYMBOLS {
+        self.symbols.resize(COLUMNS * rows, SoftSymbol::default());
+        self.equalised.resize(rows, Cf32::ZERO);
+        self.weights.resize(rows, 0.0);
+        for (symbol, column) in DATA_SYMBOLS.into_iter().zip(self.symbols.chunks_mut(rows)) {
             let offset = symbol as f32 - MIDDLE;
-            let time = 2.0 * offset / SLOT_SYMBOLS as f32;
+            let channel = (self.channel).over(0..rows, 2.0 * offset / SLOT_SYMBOLS as f32);
             let heard = &grid.symbol(symbol)[plan.subcarriers.clone()];
-            let mut error = 0.0;
-            self.equalised.clear();
-            self.equalised
-                .extend(heard.iter().enumerate().map(|(k, heard)| {
-                    let h = self.channel.at(k, time);
-                    let weight = (h.norm_sqr() + noise).recip();
-                    error += noise * weight;
-                    heard * h.conj() * weight
-                }));
+            let outputs = self.equalised.iter_mut().zip(&mut self.weights);
+            let elements = outputs.zip(heard.iter().zip(channel));
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for ((equalised, weight), (heard, h)) in elements {
+                        *weight = (h.norm_sqr() + noise).recip();
+                        *equalised = heard * h.conj() * *weight;
+                    }
+                },
+            );
             deprecoder.apply(&mut self.equalised);
-            let error = error / rows as f32;
+            let error = noise * sum(&self.weights) / rows as f32;
             let scale = Cf32::cis(-turn * offset) / ((rows as f32).sqrt() * error);
-            let snr = (1.0 - error) / error;
-            let soften = |value: &Cf32| SoftSymbol {
-                value: value * scale,
-                snr,
-            };
-            self.symbols.extend(self.equalised.iter().map(soften));
+            let (snr, pairs) = (
+                (1.0 - error) / error,
+                column.iter_mut().zip(&self.equalised),
+            );
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for (symbol, equalised) in pairs {
+                        let value = equalised * scale;
+                        *symbol = SoftSymbol { value, snr };
+                    }
+                },
+            );
         }
     }
 
@@ -314,15 +322,6 @@ impl PuschReceiver {
             .demodulate(&self.symbols, &mut self.interleaved);
         plan.scrambler.clone().descramble(&mut self.interleaved);
         self.soft.resize(self.interleaved.len(), 0);
-        let pairs = self.interleaved.as_chunks::<2>().0;
-        for (place, bits) in plan
-            .multiplex
-            .places()
-            .zip(self.soft.chunks_exact_mut(width))
-        {
-            for (index, pair) in bits.as_chunks_mut().0.iter_mut().enumerate() {
-                *pair = pairs[place * width / 2 + index];
-            }
-        }
+        (plan.multiplex).deinterleave(width, &self.interleaved, &mut self.soft);
     }
 }

@@ -1,12 +1,14 @@
 //! The base sequences of the uplink, and how a cell hops among them (TS 36.211 §5.5.1).
 
 use crate::Cf32;
-use crate::dsp::{phasor, zadoff_chu};
+use crate::dsp::phasor;
 use crate::fec::gold::Gold;
 use crate::lte::grid::{PRB_SUBCARRIERS, SLOT_SYMBOLS};
 use crate::lte::slot::{Pci, UplinkConfig};
 use crate::lte::tables::{PHASES_12, PHASES_24};
+use num_complex::Complex64;
 use std::array::from_fn;
+use std::f64::consts::TAU;
 
 const SLOTS: usize = 20;
 const GROUPS: usize = 30;
@@ -74,8 +76,12 @@ impl Sequences {
             3..6 => extended_zadoff_chu(group, 0, sequence),
             _ => extended_zadoff_chu(group, number, sequence),
         }
-        for (n, value) in sequence.iter_mut().enumerate() {
-            *value *= self.twelfth(shift * n);
+        let turns: [Cf32; PRB_SUBCARRIERS] = from_fn(|n| self.twelfth(shift * n));
+        for block in sequence.chunks_exact_mut(PRB_SUBCARRIERS) {
+            block
+                .iter_mut()
+                .zip(turns)
+                .for_each(|(value, turn)| *value *= turn);
         }
     }
 }
@@ -95,7 +101,14 @@ fn extended_zadoff_chu(group: usize, number: usize, sequence: &mut [Cf32]) {
     } else {
         nearest - number
     };
-    for (n, value) in sequence.iter_mut().enumerate() {
-        *value = zadoff_chu(root, length, n % length);
+    // Each element is a little further round from the one before, and the second half mirrors
+    // the first.
+    let growth = Complex64::cis(-TAU * root as f64 / length as f64);
+    let (mut value, mut step) = (Complex64::ONE, growth);
+    for n in 0..=length / 2 {
+        sequence[n] = Cf32::new(value.re as f32, value.im as f32);
+        sequence[length - 1 - n] = sequence[n];
+        (value, step) = (value * step, step * growth);
     }
+    sequence.copy_within(..sequence.len() - length, length);
 }

@@ -44,13 +44,40 @@ impl Multiplex {
         }
     }
 
-    /// For each symbol in the order of the code, its place in the order on the air.
-    pub fn places(self) -> impl Iterator<Item = usize> {
-        (0..self.rows * COLUMNS).map(move |index| index % COLUMNS * self.rows + index / COLUMNS)
+    /// Puts symbols of `width` bits from the order of the code into that on the air.
+    pub fn interleave<T: Copy>(self, width: usize, coded: &[T], on_air: &mut [T]) {
+        transpose(width, COLUMNS, coded, on_air);
+    }
+
+    /// The reverse.
+    pub fn deinterleave<T: Copy>(self, width: usize, on_air: &[T], coded: &mut [T]) {
+        transpose(width, self.rows, on_air, coded);
     }
 
     /// The places on the air that the HARQ-ACK takes.
     pub fn ack_places(self) -> impl Iterator<Item = usize> {
         (0..self.ack).map(move |i| ACK_COLUMNS[i % 4] * self.rows + self.rows - 1 - i / 4)
+    }
+}
+
+/// Of a matrix with so many columns, whose entries are `width` values.
+fn transpose<T: Copy>(width: usize, columns: usize, from: &[T], to: &mut [T]) {
+    fn entries<T: Copy>(columns: usize, from: &[T], to: &mut [T]) {
+        let rows = from.len() / columns;
+        if columns < rows {
+            for (row, from) in from.chunks_exact(columns).enumerate() {
+                (to.chunks_exact_mut(rows).zip(from)).for_each(|(to, from)| to[row] = *from);
+            }
+        } else {
+            for (column, to) in to.chunks_exact_mut(rows).enumerate() {
+                (to.iter_mut().zip(from.chunks_exact(columns)))
+                    .for_each(|(to, from)| *to = from[column]);
+            }
+        }
+    }
+    match width {
+        2 => entries(columns, from.as_chunks::<2>().0, to.as_chunks_mut().0),
+        4 => entries(columns, from.as_chunks::<4>().0, to.as_chunks_mut().0),
+        _ => entries(columns, from.as_chunks::<6>().0, to.as_chunks_mut().0),
     }
 }
