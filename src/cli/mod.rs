@@ -9,6 +9,7 @@ macro_rules! say {
 }
 
 mod attendant;
+mod bench;
 mod calibrate;
 mod compare;
 mod decode;
@@ -89,6 +90,12 @@ enum Command {
     Doctor(doctor::Arguments),
     /// Measure each radio's TX-to-RX delay over a loopback cable, and store it
     Calibrate(calibrate::Arguments),
+    /// Time the PHY, and say which bandwidths this machine holds in real time
+    Bench {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// Print the JSON Schema of profiles, for an editor
     Schema {
         /// Only for this kind of profile
@@ -174,6 +181,7 @@ pub fn main() -> ExitCode {
         Some(Command::Decode(arguments)) => decode::decode(&arguments),
         Some(Command::Doctor(arguments)) => doctor::doctor(&arguments),
         Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
+        Some(Command::Bench { json }) => bench::bench(json),
         Some(Command::Schema { kind }) => Ok(generate::schema(kind)),
         Some(Command::Completions { shell }) => Ok(generate::completions(shell)),
         Some(Command::Man { folder }) => generate::man(&folder),

@@ -1,5 +1,6 @@
 //! The `mayday` binary as its users run it, with outside tools as judges.
 
+mod bench;
 mod binary;
 mod call_flows;
 mod capture;
