@@ -5,6 +5,7 @@ use mayday_codec::nas_5gs::*;
 
 use super::connection::Event;
 use super::{Failure, Fgmm, service_request};
+use crate::ue::Fault;
 use crate::ue::emm::{Link, Timer};
 use crate::ue::host::Purpose;
 
@@ -18,7 +19,11 @@ pub async fn establish(fgmm: &mut Fgmm, purpose: Purpose) -> Result<(), Failure>
     let request = fgmm
         .sessions
         .establishment_request(purpose, fgmm.config.habits.pdn_type());
-    fgmm.send(&transport(&request, Some(purpose)));
+    let stated = match purpose {
+        Purpose::Emergency if fgmm.config.habits.has(Fault::OrdinaryPdn) => Purpose::Internet,
+        _ => purpose,
+    };
+    fgmm.send(&transport(&request, Some(stated)));
     let answer = fgmm.await_outcome(T3580, |event| match event {
         Event::Session(answer) if answer.transaction == request.transaction => match &answer.body {
             SmBody::EstablishmentAccept(accept) => Some(Ok(accept.clone())),
