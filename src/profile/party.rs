@@ -46,6 +46,15 @@ impl Party {
     }
 }
 
+impl std::fmt::Display for Party {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.number {
+            Some(number) => write!(f, "{} {number}", self.role.name()),
+            None => f.write_str(self.role.name()),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

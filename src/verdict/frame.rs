@@ -95,10 +95,13 @@ impl Frame {
 
     /// Whether this is the pattern's message between the pattern's nodes, whatever it holds.
     pub(super) fn is_kind(&self, pattern: &Pattern) -> bool {
-        self.name() == pattern.message
-            && self
-                .layer()
-                .is_some_and(|layer| pattern.layers.contains(&layer))
+        self.name() == pattern.message && self.takes_way(pattern)
+    }
+
+    /// Whether this is any message of the pattern's layers between the pattern's nodes.
+    pub(super) fn takes_way(&self, pattern: &Pattern) -> bool {
+        self.layer()
+            .is_some_and(|layer| pattern.layers.contains(&layer))
             && pattern.from.is_none_or(|it| it.includes(self.event.from))
             && pattern.to.is_none_or(|it| it.includes(self.event.to))
     }

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use mayday_stack::trace::{Body, Note};
 
 use super::{Finding, Frame, Verdict};
-use crate::profile::{Check, Expectation, Need, Step, When};
+use crate::profile::{Check, Expectation, Need, Pattern, Step, When};
 
 /// The detail of a step that was not taken, and of its checks.
 pub const SKIPPED: &str = "skipped: this handset cannot be made to do it";
@@ -188,7 +188,24 @@ fn explain(check: &Check, frames: &[Frame], from: usize, found: usize, needed: u
         );
         return (Some(frame.number), detail);
     }
-    (None, format!("no {message} came"))
+    (None, absence(pattern, &frames[from..]))
+}
+
+/// Says that a message did not come, and which was most like it of those that came on its way.
+fn absence(pattern: &Pattern, frames: &[Frame]) -> String {
+    let mut text = format!("no {} came", pattern.message);
+    for (word, party) in [("from", pattern.from), ("to", pattern.to)] {
+        text.extend(party.map(|party| format!(" {word} {party}")));
+    }
+    let others = frames.iter().filter(|frame| frame.takes_way(pattern));
+    let others = BTreeSet::from_iter(others.map(Frame::name));
+    let likeness = |name| strsim::sorensen_dice(name, pattern.message);
+    let nearest = (others.iter()).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match (nearest, others.len()) {
+        (None, _) => text,
+        (Some(name), 1) => format!("{text}, only {name}"),
+        (Some(name), count) => format!("{text}, only {name} and {} more", count - 1),
+    }
 }
 
 fn sighting(frame: &Frame) -> String {

@@ -62,3 +62,15 @@ fn every_listed_fault_has_a_row() {
         .exits(2)
         .complains(&["mute"]);
 }
+
+#[test]
+fn a_missing_message_is_named_with_its_way_and_with_what_came_instead() {
+    for (fault, detail) in [
+        ("ordinary-setup", "no Emergency Setup came, only Setup and "),
+        ("mute", "no Speech came to PSAP"),
+    ] {
+        let run = Run::with("csfb-emergency", &[&format!("ue.fault={fault}")]).exits(1);
+        let cause = run.result()["cause"].as_str().unwrap().to_owned();
+        assert!(cause.contains(detail), "{cause}");
+    }
+}

@@ -181,12 +181,15 @@ fn the_checks_fail_a_network_that_breaks_the_security_rule() {
             "nr.redirect_before_security=true",
             "no Security Mode Complete came",
         ),
-        ("network.n26=false", "no Tracking Area Update Request came"),
+        (
+            "network.n26=false",
+            "no Tracking Area Update Request came, only Attach Request",
+        ),
     ] {
         let run = Run::with("esfb-redirect", &[setting]).exits(1);
         let result = run.result();
         assert!(
-            result["cause"].as_str().unwrap().ends_with(cause),
+            result["cause"].as_str().unwrap().contains(cause),
             "{}",
             result["cause"]
         );

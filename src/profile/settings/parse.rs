@@ -42,7 +42,12 @@ pub fn bsic(text: &str) -> Result<Bsic, String> {
 pub fn or_none<T>(text: &str, parse: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
     match text.eq_ignore_ascii_case("none") {
         true => Ok(None),
-        false => parse(text).map(Some).map_err(|why| why + ", or `none`"),
+        false => parse(text)
+            .map(Some)
+            .map_err(|why| match why.ends_with(['.', '?']) {
+                true => why + " It may also be `none`.",
+                false => why + ", or `none`",
+            }),
     }
 }
 
