@@ -7,11 +7,12 @@ use std::ops::Range;
 use mayday_stack::trace::{Body, Note};
 
 use super::spill::Spill;
+use crate::profile::{Action, Scenario};
 use crate::report::{capture, capture_reader};
-use crate::verdict::{self, Finding, Frame, Verdict};
+use crate::verdict::{self, Finding, Frame, Recall, Verdict};
 
-/// The beginning of a run stays in memory, for the report and for checks that look at the whole
-/// run: this many frames, and the rest of their step.
+/// The beginning of a run stays in memory, for the report and the timings: this many frames, and
+/// the rest of their step.
 const FRAMES_IN_MEMORY: usize = 4000;
 /// A run with no steps puts frames aside this many at a time.
 const FRAMES_IN_A_PIECE: usize = 2000;
@@ -25,11 +26,24 @@ pub struct Archive {
     numbers: Option<Range<usize>>,
     /// Each piece is a section of the capture.
     sections: Spill,
+    recall: Recall,
+    /// So many steps belong to the beginning, however many frames they have.
+    first_steps: usize,
     /// Set once an unlisted device has shown: it may have been there before.
     pub(super) has_stranger: bool,
 }
 
 impl Archive {
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        // The gap that a move leaves in a call may last into the next step.
+        let last_move = (scenario.steps.iter()).rposition(|step| step.action == Action::Move);
+        Self {
+            recall: Recall::of(scenario),
+            first_steps: last_move.map_or(0, |index| index + 1),
+            ..Self::default()
+        }
+    }
+
     /// Puts a step that has just ended aside, if the run is long.
     pub(super) fn take_step(
         &mut self,
@@ -37,7 +51,7 @@ impl Archive {
         index: usize,
         judge: impl FnOnce(&[Frame]) -> Vec<Finding>,
     ) {
-        if !self.has_begun(frames) {
+        if index < self.first_steps || !self.has_begun(frames) {
             return;
         }
         let findings = judge(frames);
@@ -68,7 +82,8 @@ impl Archive {
         frames.partition_point(|frame| frame.number < end)
     }
 
-    /// The `evidence` and the bench's notes stay in memory too. So does all, if the disk is full.
+    /// The `evidence`, the bench's notes and what checks look back for stay in memory too. So does
+    /// all, if the disk is full.
     fn take(&mut self, frames: &mut Vec<Frame>, evidence: &[usize]) {
         let (first, mut section) = (self.first_new(frames), Vec::new());
         let written = capture::write(&mut section, &frames[first..]);
@@ -80,9 +95,14 @@ impl Archive {
             let is_kept = |frame: &Frame| {
                 let is_of_bench = matches!(
                     frame.event.body,
-                    Body::Note(Note::Fault { .. } | Note::Late { .. } | Note::Health(_))
+                    Body::Note(
+                        Note::Step { .. }
+                            | Note::Fault { .. }
+                            | Note::Late { .. }
+                            | Note::Health(_)
+                    )
                 );
-                is_of_bench || evidence.contains(&frame.number)
+                self.recall.keeps(frame) || is_of_bench || evidence.contains(&frame.number)
             };
             let new = frames.split_off(first);
             frames.extend(new.into_iter().filter(is_kept));

@@ -83,7 +83,7 @@ impl Bench {
             recorder: Recorder::default(),
             psap_heard: None,
             ues_heard: Vec::new(),
-            archive: Archive::default(),
+            archive: Archive::new(&plan.scenario),
             psap_audio: Track::default(),
             ue_audio: Track::default(),
             late_bursts: 0,

@@ -2,6 +2,7 @@
 
 mod advice;
 mod frame;
+mod recall;
 mod screen;
 mod step;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 use crate::profile::Scenario;
 pub use advice::advise;
 pub use frame::{Frame, Log};
+pub use recall::Recall;
 pub use screen::{is_withheld, withhold_introductions};
 pub use step::{SKIPPED, judge_step};
 pub use timings::Timing;
@@ -79,7 +81,8 @@ pub fn judge(scenario: &Scenario, frames: &[Frame], ue_count: usize) -> Judgemen
     judge_rest(scenario, frames, ue_count, &BTreeMap::new())
 }
 
-/// The same, where some steps have been `judged` already, and their frames may be gone.
+/// The same, where some steps have been `judged` already, and their frames, but for the first, may
+/// be gone.
 pub fn judge_rest(
     scenario: &Scenario,
     frames: &[Frame],
@@ -92,11 +95,12 @@ pub fn judge_rest(
     bounds.push(frames.len());
     let (mut findings, mut spans) = (Vec::new(), bounds.windows(2));
     for (index, step) in scenario.steps.iter().enumerate() {
+        let span = spans.next();
         if let Some(earlier) = judged.get(&index) {
             findings.extend_from_slice(earlier);
             continue;
         }
-        match spans.next() {
+        match span {
             Some(&[start, end]) => {
                 findings.extend(judge_step(step, &frames[..end], start, ue_count))
             }
@@ -137,9 +141,15 @@ pub fn judge_rest(
         cause,
         advice: advise(frames).filter(|_| verdict == Verdict::Fail),
         findings,
-        timings: timings::measure(frames),
+        timings: timings::measure(unbroken(frames)),
         radios: radio_health(frames),
     }
+}
+
+/// The frames before the first that is gone.
+fn unbroken(frames: &[Frame]) -> &[Frame] {
+    let mut runs = frames.chunk_by(|a, b| b.number <= a.number + 1);
+    runs.next().unwrap_or_default()
 }
 
 /// The first thing that was wrong with the bench, if anything was.

@@ -222,3 +222,48 @@ fn a_call_that_is_dialled_as_the_cell_releases_the_ue_still_asks_for_its_fallbac
         Run::new(desk, "crossing.toml", &[]).exits(0);
     }
 }
+
+/// The call's speech fills the memory, so the clearing and the return are put aside.
+#[test]
+fn a_check_looks_back_into_the_steps_that_a_long_run_has_put_aside() {
+    let desk = Desk::new();
+    desk.write(
+        "long.toml",
+        r#"
+        extends = "ims-emergency"
+        insert_before = "hang-up"
+        step = [
+            { do = "wait", seconds = 8 },
+            { do = "wait", check = [{ message = "BYE", when = "never" }] },
+        ]
+        "#,
+    );
+    desk.write(
+        "back.toml",
+        r#"
+        extends = "long.toml"
+        step = [
+            { do = "ping", check = [{ message = "Echo Reply" }] },
+            { do = "ping", timeout_seconds = 0.5, check = [
+                { message = "BYE", when = "in-run", count = 2 },
+                { message = "BYE", when = "in-run", as_in = { call_id = "BYE" } },
+                { message = "Attach Reject", unless = "Echo Reply" },
+                { message = "Attach Reject", required_after = "BYE" },
+            ] },
+        ]
+        "#,
+    );
+    let reply = desk.enter("run back.toml").exits(1);
+    let judged = desk.enter("judge results/back --scenario back.toml --json");
+    let result = std::fs::read(desk.path("results/back/result.json")).unwrap();
+    let result: serde_json::Value = serde_json::from_slice(&result).unwrap();
+    let verdicts = |result: &serde_json::Value| {
+        let checks = result["checks"].as_array().unwrap().iter();
+        Vec::from_iter(checks.map(|it| it["verdict"].as_str().unwrap().to_owned()))
+    };
+    let verdicts_of_run = verdicts(&result);
+    let (earlier, last) = verdicts_of_run.split_at(verdicts_of_run.len() - 4);
+    assert!(earlier.iter().all(|it| it == "pass"), "{}", reply.out);
+    assert_eq!(last, ["pass", "pass", "not-applicable", "fail"]);
+    assert_eq!(verdicts_of_run, verdicts(&judged.json()));
+}
