@@ -191,3 +191,8 @@ fn a_core_that_offers_no_voice_on_nr_is_warned_of_before_the_run() {
     let run = Run::with("nr-register", &["network.ims_voice=false"]);
     assert!(run.reply.out.split("== ").next().unwrap().contains(warning));
 }
+
+#[test]
+fn a_ue_that_has_kept_a_guti_need_not_give_its_suci_at_once() {
+    Run::passing("nr-register", &["ue.foreign_guti=true"]);
+}
