@@ -102,11 +102,11 @@ fn an_early_enb_sends_all_three_calls_one_way() {
 
 #[test]
 fn the_additional_indicator_or_the_proposal_tells_them_apart() {
-    for remedy in ["additional_indicator", "emergency_indicator_proposal"] {
-        let run = Run::with(
-            "csfb-indicator-ambiguous",
-            &[&format!("fallback.{remedy}=true")],
-        );
+    for remedy in [
+        "fallback.additional_indicator",
+        "proposal.emergency_indicator",
+    ] {
+        let run = Run::with("csfb-indicator-ambiguous", &[&format!("{remedy}=true")]);
         assert_eq!(cells_called(&run), ["BSS", "BSS2", "BSS2"], "{remedy}");
         let check = "The outgoing priority call goes to the same cell";
         assert!(failed(&run).iter().any(|name| name == check), "{remedy}");
@@ -122,10 +122,7 @@ fn an_enb_that_lacks_the_proposal_rejects_it_and_the_call_still_connects() {
         gsm_a.dtap.msg_cc_type=0x07
     ";
     for scenario in ["csfb-emergency", "csfb-emergency-connected"] {
-        let run = Run::passing(
-            scenario,
-            &["fallback.emergency_indicator_proposal=mme-only"],
-        );
+        let run = Run::passing(scenario, &["proposal.emergency_indicator=mme-only"]);
         assert!(
             run.reply
                 .out

@@ -86,7 +86,7 @@ fn the_proposed_indicator_needs_both_the_enb_and_the_rnc() {
     assert_flow(&Run::passing("csfb-indicator-emergency", &[]), flow);
     let without = |setting| Run::with("csfb-indicator-emergency", &[setting]).first_failure();
     assert_eq!(
-        without("fallback.emergency_indicator_proposal=false"),
+        without("proposal.emergency_indicator=false"),
         "The priority call goes to GSM"
     );
     assert_eq!(

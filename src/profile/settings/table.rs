@@ -118,7 +118,6 @@ settings! {
     "fallback.priority_target", Any: fallback.priority_target = Wish::named;
     "fallback.emergency_target", Any: fallback.emergency_target = Wish::named;
     "fallback.additional_indicator", Any: fallback.ignores_additional_indicator = |text| flag(text).map(|yes| !yes);
-    "fallback.emergency_indicator_proposal", Any: fallback.emergency_indicator = Uptake::named;
     "priority.mps", Any: priority.mps = switch;
     "priority.access_class", Any: priority.access_class = |text| or_none(text, |text| integer(text, 11..=15));
     "priority.users", Any: priority.users = priority::users;
@@ -159,6 +158,7 @@ settings! {
     "lauless.msc_update", Any: circuit.policy.msc_update = flag;
     "lauless.sgs_null", Any: circuit.policy.sgs_null = flag;
     "lauless.form", Any: circuit.policy.is_published = |text| circuit::second_of(text, ["change-request", "published"]);
+    "proposal.emergency_indicator", Any: fallback.emergency_indicator = Uptake::named;
     "proposal.rnc_emergency_indicator", Any: umts.knows_emergency_information = flag;
     "proposal.ue_pending_emergency_call", Any: habits.announces_pending_call = flag;
     "proposal.msc_pending_emergency_call", Any: circuit.policy.knows_pending_call = flag;
