@@ -1,7 +1,7 @@
 //! One OFDM symbol to samples and back, through a unitary transform.
 
-use super::Rotator;
 use super::vector::{multiply, scale};
+use super::{Aligned, Rotator};
 use crate::Cf32;
 use rustfft::{Fft, FftDirection, FftPlanner};
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use std::sync::Arc;
 /// A discrete Fourier transform of one size and direction, without scaling.
 pub(crate) struct Transform {
     fft: Arc<dyn Fft<f32>>,
-    scratch: Vec<Cf32>,
+    scratch: Aligned,
 }
 
 impl Transform {
@@ -23,7 +23,7 @@ impl Transform {
 
     fn new(size: usize, direction: FftDirection) -> Self {
         let fft = FftPlanner::new().plan_fft(size, direction);
-        let scratch = vec![Cf32::ZERO; fft.get_inplace_scratch_len()];
+        let scratch = Aligned::zeros(fft.get_inplace_scratch_len());
         Self { fft, scratch }
     }
 
@@ -59,20 +59,21 @@ impl Centre {
 pub struct OfdmModulator {
     centre: Centre,
     transform: Transform,
-    bins: Vec<Cf32>,
+    bins: Aligned,
     /// The scale and the half-subcarrier shift of each sample.
-    mixer: Vec<Cf32>,
+    mixer: Aligned,
 }
 
 impl OfdmModulator {
     /// For symbols of `size` samples.
     pub fn new(size: usize, centre: Centre) -> Self {
-        let mut mixer = vec![Cf32::from((size as f32).sqrt().recip()); size];
+        let mut mixer = Aligned::zeros(size);
+        mixer.fill(Cf32::from((size as f32).sqrt().recip()));
         Rotator::new(centre.first_bin_and_shift().1, size as f64).process(&mut mixer);
         Self {
             centre,
             transform: Transform::inverse(size),
-            bins: vec![Cf32::ZERO; size],
+            bins: Aligned::zeros(size),
             mixer,
         }
     }
@@ -92,7 +93,7 @@ impl OfdmModulator {
         let gain = if is_shifted { Cf32::ONE } else { gain };
         bins[..first].fill(Cf32::ZERO);
         scale(above, gain, &mut bins[first..][..above.len()]);
-        bins[first + above.len()..].fill(Cf32::ZERO);
+        bins[first + above.len()..size - below.len()].fill(Cf32::ZERO);
         scale(below, gain, &mut bins[size - below.len()..]);
         self.transform.apply(bins);
         if is_shifted {
@@ -109,8 +110,8 @@ pub struct OfdmDemodulator {
     centre: Centre,
     lead: usize,
     transform: Transform,
-    bins: Vec<Cf32>,
-    mixer: Vec<Cf32>,
+    bins: Aligned,
+    mixer: Aligned,
     /// The frequency offset in turns per sample.
     offset: f64,
 }
@@ -122,8 +123,8 @@ impl OfdmDemodulator {
             centre,
             lead,
             transform: Transform::forward(size),
-            bins: vec![Cf32::ZERO; size],
-            mixer: vec![Cf32::ZERO; size],
+            bins: Aligned::zeros(size),
+            mixer: Aligned::zeros(size),
             offset: 0.0,
         };
         demodulator.set_offset(0.0);

@@ -4,19 +4,31 @@ use crate::Cf32;
 
 /// A queue of samples. Its loops are here so that they are optimised, whoever calls them.
 #[derive(Debug, Default)]
-pub struct SampleQueue(Vec<Cf32>);
+pub struct SampleQueue {
+    /// As long as the queue has ever been, so that a push is one plain copy.
+    room: Vec<Cf32>,
+    length: usize,
+    /// So much of the room is known to be zero. A queue of nothing but silence writes nothing.
+    silent: usize,
+}
 
 impl SampleQueue {
     /// Adds samples at the back.
     #[inline(never)]
     pub fn push(&mut self, samples: &[Cf32]) {
-        self.0.extend_from_slice(samples);
+        let start = self.grow_to(self.length + samples.len());
+        self.room[start..self.length].copy_from_slice(samples);
+        self.silent = self.silent.min(start);
     }
 
     /// Adds silence at the back, up to this length.
     #[inline(never)]
     pub fn pad_to(&mut self, length: usize) {
-        self.0.resize(length.max(self.0.len()), Cf32::ZERO);
+        let start = self.grow_to(length.max(self.length));
+        self.room[self.silent.clamp(start, self.length)..self.length].fill(Cf32::ZERO);
+        if start <= self.silent {
+            self.silent = self.silent.max(self.length);
+        }
     }
 
     /// Drops so many from the front.
@@ -25,7 +37,23 @@ impl SampleQueue {
     /// If there are fewer.
     #[inline(never)]
     pub fn pop(&mut self, count: usize) {
-        self.0.drain(..count);
+        assert!(count <= self.length);
+        if count > 0 && self.silent < self.length {
+            self.room.copy_within(count..self.length, 0);
+            self.silent = self.silent.saturating_sub(count);
+        }
+        self.length -= count;
+    }
+
+    /// Drops them all.
+    pub fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    /// Gives the length before.
+    fn grow_to(&mut self, length: usize) -> usize {
+        self.room.resize(length.max(self.room.len()), Cf32::ZERO);
+        std::mem::replace(&mut self.length, length)
     }
 }
 
@@ -33,6 +61,42 @@ impl std::ops::Deref for SampleQueue {
     type Target = [Cf32];
 
     fn deref(&self) -> &[Cf32] {
-        &self.0
+        &self.room[..self.length]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::kernel::seeded(200))]
+
+        #[test]
+        fn it_holds_what_a_plain_vector_would(
+            actions in prop::collection::vec((0..4, 0..12usize), 0..60),
+        ) {
+            let (mut queue, mut plain) = (SampleQueue::default(), Vec::new());
+            for (turn, (action, count)) in (1u8..).zip(actions) {
+                match action {
+                    0 => {
+                        let samples = vec![Cf32::from(f32::from(turn)); count];
+                        queue.push(&samples);
+                        plain.extend(samples);
+                    }
+                    1 => {
+                        queue.pad_to(count);
+                        plain.resize(count.max(plain.len()), Cf32::ZERO);
+                    }
+                    2 => queue.pop(plain.drain(..count.min(plain.len())).len()),
+                    _ => {
+                        queue.clear();
+                        plain.clear();
+                    }
+                }
+                prop_assert_eq!(&queue[..], &plain[..]);
+            }
+        }
     }
 }

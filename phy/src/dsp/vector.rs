@@ -43,6 +43,14 @@ pub fn energy(samples: &[Cf32]) -> f32 {
     correlate(samples, samples).re
 }
 
+/// Whether any sample has more than this power. With no early exit, the search vectorises.
+pub(crate) fn exceeds(samples: &[Cf32], power: f32) -> bool {
+    vectorised(
+        #[inline(always)]
+        || (samples.iter()).fold(false, |any, sample| any | (sample.norm_sqr() > power)),
+    )
+}
+
 /// Σ a b*, over the shorter of the two.
 pub fn correlate(a: &[Cf32], b: &[Cf32]) -> Cf32 {
     with_kernel!(|kernel| correlate_with(kernel, a, b))

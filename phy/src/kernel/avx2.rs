@@ -1,8 +1,10 @@
 //! The kernel for x86-64 processors with AVX2.
 
 use super::{Kernel, Quad, Row, Shuffle};
+use crate::Cf32;
 use pulp::cast;
 use pulp::x86::V3;
+use std::arch::x86_64::__m128;
 
 macro_rules! lanewise {
     ($($name:ident = $instruction:ident;)*) => {$(
@@ -84,5 +86,14 @@ impl Kernel for V3 {
     #[inline(always)]
     fn swap(self, a: Quad) -> Quad {
         cast(self.avx._mm256_permute_ps::<0b10_11_00_01>(cast(a)))
+    }
+
+    #[inline(always)]
+    fn totals(self, re: Quad, im: Quad) -> Cf32 {
+        let (sse, [re, im]) = (self.sse, [re, im].map(cast::<_, [__m128; 2]>));
+        let (re, im) = (sse._mm_add_ps(re[0], re[1]), sse._mm_add_ps(im[0], im[1]));
+        let pairs = sse._mm_add_ps(sse._mm_movelh_ps(re, im), sse._mm_movehl_ps(im, re));
+        let [a, b, c, d]: [f32; 4] = cast(pairs);
+        Cf32::new(a + b, c + d)
     }
 }

@@ -85,6 +85,8 @@ pub(crate) trait Kernel: Copy {
     fn partwise(self, a: Quad, b: Quad) -> Quad;
     /// Exchanges real and imaginary parts.
     fn swap(self, a: Quad) -> Quad;
+    /// The sum of the eight parts of each, as the two parts of a sample.
+    fn totals(self, re: Quad, im: Quad) -> Cf32;
 
     #[inline(always)]
     fn clamp(self, a: Row, limit: i16) -> Row {
@@ -183,8 +185,9 @@ mod tests {
 
         #[test]
         fn every_operation_on_samples_equals_its_plain_twin(parts in uniform16(-1e3f32..1e3)) {
-            fn everything(kernel: impl Kernel, [a, b]: [Quad; 2]) -> [Quad; 4] {
-                [kernel.sum(a, b), kernel.product(a, b), kernel.partwise(a, b), kernel.swap(a)]
+            fn everything(kernel: impl Kernel, [a, b]: [Quad; 2]) -> [Quad; 5] {
+                let totals = [kernel.totals(a, b); 4];
+                [kernel.sum(a, b), kernel.product(a, b), kernel.partwise(a, b), kernel.swap(a), totals]
             }
             let quads = bytemuck::cast(parts);
             let best = with_kernel!(|kernel| everything(kernel, quads));

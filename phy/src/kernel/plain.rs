@@ -82,4 +82,10 @@ impl Kernel for Plain {
     fn swap(self, a: Quad) -> Quad {
         a.map(|sample| Cf32::new(sample.im, sample.re))
     }
+
+    #[inline(always)]
+    fn totals(self, re: Quad, im: Quad) -> Cf32 {
+        let [re, im] = [re, im].map(|[a, b, c, d]| (a + c) + (b + d));
+        Cf32::new(re.re + re.im, im.re + im.im)
+    }
 }

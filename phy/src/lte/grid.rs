@@ -2,7 +2,7 @@
 
 use super::slot::Bandwidth;
 use crate::Cf32;
-use crate::dsp::{Centre, OfdmDemodulator, OfdmModulator};
+use crate::dsp::{Aligned, Centre, OfdmDemodulator, OfdmModulator};
 use std::ops::{Index, IndexMut};
 
 pub const SUBCARRIER_HZ: f64 = 15e3;
@@ -125,7 +125,7 @@ impl IndexMut<Element> for Grid {
 pub struct SubframeModulator {
     numerology: Numerology,
     ofdm: OfdmModulator,
-    samples: Vec<Cf32>,
+    samples: Aligned,
 }
 
 impl SubframeModulator {
@@ -133,7 +133,7 @@ impl SubframeModulator {
         Self {
             numerology,
             ofdm: OfdmModulator::new(numerology.0, centre),
-            samples: vec![Cf32::ZERO; numerology.subframe()],
+            samples: Aligned::zeros(numerology.subframe()),
         }
     }
 
@@ -155,5 +155,6 @@ impl SubframeModulator {
 
 fn is_empty(subcarriers: &[Cf32]) -> bool {
     let words: &[u32] = bytemuck::cast_slice(subcarriers);
-    words.iter().fold(0, |any, word| any | word) == 0
+    let is_zero = |words: &[u32]| words.iter().fold(0, |any, word| any | word) == 0;
+    words.chunks(256).all(is_zero)
 }

@@ -2,7 +2,7 @@
 
 use super::slot::{Slot, Spacing};
 use crate::Cf32;
-use crate::dsp::{Centre, OfdmDemodulator, OfdmModulator, phasor};
+use crate::dsp::{Aligned, Centre, OfdmDemodulator, OfdmModulator, phasor};
 use crate::fec::gold::Gold;
 
 pub const SYMBOLS: usize = 14;
@@ -102,7 +102,7 @@ pub struct Modulator {
     numerology: Numerology,
     carrier_hz: f64,
     ofdm: OfdmModulator,
-    samples: Vec<Cf32>,
+    samples: Aligned,
 }
 
 impl Modulator {
@@ -112,7 +112,7 @@ impl Modulator {
             numerology,
             carrier_hz,
             ofdm,
-            samples: vec![Cf32::ZERO; numerology.slot()],
+            samples: Aligned::zeros(numerology.slot()),
         }
     }
 

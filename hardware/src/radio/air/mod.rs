@@ -334,8 +334,8 @@ impl Radio for AirRadio {
             return;
         }
         let mut buffer = medium.spare_buffers.pop().unwrap_or_default();
-        buffer.clear();
-        buffer.extend_from_slice(samples);
+        buffer.resize(samples.len(), Complex32::ZERO);
+        buffer.copy_from_slice(samples);
         medium.bursts[self.index].push_back(Burst {
             rate: self.rate,
             carrier_hz: tuning.tx_hz,

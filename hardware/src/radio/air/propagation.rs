@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 use std::time::Duration;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::{Complex32, Complex64};
 
 use super::fading::Channel;
@@ -202,6 +203,9 @@ impl Mixer {
     /// Adds `input` to `output`, which begins at sample `first`.
     fn add(self, output: &mut [Complex32], input: &[Complex32], first: u64) {
         let cycles_per_sample = self.cycles_per_sample;
+        if cycles_per_sample == 0.0 {
+            return add_scaled(output, input, self.amplitude as f32);
+        }
         let step = phasor(cycles_per_sample);
         let mut span_step = Complex64::ONE;
         let within_span: [Complex32; MIXER_SPAN] = std::array::from_fn(|_| {
@@ -223,4 +227,18 @@ impl Mixer {
             },
         );
     }
+}
+
+fn add_scaled(output: &mut [Complex32], input: &[Complex32], gain: f32) {
+    let parts = cast_slice_mut::<_, f32>(output)
+        .iter_mut()
+        .zip(cast_slice::<_, f32>(input));
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (output, input) in parts {
+                *output += input * gain;
+            }
+        },
+    );
 }

@@ -10,7 +10,7 @@ use super::slot::{
 use super::sync::acquisition::{self, Sighting};
 use super::sync::search::Searcher;
 use super::sync::tracker::Tracker;
-use crate::dsp::{Resampler, Rotator};
+use crate::dsp::{Resampler, Rotator, SampleQueue};
 use crate::{Cf32, Db, SampleTime};
 use receiver::Receiver;
 use transmitter::Transmitter;
@@ -32,7 +32,7 @@ pub struct UePhy {
     numerology: Numerology,
     uplink_over_downlink_hz: f64,
     /// The samples that may still be needed, and the time of the first.
-    samples: Vec<Cf32>,
+    samples: SampleQueue,
     origin: i64,
     searcher: Searcher,
     narrowing: Resampler,
@@ -68,7 +68,7 @@ impl UePhy {
         Self {
             numerology,
             uplink_over_downlink_hz,
-            samples: Vec::new(),
+            samples: SampleQueue::default(),
             origin: 0,
             searcher: Searcher::new(SEARCH_REACH_HZ),
             narrowing: acquisition::narrowing(numerology.rate_hz(), SEARCH_REACH_HZ),
@@ -90,7 +90,7 @@ impl UePhy {
         match usize::try_from(start.0 as i64 - self.end()) {
             Ok(0) => {}
             Ok(gap) if gap <= longest_gap && self.camp.is_some() => {
-                self.samples.resize(self.samples.len() + gap, Cf32::ZERO);
+                self.samples.pad_to(self.samples.len() + gap);
             }
             _ => {
                 self.is_loss_unreported |= self.camp.take().is_some();
@@ -100,14 +100,14 @@ impl UePhy {
             }
         }
         self.forget_used_samples();
-        self.samples.extend_from_slice(samples);
+        self.samples.push(samples);
     }
 
     /// In place of [`Self::push`], for samples of another carrier. The subframes that they touch
     /// still come, but hold nothing and steer nothing.
     pub fn pass(&mut self, start: SampleTime, count: usize) {
         self.push(start, &[]);
-        (self.samples).resize(self.samples.len() + count, Cf32::ZERO);
+        self.samples.pad_to(self.samples.len() + count);
         self.away_until = self.end();
     }
 
@@ -239,7 +239,7 @@ impl UePhy {
             .map_or(self.search_start, |camp| camp.tracker.next.start);
         let used = (needed.clamp(self.origin, self.end()) - self.origin) as usize;
         if 2 * used >= self.samples.len() {
-            self.samples.drain(..used);
+            self.samples.pop(used);
             self.origin += used as i64;
         }
     }

@@ -1,6 +1,6 @@
 //! Random access preambles: format 0, unrestricted set (TS 36.211 §5.7).
 
-use crate::dsp::{Transform, energy, multiply, phasor, zadoff_chu};
+use crate::dsp::{Aligned, NarrowBand, Transform, energy, exceeds, multiply, phasor, zadoff_chu};
 use crate::lte::grid::Numerology;
 use crate::lte::slot::{Bandwidth, Preamble, UplinkConfig};
 use crate::lte::tables::{PRACH_ROOTS, PRACH_SHIFTS};
@@ -40,12 +40,12 @@ pub struct Prach {
     /// N_CS, or the whole sequence if there is one preamble to a root.
     zone: usize,
     first_bin: usize,
-    forward: Transform,
+    band: NarrowBand,
     inverse: Transform,
     correlator: Transform,
     samples: Vec<Cf32>,
     received: Vec<Cf32>,
-    profile: Vec<Cf32>,
+    profile: Aligned,
     /// Where in the profile, and how strong.
     peaks: Vec<(usize, f32)>,
 }
@@ -68,17 +68,18 @@ impl Prach {
         let size = numerology.samples(SEQUENCE_TS);
         let above_edge =
             FINENESS * 12 * usize::from(config.prach_frequency_offset) + FINENESS / 2 + GUARD;
+        let first_bin = (size + above_edge - FINENESS * bandwidth.subcarriers() / 2) % size;
         Self {
             numerology,
             roots,
             zone,
-            first_bin: (size + above_edge - FINENESS * bandwidth.subcarriers() / 2) % size,
-            forward: Transform::forward(size),
+            first_bin,
+            band: NarrowBand::new(size, first_bin, LENGTH),
             inverse: Transform::inverse(size),
             correlator: Transform::inverse(DELAYS),
             samples: vec![Cf32::ZERO; numerology.samples(PREFIX_TS) + size],
             received: vec![Cf32::ZERO; LENGTH],
-            profile: vec![Cf32::ZERO; DELAYS],
+            profile: Aligned::zeros(DELAYS),
             peaks: Vec::new(),
         }
     }
@@ -105,11 +106,8 @@ impl Prach {
     /// Appends the preambles in a subframe to `found`.
     pub fn receive(&mut self, subframe: &[Cf32], found: &mut Vec<Preamble>) {
         let prefix = self.numerology.samples(PREFIX_TS);
-        let bins = &mut self.samples[prefix..];
-        bins.copy_from_slice(&subframe[prefix..][..bins.len()]);
-        self.forward.apply(bins);
+        let band = self.band.of(&subframe[prefix..self.samples.len()]);
         // Conjugating what was heard, and not each root, mirrors the profile: delay runs backwards.
-        let band = bins[self.first_bin..].iter().chain(&*bins);
         self.received
             .iter_mut()
             .zip(band)
@@ -145,6 +143,9 @@ impl Prach {
         self.profile[LENGTH..].fill(Cf32::ZERO);
         self.correlator.apply(&mut self.profile);
         self.peaks.clear();
+        if !exceeds(&self.profile, least) {
+            return;
+        }
         let powers = self.profile.iter().map(Cf32::norm_sqr).enumerate();
         self.peaks
             .extend(powers.filter(|&(_, power)| power > least));

@@ -11,7 +11,7 @@ use super::slot::{
 };
 use super::sync::acquisition::{BlockReceiver, Sighting};
 use super::sync::search::Searcher;
-use crate::dsp::Rotator;
+use crate::dsp::{Rotator, SampleQueue};
 use crate::{Cf32, SampleTime};
 use tracker::Tracker;
 use transmitter::Transmitter;
@@ -33,7 +33,7 @@ pub struct UePhy {
     rx_hz: f64,
     tx_hz: f64,
     /// The samples that may still be needed, and the time of the first.
-    samples: Vec<Cf32>,
+    samples: SampleQueue,
     origin: i64,
     /// The points of the synchronisation raster that the samples can hold.
     raster: Vec<f64>,
@@ -71,7 +71,7 @@ impl UePhy {
             numerology,
             rx_hz,
             tx_hz,
-            samples: Vec::new(),
+            samples: SampleQueue::default(),
             origin: 0,
             raster: sync_raster(rx_hz - reach..=rx_hz + reach).collect(),
             searcher: Searcher::new(numerology),
@@ -89,7 +89,7 @@ impl UePhy {
         match usize::try_from(start.0 as i64 - self.end()) {
             Ok(0) => {}
             Ok(gap) if gap <= self.milliseconds(LONGEST_GAP_MS) && self.camp.is_some() => {
-                self.samples.resize(self.samples.len() + gap, Cf32::ZERO);
+                self.samples.pad_to(self.samples.len() + gap);
             }
             _ => {
                 self.is_loss_unreported |= self.camp.take().is_some();
@@ -98,7 +98,7 @@ impl UePhy {
             }
         }
         self.forget_used_samples();
-        self.samples.extend_from_slice(samples);
+        self.samples.push(samples);
     }
 
     /// The next thing that the samples so far have brought.
@@ -232,7 +232,7 @@ impl UePhy {
             .map_or(self.search_start, |camp| camp.tracker.next_start);
         let used = (needed.clamp(self.origin, self.end()) - self.origin) as usize;
         if 2 * used >= self.samples.len() {
-            self.samples.drain(..used);
+            self.samples.pop(used);
             self.origin += used as i64;
         }
     }

@@ -1,7 +1,7 @@
 //! Random access preambles of formats 0 and B4, unrestricted set (TS 38.211 §5.3.2, §6.3.3).
 
 use crate::Cf32;
-use crate::dsp::{Transform, energy, multiply, phasor};
+use crate::dsp::{Aligned, NarrowBand, Transform, energy, exceeds, multiply, phasor};
 use crate::lte::tables::{PRACH_ROOTS, PRACH_SHIFTS};
 use crate::nr::grid::Numerology;
 use crate::nr::slot::{Carrier, PrachConfig, PrachOccasions, Preamble};
@@ -55,13 +55,13 @@ pub struct Prach {
     start: usize,
     body: usize,
     size: usize,
-    forward: Transform,
+    band: NarrowBand,
     inverse: Transform,
     /// Gives the correlation at every step of the timing advance.
     correlator: Transform,
     samples: Vec<Cf32>,
     received: Vec<Cf32>,
-    profile: Vec<Cf32>,
+    profile: Aligned,
 }
 
 impl Prach {
@@ -95,21 +95,22 @@ impl Prach {
         let body = start + prefix + longer * ((numerology.size / 128) << mu);
         let above_edge = format.fineness * 12 * usize::from(config.first_prb) + format.guard;
         let elements = 12 * usize::from(occasions.prbs.count);
+        let first_bin = (size + above_edge - format.fineness * carrier.subcarriers() / 2) % size;
         Some(Self {
             occasions,
             roots,
             zone,
-            first_bin: (size + above_edge - format.fineness * carrier.subcarriers() / 2) % size,
+            first_bin,
             amplitude: (elements as f32 / (numerology.size * format.length) as f32).sqrt(),
             start,
             body,
             size,
-            forward: Transform::forward(size),
+            band: NarrowBand::new(size, first_bin, format.length),
             inverse: Transform::inverse(size),
             correlator: Transform::inverse(256 * format.fineness),
             samples: vec![Cf32::ZERO; body + format.repetitions * size],
             received: vec![Cf32::ZERO; format.length],
-            profile: vec![Cf32::ZERO; 256 * format.fineness],
+            profile: Aligned::zeros(256 * format.fineness),
             format,
         })
     }
@@ -140,19 +141,17 @@ impl Prach {
 
     /// Appends the preambles in a slot to `found`.
     pub fn receive(&mut self, slot: &[Cf32], found: &mut Vec<Preamble>) {
-        let bins = &mut self.samples[..self.size];
-        bins.fill(Cf32::ZERO);
-        for repetition in slot[self.body..]
-            .chunks_exact(self.size)
-            .take(self.format.repetitions)
-        {
-            bins.iter_mut()
-                .zip(repetition)
-                .for_each(|(sum, sample)| *sum += sample);
+        let (mut sequence, later) = slot[self.body..].split_at(self.size);
+        if self.format.repetitions > 1 {
+            let sums = &mut self.samples[..self.size];
+            sums.copy_from_slice(sequence);
+            for repetition in (later.chunks_exact(self.size)).take(self.format.repetitions - 1) {
+                (sums.iter_mut().zip(repetition)).for_each(|(sum, sample)| *sum += sample);
+            }
+            sequence = sums;
         }
-        self.forward.apply(bins);
+        let band = self.band.of(sequence);
         // Conjugating what was heard, and not each root, mirrors the profile: delay runs backwards.
-        let band = bins[self.first_bin..].iter().chain(&*bins);
         self.received
             .iter_mut()
             .zip(band)
@@ -169,11 +168,7 @@ impl Prach {
         multiply(&self.received, &self.roots[root], &mut self.profile);
         self.profile[length..].fill(Cf32::ZERO);
         self.correlator.apply(&mut self.profile);
-        if self
-            .profile
-            .iter()
-            .all(|value| value.norm_sqr() <= threshold)
-        {
+        if !exceeds(&self.profile, threshold) {
             return;
         }
         let power = |place: usize| self.profile[place % delays].norm_sqr();
