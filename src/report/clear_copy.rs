@@ -99,7 +99,7 @@ fn unwrapped(message: &Message) -> Option<&[u8]> {
 /// What failed its integrity check was never deciphered, and stays as it is.
 fn is_readable_5gs(message: &Message) -> bool {
     let payload = Pdu::decode(&message.bytes).map(|pdu| pdu.payload());
-    message.layer == Layer::Nas5gs && payload.is_ok_and(|it| Layer::Nas5gs.describe(it).is_ok())
+    message.layer == Layer::Nas5gs && payload.is_ok_and(nas_5gs::is_plain_message)
 }
 
 /// Replaces `old` at any bit offset, as unaligned PER has it. Its MAC makes a false match unlikely.

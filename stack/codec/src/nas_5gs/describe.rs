@@ -164,6 +164,11 @@ fn describe(bytes: &[u8]) -> Result<Description, DecodeError> {
     }
 }
 
+/// Whether the bytes are a message with no security header, at a fraction of a description's cost.
+pub fn is_plain_message(bytes: &[u8]) -> bool {
+    matches!(Pdu::decode(bytes), Ok(Pdu::Plain(_))) && Nas5gsMessage::decode_lenient(bytes).is_ok()
+}
+
 fn describe_plain(bytes: &[u8]) -> Result<Description, DecodeError> {
     let (message, _skipped) = Nas5gsMessage::decode_lenient(bytes)
         .map_err(|error| DecodeError::Malformed(error.to_string()))?;
@@ -208,4 +213,20 @@ fn suci(message: &Message) -> Option<&Suci> {
         } => Some(suci),
         _ => None,
     }
+}
+
+#[test]
+fn a_plain_message_is_one_that_can_be_described() {
+    let mut count = 0;
+    for kind in 0..=u8::MAX {
+        for bytes in [[wire::MM, 0, kind, 3, 0], [wire::SM, 1, 1, kind, 26]] {
+            assert_eq!(
+                is_plain_message(&bytes),
+                describe(&bytes).is_ok(),
+                "{bytes:x?}"
+            );
+            count += u32::from(is_plain_message(&bytes));
+        }
+    }
+    assert!(count > 10, "{count}");
 }

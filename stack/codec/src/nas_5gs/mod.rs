@@ -17,6 +17,7 @@ mod wire;
 use serde::Serialize;
 
 pub(crate) use self::describe::DISSECTOR;
+pub use self::describe::is_plain_message;
 pub use self::elements::{Features, Identity, Suci};
 pub use self::flows::{FlowChange, GuaranteedFlow};
 pub use self::pdu::Pdu;
