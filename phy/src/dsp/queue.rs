@@ -1,6 +1,7 @@
 //! Samples that wait to make up a slot.
 
 use crate::Cf32;
+use std::ops::Range;
 
 /// A queue of samples. Its loops are here so that they are optimised, whoever calls them.
 #[derive(Debug, Default)]
@@ -8,8 +9,8 @@ pub struct SampleQueue {
     /// As long as the queue has ever been, so that a push is one plain copy.
     room: Vec<Cf32>,
     length: usize,
-    /// So much of the room is known to be zero. A queue of nothing but silence writes nothing.
-    silent: usize,
+    /// A part of the room that is known to be zero, so that silence need not be written again.
+    silent: Range<usize>,
 }
 
 impl SampleQueue {
@@ -18,17 +19,19 @@ impl SampleQueue {
     pub fn push(&mut self, samples: &[Cf32]) {
         let start = self.grow_to(self.length + samples.len());
         self.room[start..self.length].copy_from_slice(samples);
-        self.silent = self.silent.min(start);
+        self.silent = 0..0;
     }
 
     /// Adds silence at the back, up to this length.
     #[inline(never)]
     pub fn pad_to(&mut self, length: usize) {
         let start = self.grow_to(length.max(self.length));
-        self.room[self.silent.clamp(start, self.length)..self.length].fill(Cf32::ZERO);
-        if start <= self.silent {
-            self.silent = self.silent.max(self.length);
+        if !(self.silent.start..=self.silent.end).contains(&start) {
+            self.silent = start..start;
         }
+        let end = self.silent.end.max(self.length);
+        self.room[self.silent.end..end].fill(Cf32::ZERO);
+        self.silent.end = end;
     }
 
     /// Drops so many from the front.
@@ -38,9 +41,10 @@ impl SampleQueue {
     #[inline(never)]
     pub fn pop(&mut self, count: usize) {
         assert!(count <= self.length);
-        if count > 0 && self.silent < self.length {
+        let Range { start, end } = self.silent;
+        if count > 0 && (start > 0 || end < self.length) {
             self.room.copy_within(count..self.length, 0);
-            self.silent = self.silent.saturating_sub(count);
+            self.silent = start.saturating_sub(count)..end.min(self.length).saturating_sub(count);
         }
         self.length -= count;
     }

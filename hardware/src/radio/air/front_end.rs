@@ -2,6 +2,8 @@
 
 use num_complex::Complex32;
 
+use super::vectorised::vectorised;
+
 /// The converter's full scale over the level of a unit signal with its noise: 15 dB, as a radio
 /// is set up.
 const HEADROOM: f32 = 5.62;
@@ -35,7 +37,7 @@ impl FrontEnd {
         let Some(bits) = self.adc_bits else { return };
         let levels = (1u32 << (bits - 1)) as f32;
         let step = HEADROOM * (1.0 + noise_variance as f32).sqrt() / levels;
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for part in bytemuck::cast_slice_mut::<_, f32>(samples) {

@@ -11,6 +11,7 @@ mod path_loss;
 mod propagation;
 #[cfg(test)]
 mod tests;
+mod vectorised;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};

@@ -7,6 +7,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::{Complex32, Complex64};
 
 use super::fading::Channel;
+use super::vectorised::vectorised;
 
 /// Samples on each side of a path that its interpolation uses.
 const REACH: i64 = 4;
@@ -71,14 +72,19 @@ impl Multipath {
     /// Interpolates with a sinc under a Hamming window, which is flat where a carrier has power.
     fn add_path(&mut self, place: f64, gain: Complex64) {
         let nearest = place.floor() as i64;
-        for index in nearest + 1 - REACH..=nearest + REACH {
+        let first = nearest + 1 - REACH;
+        // From one weight to the next, the sine changes sign and the window's angle takes a step.
+        let mut sine = (PI * (place - first as f64)).sin();
+        let mut window = Complex64::cis(PI * (place - first as f64) / REACH as f64);
+        for index in first..=nearest + REACH {
             let angle = PI * (place - index as f64);
-            let sinc = if angle == 0.0 {
+            let sinc = if angle.abs() < 1e-6 {
                 1.0
             } else {
-                angle.sin() / angle
+                sine / angle
             };
-            let weight = gain * sinc * (0.54 + 0.46 * (angle / REACH as f64).cos());
+            let weight = gain * sinc * (0.54 + 0.46 * window.re);
+            (sine, window) = (-sine, window * Complex64::cis(-PI / REACH as f64));
             self.weights[index as usize] += Complex32::new(weight.re as f32, weight.im as f32);
         }
     }
@@ -98,7 +104,7 @@ impl Multipath {
 /// The weights' two parts are summed apart, so that the inner loop is over plain floats.
 fn convolve(input: &[Complex32], weights: &[Complex32], output: &mut [Complex32]) {
     let parts: &[f32] = bytemuck::cast_slice(input);
-    pulp::Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for (row, output) in output.as_chunks_mut::<ROW>().0.iter_mut().enumerate() {

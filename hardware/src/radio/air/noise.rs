@@ -8,6 +8,8 @@ use std::slice::ChunksMut;
 
 use num_complex::Complex32;
 
+use super::vectorised::vectorised;
+
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 const BATCH: usize = 128;
 const MANTISSA_BITS: u32 = 23;
@@ -36,9 +38,8 @@ impl Noise {
         self.state = self.state.wrapping_add(GOLDEN_RATIO);
         let key = split_mix(self.state);
         let (variance, batches) = (self.variance, block.chunks_mut(BATCH));
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
-            // Moving the batches makes this `FnOnce`, so no shim keeps it from being inlined.
             || generate(key, variance, batches),
         );
     }

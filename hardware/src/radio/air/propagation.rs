@@ -9,6 +9,7 @@ use num_complex::{Complex32, Complex64};
 
 use super::fading::Channel;
 use super::multipath::{self, Multipath};
+use super::vectorised::vectorised;
 use crate::radio::SampleRate;
 
 /// Carriers this close, as a fraction of their common rate, are mixed without a filter: what
@@ -203,7 +204,9 @@ impl Mixer {
     /// Adds `input` to `output`, which begins at sample `first`.
     fn add(self, output: &mut [Complex32], input: &[Complex32], first: u64) {
         let cycles_per_sample = self.cycles_per_sample;
-        if cycles_per_sample == 0.0 {
+        if output.is_empty() || input.is_empty() {
+            return;
+        } else if cycles_per_sample == 0.0 {
             return add_scaled(output, input, self.amplitude as f32);
         }
         let step = phasor(cycles_per_sample);
@@ -214,7 +217,7 @@ impl Mixer {
             turn
         });
         let mut span_phase = self.amplitude * phasor(cycles_per_sample * first as f64);
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for (output, input) in output.chunks_mut(MIXER_SPAN).zip(input.chunks(MIXER_SPAN)) {
@@ -233,7 +236,7 @@ fn add_scaled(output: &mut [Complex32], input: &[Complex32], gain: f32) {
     let parts = cast_slice_mut::<_, f32>(output)
         .iter_mut()
         .zip(cast_slice::<_, f32>(input));
-    pulp::Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for (output, input) in parts {
