@@ -22,7 +22,7 @@ pub fn shown_octets(frame: &Frame) -> Vec<Option<u8>> {
     let bytes = &message.bytes;
     let mut shown: Vec<_> = bytes.iter().copied().map(Some).collect();
     let is_wire = matches!(message.medium, Medium::Backhaul { .. });
-    if is_wire && layer.describe(bytes).is_err() {
+    if is_wire && frame.is_undecoded() {
         shown.fill(None);
     } else if holds_key(&description.fields) {
         let is_unseen = |run: Range<usize>| {

@@ -13,6 +13,9 @@ use crate::verdict::{Frame, Log, SKIPPED, Verdict, judge_step};
 
 /// The cells stay on this long after an unlisted device has shown, so that it hears its refusal.
 const REFUSAL_TIME: Duration = Duration::from_secs(1);
+/// Judging reads the whole trace. A step with many frames is judged less often, by a millisecond for
+/// each so many, or a run's time would grow with the square of its UEs.
+const FRAMES_PER_REST_MS: usize = 256;
 const LEAK: &str = "an unlisted device reached the lab, so the shield leaks. If the device is \
     yours, list its IMSI and IMEI";
 
@@ -91,7 +94,7 @@ async fn take(
         _ => plan.settings.handset_patience,
     };
     let shows_itself = duration.is_zero() && step.checks.iter().any(is_evidence);
-    let (mut progress, mut judged_frames) = (Progress::Stuck, 0);
+    let (mut progress, mut judged_frames, mut next_look) = (Progress::Stuck, 0, Duration::ZERO);
     loop {
         let limit = match progress {
             Progress::Complete => break,
@@ -109,9 +112,11 @@ async fn take(
             began = bench.now;
         }
         let is_due = bench.now >= began + duration && (shows_itself || !bench.user.is_busy());
-        if is_due && log.frames.len() > judged_frames {
+        if is_due && bench.now >= next_look && log.frames.len() > judged_frames {
             progress = assess(plan, step, &log.frames, start);
             judged_frames = log.frames.len();
+            let rest = Duration::from_millis(((judged_frames - start) / FRAMES_PER_REST_MS) as u64);
+            next_look = (bench.now + rest).min(began + duration + limit);
         }
     }
     bench.user.withdraw_prompt();
