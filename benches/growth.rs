@@ -41,6 +41,7 @@ fn main() {
         let setting = format!("ue.count={count}");
         row(&format!("{count} UEs"), &[SCENARIO, "--set", &setting]);
     }
+    row("EVA fading", &[SCENARIO, "--set", "air.fading=eva"]);
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("long-call.toml");
     std::fs::write(&file, LONG_CALL).unwrap();

@@ -10,6 +10,7 @@ use mayday_phy::fec::Llr;
 use mayday_phy::fec::convolutional::Message;
 use mayday_phy::fec::crc::CRC24A;
 use mayday_phy::fec::gold::Gold;
+use mayday_phy::fec::polar::{ListDecoder, Polar};
 use mayday_phy::fec::turbo::{Encoder, Layout};
 use mayday_phy::lte::slot::Bandwidth;
 use mayday_phy::workload::Workload;
@@ -35,8 +36,8 @@ fn time<T>(criterion: &mut Criterion, name: &str, mut work: impl FnMut() -> T) {
 }
 
 fn workloads(criterion: &mut Criterion) {
-    for mut workload in (Workload::rows().into_iter()).chain([Workload::network(Bandwidth::Prb100)])
-    {
+    let cells = [Workload::gsm(), Workload::network(Bandwidth::Prb100)];
+    for mut workload in Workload::rows().into_iter().chain(cells) {
         time(criterion, workload.name, || assert!(workload.run()));
     }
 }
@@ -67,6 +68,12 @@ fn coding(criterion: &mut Criterion) {
     });
     time(criterion, "viterbi", || {
         Message::decode(black_box(&soft[..288]), 28)
+    });
+    let (code, mut list) = (Polar::new(63, 432).unwrap(), ListDecoder::default());
+    time(criterion, "polar", || {
+        code.decode(black_box(&soft[..432]), &mut list, |message| {
+            Some(message[0])
+        })
     });
 }
 

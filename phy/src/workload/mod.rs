@@ -55,14 +55,21 @@ impl Workload {
         ]
     }
 
+    /// One millisecond of a GSM cell with a call on every traffic channel: modulation, channel
+    /// estimation, equalisation and decoding. Its bits are not counted.
+    pub fn gsm() -> Self {
+        let mut cell = gsm::BusyCell::new();
+        Self::new("gsm", 0, move || cell.millisecond())
+    }
+
     /// One millisecond of the network's PHY: an LTE cell that is full both ways, with a PRACH
     /// occasion in each frame, and a GSM cell with a call on every traffic channel.
     pub fn network(bandwidth: Bandwidth) -> Self {
         let mut downlink = Downlink::new(bandwidth);
         let mut uplink = Uplink::new(bandwidth, Some(CELL_SNR));
-        let mut gsm = gsm::BusyCell::new();
+        let mut gsm = Self::gsm();
         Self::new("network", downlink.bits() + uplink.bits(), move || {
-            downlink.transmit() & uplink.receive() & gsm.millisecond()
+            downlink.transmit() & uplink.receive() & gsm.run()
         })
     }
 }
