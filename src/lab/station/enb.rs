@@ -9,7 +9,7 @@ use mayday_phy::lte::EnbPhy;
 use mayday_phy::lte::slot::{Bandwidth, DownlinkSubframe, Tti, UplinkReport, UplinkRequest};
 use mayday_stack::link::lte::mac::enb::Mac;
 
-use super::{Station, TURN};
+use super::{Station, TURN, queue_uplink};
 use crate::lab::console::Panel;
 
 /// Subframes from an uplink subframe to the downlink one that answers it (TS 36.213 §9.1.2).
@@ -122,16 +122,13 @@ impl Enb {
 
 impl Station for Enb {
     fn take_turn(&mut self) {
-        let first = self.arriving.start;
-        if self.panel.is_watched() || self.needs_samples() {
-            let block = self.radio.receive();
-            let early = first.saturating_sub(block.start) as usize;
-            self.samples
-                .push(block.samples.get(early..).unwrap_or_default());
-        } else {
-            let now = self.radio.skip();
-            self.samples.pad_to(now.saturating_sub(first) as usize);
-        }
+        let is_wanted = self.panel.is_watched() || self.needs_samples();
+        queue_uplink(
+            &mut *self.radio,
+            self.arriving.start,
+            is_wanted,
+            &mut self.samples,
+        );
         while self.samples.len() >= self.subframe_length {
             self.answer_subframe();
         }

@@ -9,7 +9,7 @@ use mayday_phy::nr::slot::{Carrier, DownlinkSlot, Slot, UplinkReport, UplinkRequ
 use mayday_stack::link::nr::mac::answer_delay;
 use mayday_stack::link::nr::mac::gnb::Mac;
 
-use super::{Station, TURN};
+use super::{Station, TURN, queue_uplink};
 use crate::lab::console::Panel;
 
 /// The rate at which a carrier is sampled.
@@ -113,16 +113,13 @@ impl Gnb {
 
 impl Station for Gnb {
     fn take_turn(&mut self) {
-        let first = self.arriving.start;
-        if self.panel.is_watched() || self.needs_samples() {
-            let block = self.radio.receive();
-            let early = first.saturating_sub(block.start) as usize;
-            self.samples
-                .push(block.samples.get(early..).unwrap_or_default());
-        } else {
-            let now = self.radio.skip();
-            self.samples.pad_to(now.saturating_sub(first) as usize);
-        }
+        let is_wanted = self.panel.is_watched() || self.needs_samples();
+        queue_uplink(
+            &mut *self.radio,
+            self.arriving.start,
+            is_wanted,
+            &mut self.samples,
+        );
         while self.samples.len() >= self.phy.slot_length() {
             self.answer_slot();
         }
