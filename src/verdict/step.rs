@@ -32,7 +32,8 @@ pub fn judge_step(step: &Step, frames: &[Frame], start: usize, ue_count: usize) 
             When::InRun => find(check, frames, &mut [0]),
             When::Never => forbid(check, &frames[start..]),
         };
-        let exemption = (frames.iter()).find(|frame| check.unless.contains(&frame.name()));
+        let exemption = (check.unless.iter())
+            .find_map(|name| frames.iter().find(|frame| frame.name() == *name));
         let (verdict, (frame, detail)) = match outcome {
             _ if is_skipped => (Verdict::NotApplicable, (None, SKIPPED.into())),
             _ if exemption.is_some() => {
